@@ -47,7 +47,8 @@ Section ExactMean.
     excess i j = b + summand i j * -1 + Z.b2z (j =? i * b / a) * - b.
   Proof.
     intros Hi Hj. unfold excess, summand.
-    assert (Hfloor : 0 <= i * b / a < b) by (split; [apply Z.div_pos | apply Z.div_lt_upper_bound]; nia).
+    assert (Hfloor : 0 <= i * b / a < b)
+      by (split; [apply Z.div_pos | apply Z.div_lt_upper_bound]; nia).
     destruct (Z.eqb_spec j (i * b / a)) as [<- | Hne]; cbn [Z.b2z].
     - rewrite Z.sub_diag. change (- (0 * n)) with 0. change (0 * n) with 0. rewrite Zmod_0_l. ring.
     - rewrite Z.mod_opp_l_nz; [ring | lia |]. rewrite Z.mod_divide, Z.mul_comm by lia.

@@ -59,7 +59,8 @@ Proof.
   intros X HX IH. rewrite total_succ; lia.
 Qed.
 
-Lemma total_linear X y x : 0 <= X -> total (range 0 X) (fun i => y + i * x) = X * y + triangle X * x.
+Lemma total_linear X y x : 0 <= X ->
+  total (range 0 X) (fun i => y + i * x) = X * y + triangle X * x.
 Proof. intros HX. now rewrite total_add, total_constant, total_scale. Qed.
 
 Lemma total_progressions count start x X : 0 <= count -> 0 <= X ->

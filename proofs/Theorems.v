@@ -1,4 +1,4 @@
-(** The statements of Paper.v, proved. The build checks that no theorem here rests on an assumption. *)
+(** The statements of Paper.v, proved. check.sh confirms that none rests on an assumption. *)
 
 From Coq Require Import Lia.
 From AoI Require Import Paper Division Residues Pairing Periods Age TwoIndex LeastPeriod OneIndex
