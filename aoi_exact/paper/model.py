@@ -1,0 +1,35 @@
+"""What the paper's two models share: their letters and the assumption on the periods."""
+
+from collections.abc import Iterator
+
+from aoi_exact.errors import InputError, LimitError
+from aoi_exact.system import System
+
+MAX_TERMS = 1_000_000
+
+
+class Model:
+    """The letters of A′ = Abn, B′ = Bba and N′ = Nna, for a system that the paper covers."""
+
+    def __init__(self, system: System, name: str, delay: int) -> None:
+        self.system = system
+        self.Ap, self.Bp, self.Np = system.receiver, system.source, system.network
+        self.A, self.B, self.N, self.a, self.b, self.n, g = system.decomposition
+        if g != 1:
+            raise InputError(
+                f"the paper assumes periods with no common factor, but these share {g}"
+            )
+        delays = (system.generation_delay, system.transmission_delay)
+        if delays != (delay, delay):
+            raise InputError(f"the {name} model has delays {(delay, delay)}, not {delays}")
+
+    @property
+    def period(self) -> int:
+        """aBN, the period that Theorems 1 and 2 state."""
+        return self.a * self.B * self.N
+
+    def _indices(self, count: int) -> Iterator[tuple[int, int]]:
+        """The pairs i = 0…a−1, j = 0…count−1."""
+        if self.a * count > MAX_TERMS:
+            raise LimitError(f"this formula has over {MAX_TERMS:,} terms here; use analyze instead")
+        return ((i, j) for i in range(self.a if count else 0) for j in range(count))
