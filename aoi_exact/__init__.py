@@ -1,0 +1,29 @@
+"""Exact age of information in clocked networks.
+
+The public API is what `__all__` lists here and in the modules paper, claims, hunt, strategies,
+study and plots. See docs/library.md.
+"""
+
+from aoi_exact.analysis.formulas import Formulas, symbolic
+from aoi_exact.analysis.statistics import Analysis, analyze
+from aoi_exact.errors import InputError, LimitError, RunError
+from aoi_exact.exact.integers import cmod, mod
+from aoi_exact.exact.interval import Enclosure
+from aoi_exact.multiset import Multiset, Progression
+from aoi_exact.system import System
+
+__all__ = [
+    "Analysis",
+    "Enclosure",
+    "Formulas",
+    "InputError",
+    "LimitError",
+    "Multiset",
+    "Progression",
+    "RunError",
+    "System",
+    "analyze",
+    "cmod",
+    "mod",
+    "symbolic",
+]

@@ -1,0 +1,1 @@
+"""Every statistic in closed form, for any system. See docs/derivation.md."""

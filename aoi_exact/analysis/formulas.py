@@ -1,0 +1,103 @@
+"""The statistics as rational functions of p. sympy is imported on first use."""
+
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+from gmpy2 import mpq
+
+from aoi_exact.analysis.discounting import Discounting
+from aoi_exact.analysis.moments import mean_fraction, variance_fraction
+from aoi_exact.analysis.one_index import OneIndex
+from aoi_exact.analysis.tails import Tail
+from aoi_exact.errors import LimitError
+from aoi_exact.exact.parsing import NumberLike
+from aoi_exact.system import System, in_ticks
+
+MAX_DEGREE = 2000
+_EXPANDED_DEGREE = 12
+
+
+def to_sympy(value: int | mpq) -> Any:
+    """The one way from gmpy2 to sympy: handed an mpq directly, sympy makes a float of it."""
+    from sympy import Rational
+
+    return Rational(int(value.numerator), int(value.denominator))
+
+
+def _polynomial(coefficients: list[Any]) -> Any:
+    """The polynomial in q with these coefficients, the constant first."""
+    from sympy import Poly, Symbol
+
+    return Poly([to_sympy(c) for c in reversed(coefficients)], Symbol("q"))
+
+
+def _limit(degree: int) -> None:
+    if degree > MAX_DEGREE:
+        raise LimitError(
+            f"the formula's degree is past the limit of {MAX_DEGREE:,}; "
+            "use analyze for the value at a given p instead"
+        )
+
+
+class Formulas:
+    """Reduced, float-free sympy expressions in the plain symbol `p`. Made by `symbolic`.
+
+    A polynomial of degree over 12 is written in powers of 1 − p, to keep its coefficients short.
+    """
+
+    def __init__(self, system: System) -> None:
+        from sympy import Symbol
+
+        self.system, self.p = system, Symbol("p")
+        self._form = OneIndex(system)
+
+    def _parts(self) -> tuple[Any, Any, list[Any]]:
+        form = self._form
+        rows = [form.row_moments(l) for l in range(form.L)]
+        shifted = [(f, mf + l * form.M * f, ff) for l, (f, mf, ff) in enumerate(rows)]
+        sums = [_polynomial(list(column)) for column in zip(*shifted, strict=True)]
+        return _polynomial([0, 1]), _polynomial([1] * form.L), sums
+
+    @cached_property
+    def mean(self) -> Any:
+        _limit(self._form.L)
+        return self._reduced(*mean_fraction(self._form, *self._parts()), self.system.tick)
+
+    @cached_property
+    def variance(self) -> Any:
+        _limit(2 * self._form.L)
+        return self._reduced(*variance_fraction(self._form, *self._parts()), self.system.tick**2)
+
+    def miss_probability(self, deadline: NumberLike) -> Any:
+        """P(age > deadline), a polynomial."""
+        x = int(in_ticks(self.system, deadline, "deadline") // 1)
+        tail = Tail(Discounting(self._form, self.system.p), x)
+        _limit(tail.last + 1)
+        shares = [0, *map(tail.share, range(max(tail.last, 0) + 2))]
+        return self._in_p(_polynomial([after - before for before, after in pairwise(shares)]))
+
+    def _reduced(self, top: Any, bottom: Any, scale: mpq) -> Any:
+        from sympy import Mul
+
+        _, top, bottom = (top * int(scale.numerator)).cofactors(bottom * int(scale.denominator))
+        return Mul(self._in_p(top), 1 / self._in_p(bottom))
+
+    def _in_p(self, polynomial: Any) -> Any:
+        from sympy import Add, Poly, factor_terms
+
+        if polynomial.degree() > _EXPANDED_DEGREE:
+            return Add(*(c * (1 - self.p) ** power for (power,), c in polynomial.terms()))
+        expanded = Poly(polynomial.all_coeffs(), self.p).compose(Poly(1 - self.p, self.p))
+        return factor_terms(expanded.as_expr())
+
+
+def symbolic(system: System) -> Formulas:
+    """Return the system's statistics as functions of p. The system's own p is not used.
+
+    Reading one whose degree could pass 2,000 raises LimitError.
+
+    >>> symbolic(System(6, 10, 15, 3, 4, 1, 1)).mean
+    (3*p**2 - 22*p + 30)/(p*(2 - p))
+    """
+    return Formulas(system)
