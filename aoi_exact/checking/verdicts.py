@@ -1,0 +1,90 @@
+"""From claims to verdicts."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from aoi_exact.checking import workers
+from aoi_exact.checking.checkpoint import Checkpoint
+from aoi_exact.checking.claim import Claim, Counterexample
+from aoi_exact.checking.runner import Tally, run
+from aoi_exact.errors import InputError, LimitError
+
+MAX_BOUND = 1000
+MAX_JOBS = 1024
+
+
+@dataclass(frozen=True)
+class Result:
+    """A claim's verdict on its space. A claim that had no cases is "untested"."""
+
+    id: str
+    statement: str
+    place: str
+    expected: Literal["holds", "refuted"]
+    verdict: Literal["holds", "refuted", "untested"]
+    space: str
+    cases: int
+    excluded: int
+    counterexample: Counterexample | None
+    correction: str | None
+    proof: str | None
+
+    def __str__(self) -> str:
+        if self.counterexample:
+            return f"refuted at case {self.cases:,}"
+        text = f"holds on {self.cases:,} case{'s' * (self.cases > 1)}" if self.cases else "no cases"
+        return text + f" ({self.excluded:,} excluded)" * bool(self.excluded)
+
+
+def result(claim: Claim, bound: int, tally: Tally) -> Result:
+    return Result(
+        claim.id,
+        claim.statement,
+        claim.place,
+        claim.expected,
+        "refuted" if tally.counterexample else "holds" if tally.cases else "untested",
+        claim.space.text.format(claim.space.limit(bound)),
+        tally.cases,
+        tally.excluded,
+        tally.counterexample,
+        claim.correction,
+        claim.proof,
+    )
+
+
+def check_bound(bound: int) -> None:
+    if bound < 1:
+        raise InputError("bound: must be 1 or more")
+    if bound > MAX_BOUND:
+        raise LimitError(f"bound: the limit is {MAX_BOUND}; hunt --claim samples larger systems")
+
+
+def check(
+    claims: Sequence[Claim],
+    bound: int,
+    jobs: int = 1,
+    checkpoint: Path | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[str, int, int], None] | None = None,
+) -> list[Result]:
+    """Enumerate each claim's space. `progress` is told (claim id, shards done, shards in all)."""
+    check_bound(bound)
+    if not 1 <= jobs <= MAX_JOBS:
+        raise InputError(f"jobs: must be from 1 to {MAX_JOBS}")
+    state = Checkpoint(checkpoint, [claim.id for claim in claims], bound)
+    sizes = {claim.id: len(claim.space.shards(bound)) for claim in claims}
+
+    def after_shard(claim: Claim) -> None:
+        state.save_if_due()
+        if progress:
+            done = (sizes[id] if t.counterexample else t.shards for id, t in state.tallies.items())
+            progress(claim.id, sum(done), sum(sizes.values()))
+
+    try:
+        with workers.local(jobs) if scheduler is None else workers.cluster(scheduler) as pool:
+            run(claims, bound, state.tallies, pool, after_shard)
+    finally:
+        state.save()
+    return [result(claim, bound, state.tallies[claim.id]) for claim in claims]
