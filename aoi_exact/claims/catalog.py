@@ -1,0 +1,67 @@
+"""The claims in the order of the report, and their selection by id."""
+
+from collections.abc import Iterable
+from typing import Literal
+
+from aoi_exact.checking.claim import Claim
+from aoi_exact.claims import (
+    beyond,
+    corollary_1,
+    corollary_2,
+    corollary_2_proof,
+    exact_mean,
+    lemma_1,
+    lemma_2,
+    lemma_3,
+    model,
+    theorem_1,
+    theorem_2,
+)
+from aoi_exact.errors import InputError, quoted, suggestion
+
+DEFAULT_BOUND = 21
+
+_MODULES = (
+    lemma_1,
+    lemma_2,
+    lemma_3,
+    theorem_1,
+    exact_mean,
+    corollary_1,
+    theorem_2,
+    corollary_2,
+    corollary_2_proof,
+    model,
+    beyond,
+)
+KINDS = ("result", "erratum", "analysis", "step")
+
+
+def kind(id: str) -> Literal["result", "erratum", "analysis", "step"]:
+    """A result of the paper, a false statement of it, a result beyond it, or a step on the way."""
+    if id.startswith("erratum."):
+        return "erratum"
+    if id.startswith("analysis."):
+        return "analysis"
+    return "step" if ".step." in id else "result"
+
+
+CLAIMS = tuple(
+    sorted(
+        (x for module in _MODULES for x in vars(module).values() if isinstance(x, Claim)),
+        key=lambda claim: KINDS.index(kind(claim.id)),
+    )
+)
+
+
+def select(ids: Iterable[str]) -> list[Claim]:
+    """The claims with these ids, or all. A name that is no id selects the ids that it begins."""
+    known = [claim.id for claim in CLAIMS]
+    chosen: set[str] = set()
+    for id in ids:
+        group = [id] if id in known else [x for x in known if x.startswith(id.rstrip(".") + ".")]
+        if not group:
+            groups = [x.rpartition(".")[0] for x in known if "." in x]
+            raise InputError(f"no claim {quoted(id)}.{suggestion(id, known + groups)}")
+        chosen.update(group)
+    return [claim for claim in CLAIMS if claim.id in chosen or not chosen]

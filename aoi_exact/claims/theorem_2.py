@@ -1,0 +1,44 @@
+"""Theorem 2: the distribution of the age in the extended model, for a fixed l."""
+
+from itertools import islice
+
+from aoi_exact import simulation
+from aoi_exact.checking.claim import Checks, Excluded, claim
+from aoi_exact.checking.relations import equal, same_multiset
+from aoi_exact.claims.spaces import EXTENDED, EXTENDED_SIMULATED
+from aoi_exact.claims.theorem_1 import least_period
+from aoi_exact.exact.block import index, pairs, spread
+from aoi_exact.exact.integers import Integer
+from aoi_exact.paper import ExtendedModel
+
+
+@claim("theorem-2", "Theorem 2", EXTENDED, proof="theorem_2")
+def theorem_2(s: ExtendedModel, l: Integer) -> Checks:
+    """aBN is a period of α^[l], and {α_k^[l] : k = 1…aBN} is the union of ⟨c_ij^[l], ab, B⟩ over
+    i < a and j < N."""
+    k, (i, j) = index(1, s.period), pairs(s.a, s.N)
+    ages = s.alpha(k, l)
+    yield equal(age=ages, one_period_later=s.alpha(k + s.period, l))
+    yield same_multiset(ages=ages, union=spread(*s.part(i, j, l)))
+
+
+@claim("erratum.theorem-2.period", "Theorem 2", EXTENDED_SIMULATED, correction="theorem-2")
+def printed_period(s: ExtendedModel, l: int) -> Checks:
+    """aBN is the period of α^[l], in the sense of the least one."""
+    yield equal(least_period=least_period([s.alpha(k, l) for k in range(s.period)]), aBN=s.period)
+
+
+@claim(
+    "erratum.theorem-2.losses",
+    "text before Theorem 2",
+    EXTENDED_SIMULATED,
+    correction="sequence.extended",
+)
+def printed_losses(s: ExtendedModel, l: int) -> Checks:
+    """α^[l] is the age when the last l − 1 transmissions failed."""
+    if l == 0:
+        raise Excluded
+    yield equal(
+        formula=[s.alpha(k, l) for k in range(s.period)],
+        simulated=list(islice(simulation.ages(s.system, lost=l - 1), s.period)),
+    )

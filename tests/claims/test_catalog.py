@@ -1,0 +1,62 @@
+from math import gcd
+
+import pytest
+
+from aoi_exact import InputError
+from aoi_exact.claims import verify
+from aoi_exact.claims.catalog import CLAIMS, kind, select
+
+BY_ID = {claim.id: claim for claim in CLAIMS}
+
+
+@pytest.mark.parametrize("id", BY_ID)
+def test_each_claim_gets_its_expected_verdict(id):
+    (result,) = verify(id, bound=8)
+    assert result.verdict == result.expected
+    assert result.cases > 0
+
+
+def test_each_erratum_names_a_correction_that_holds():
+    assert len(BY_ID) == len(CLAIMS)
+    for claim in CLAIMS:
+        assert (kind(claim.id) == "erratum") == (claim.expected == "refuted")
+        if claim.correction:
+            assert BY_ID[claim.correction].expected == "holds"
+
+
+def test_cases_are_counted_as_the_space_says():
+    periods = range(1, 10)
+    triples = [(A, B, N) for A in periods for B in periods for N in periods if gcd(A, B, N) == 1]
+    first, error, second = verify(["theorem-1", "corollary-1.error", "theorem-2"], bound=9)
+    assert (first.cases, second.cases) == (len(triples), sum(3 * B * N for _, B, N in triples))
+    assert error.cases + error.excluded == len(triples)
+    assert error.excluded == sum(A % B == 0 and A % N == 0 for A, B, N in triples)
+
+
+def test_a_claim_with_no_cases_does_not_hold():
+    (result,) = verify("corollary-1.error", bound=1)
+    assert (result.verdict, result.cases, result.excluded) == ("untested", 0, 1)
+
+
+@pytest.mark.parametrize("bound", [1, 21, 50])
+@pytest.mark.parametrize(
+    ("id", "witness"),
+    [
+        ("erratum.theorem-2.period", "3 3 2 0 0 0"),
+        ("erratum.corollary-1.coprime", "4 1 2"),
+        ("erratum.corollary-1.max", "1 1 1"),
+        ("erratum.exact-mean.threshold", "2 2 1"),
+        ("erratum.lemma-3.split", "2 1 1"),
+        ("erratum.corollary-2.lN", "1 2 2 0 0 2"),
+    ],
+)
+def test_the_smallest_witness_does_not_depend_on_the_bound(id, witness, bound):
+    (result,) = verify(id, bound=bound)
+    assert " ".join(result.counterexample.parameters.values()) == witness
+
+
+def test_selection():
+    assert [claim.id for claim in select(["theorem-1"])] == ["theorem-1"]
+    assert {kind(claim.id) for claim in select(["erratum"])} == {"erratum"}
+    with pytest.raises(InputError, match=r"Did you mean theorem-2\?"):
+        select(["theorm2"])

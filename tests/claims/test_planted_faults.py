@@ -1,0 +1,70 @@
+"""The checks bite: with one wrong edit to a formula's source, the claims on it are refuted."""
+
+import inspect
+import sys
+import textwrap
+
+import pytest
+
+from aoi_exact.analysis.one_index import OneIndex
+from aoi_exact.claims import lemma_1, lemma_2, lemma_3, verify
+from aoi_exact.claims.catalog import CLAIMS, kind
+from aoi_exact.paper import BasicModel, ExtendedModel
+
+FLOOR = ("ceil_div(", "int_floor(")
+
+#: claim id, function, its text, the wrong text
+FAULTS = [
+    ("lemma-1", lemma_1.lemma_1.check, "Progression(0,", "Progression(1,"),
+    ("lemma-2", lemma_2.lemma_2.check, "j = r + 1 + z * (rest //", "j = r + z * (rest //"),
+    ("lemma-3", lemma_3.lemma_3.check, "cmod(y, x)", "y % x"),
+    ("lemma-3", lemma_3.lemma_3.check, "spread(y % x", "spread(cmod(y, x)"),
+    ("theorem-1", BasicModel.c, *FLOOR),
+    ("theorem-1", BasicModel.alpha, "k * Ap % Np +", "k * Ap % self.N +"),
+    ("theorem-1", BasicModel.alpha, "return", "return k // (self.period + 1) +"),
+    ("theorem-1.period", BasicModel.alpha, "(k * Ap - k * Ap % Np) % Bp", "0"),
+    ("exact-mean", BasicModel.correction, *FLOOR),
+    ("exact-mean", BasicModel.remainder_sum, "i * b // a", "-(-i * b // a)"),
+    ("corollary-1.mean", BasicModel.estimate, "self.Np", "self.N"),
+    ("corollary-1.error", BasicModel.error_bound, "(B - 1)", "B"),
+    ("corollary-1.max", BasicModel.max_bound, "self.Np", "self.N"),
+    ("theorem-2", ExtendedModel.c, *FLOOR),
+    ("theorem-2", ExtendedModel.c, "2 + l * Np", "2 + l * self.N"),
+    ("theorem-2", ExtendedModel.c, "Delta_N - 1", "Delta_N"),
+    ("theorem-2", ExtendedModel.c, "Delta_B - 2", "Delta_B - 1"),
+    ("corollary-2.mean", ExtendedModel.estimate_given, "l * self.Np", "l * self.N"),
+    ("corollary-2.mean", ExtendedModel.K, "Delta_N + 1", "Delta_N"),
+    ("corollary-2.error", ExtendedModel.error_bound, "(B - 1)", "B"),
+    ("corollary-2.quantile", ExtendedModel.max_bound, "l * self.Np", "l * self.N"),
+    ("corollary-2.quantile", ExtendedModel.quantile_bound, "level) - 1", "level) - 2"),
+    ("corollary-2.mean-given-l", ExtendedModel.K, "Delta_N + 1", "Delta_N"),
+    ("corollary-2.max-given-l", ExtendedModel.max_bound, "l * self.Np", "l * self.N"),
+    ("sequence.basic", BasicModel.alpha, "k * Ap % Np +", "k * Ap % self.N +"),
+    ("sequence.basic", BasicModel.alpha_second_form, "% Bp - k", "% Bp + k"),
+    ("sequence.extended", ExtendedModel.alpha, "Delta_N - 1", "Delta_N"),
+    ("analysis.one-index", OneIndex.start, "self.alpha * m", "m"),
+    ("analysis.max", OneIndex.max_bound, " + self.rho", ""),
+    ("analysis.estimate", OneIndex.estimate, " + self.rho", ""),
+    ("analysis.statistics", OneIndex._endless_count, "y // self.n + 1", "y // self.n"),
+    ("analysis.limit", OneIndex.intercept, "self.beta", "self.beta + 1"),
+    ("analysis.pole", sys.modules["aoi_exact.analysis.moments"].mean_fraction, "2 * form.Np", "2"),
+]
+
+
+@pytest.mark.parametrize(("id", "function", "right", "wrong"), FAULTS)
+def test_a_planted_fault_is_refuted(monkeypatch, id, function, right, wrong):
+    source = textwrap.dedent(inspect.getsource(function))
+    source = source[source.index("def ") :]
+    assert right in source
+    monkeypatch.setitem(function.__globals__, "int_floor", lambda x, y: x // y)
+    planted = {}
+    exec(source.replace(right, wrong), function.__globals__, planted)
+    monkeypatch.setattr(function, "__code__", planted[function.__name__].__code__)
+    (result,) = verify(id, bound=10)
+    assert result.verdict == "refuted"
+    assert len(result.counterexample.values) >= 2
+
+
+def test_every_main_claim_has_a_planted_fault():
+    main = {claim.id for claim in CLAIMS if kind(claim.id) in ("result", "analysis")}
+    assert main == {fault[0] for fault in FAULTS}
