@@ -91,8 +91,9 @@ class Distribution:
 
     def quantile(self, level: mpq) -> int:
         """The least age with cdf ≥ level. Under loss the level must be below 1."""
-        candidates = (x + j * self.shift for j in count() for x in self.head)
-        low, high = min(self.head) - 1, next(x for x in candidates if self.cdf(x) >= level)
+        low, high = min(self.head) - 1, max(self.head)
+        while self.cdf(high) < level:
+            high += high - low
         while high - low > 1:
             middle = (low + high) // 2
             low, high = (low, middle) if self.cdf(middle) >= level else (middle, high)

@@ -36,7 +36,7 @@ def average(s: BasicModel) -> Checks:
     yield equal(mean=mean_age(s), right=mean_start(s) + mpq((s.B - 1) * s.a * s.b, 2))
 
 
-def _without_A(s: BasicModel) -> Block:
+def _without_A(s: BasicModel) -> Integer:
     a, b, n, (i, j) = s.a, s.b, s.n, pairs(s.a, s.N)
     top = n * (i * b - i * b // a * a) + j * a * n - b * (i * n - i * n // a * a)
     return ceil_div(top, a * b).sum()

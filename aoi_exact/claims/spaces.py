@@ -20,7 +20,7 @@ LEVEL_TEXT = "σ = " + ", ".join(map(str, LEVELS))
 
 def five_sevenths(M: int) -> int:
     """15 at M = 21: the least range with a system whose a, b and n all exceed 1."""
-    return ceil_div(5 * M, 7)
+    return (5 * M + 6) // 7
 
 
 def root(M: int) -> int:

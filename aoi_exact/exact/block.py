@@ -20,36 +20,34 @@ from numpy.typing import NDArray
 Operand: TypeAlias = "Block | int | mpq"
 
 
+_INT16, _INT32, _INT64, _OBJECT = map(np.dtype, (np.int16, np.int32, np.int64, object))
+_MAX16 = (1 << 15) - 1
+
+
 def _dtype(magnitude: int) -> Any:
-    if magnitude < 1 << 15:
-        return np.int16
+    if magnitude <= _MAX16:
+        return _INT16
     if magnitude < 1 << 31:
-        return np.int32
-    return np.int64 if magnitude < 1 << 63 else object
+        return _INT32
+    return _INT64 if magnitude < 1 << 63 else _OBJECT
 
 
 class Block:
     """The numbers data / denominator, where low ≤ data ≤ high."""
 
-    __slots__ = ("data", "denominator", "high", "low", "magnitude")
+    __slots__ = ("data", "denominator", "high", "low")
 
     def __init__(self, data: NDArray[Any], low: int, high: int, denominator: int = 1) -> None:
-        self.magnitude = high if high > -low else -low
-        self.data = data.astype(_dtype(self.magnitude), copy=False)
-        self.low, self.high, self.denominator = low, high, denominator
+        if data.dtype is not _INT16 or high > _MAX16 or -low > _MAX16:
+            data = data.astype(_dtype(max(-low, high)), copy=False)
+        self.data, self.low, self.high, self.denominator = data, low, high, denominator
 
-    @classmethod
-    def column(cls, values: range) -> Block:
-        """The values of an index, one to a row."""
-        low, high = sorted((values[0], values[-1]))
-        dtype = np.int64 if max(-low, high) < 1 << 62 else object
-        return cls(
-            np.arange(len(values), dtype=dtype)[:, None] * values.step + values[0], low, high
-        )
-
-    def _room(self, *magnitudes: int) -> NDArray[Any]:
-        """The data in a type that also holds these magnitudes."""
-        return self.data.astype(_dtype(max(self.magnitude, *magnitudes)), copy=False)
+    def _room(self, low: int, high: int, constant: int = 0) -> NDArray[Any]:
+        """The data in a type that also holds low…high and a constant."""
+        if low >= -_MAX16 and high <= _MAX16 and -_MAX16 <= constant <= _MAX16:
+            return self.data
+        magnitude = max(-self.low, self.high, -low, high, abs(constant))
+        return self.data.astype(_dtype(magnitude), copy=False)
 
     def _over(self, denominator: int) -> Block:
         """The numerators that go with a larger denominator."""
@@ -62,10 +60,10 @@ class Block:
             return (self._over(common) + scaled) / common
         if isinstance(other, Block):
             low, high = self.low + other.low, self.high + other.high
-            return Block(self._room(-low, high) + other.data, low, high)
+            return Block(self._room(low, high) + other.data, low, high)
         other = int(other)
         low, high = self.low + other, self.high + other
-        return Block(self._room(-low, high, abs(other)) + other, low, high)
+        return Block(self._room(low, high, other) + other, low, high)
 
     __radd__ = __add__
 
@@ -75,7 +73,7 @@ class Block:
     def __sub__(self, other: Operand) -> Block:
         if isinstance(other, Block) and self.denominator == other.denominator:
             low, high = self.low - other.high, self.high - other.low
-            return Block(self._room(-low, high) - other.data, low, high, self.denominator)
+            return Block(self._room(low, high) - other.data, low, high, self.denominator)
         return self + -other
 
     def __rsub__(self, other: Operand) -> Block:
@@ -83,8 +81,10 @@ class Block:
 
     def __mul__(self, other: int | mpq) -> Block:
         factor = int(other.numerator)
-        low, high = sorted((self.low * factor, self.high * factor))
-        data = self._room(-low, high, abs(factor)) * factor
+        low, high = self.low * factor, self.high * factor
+        if factor < 0:
+            low, high = high, low
+        data = self._room(low, high, factor) * factor
         return Block(data, low, high, self.denominator * int(other.denominator))
 
     __rmul__ = __mul__
@@ -95,7 +95,7 @@ class Block:
     def _dividend(self, divisor: int) -> NDArray[Any]:
         if divisor <= 0 or self.denominator != 1:
             raise ValueError("floor division takes whole numbers and a positive divisor")
-        return self._room(divisor, divisor - self.low)  # ⌊x/y⌋·y can lie below x
+        return self._room(self.low - divisor, self.high, divisor)  # ⌊x/y⌋·y can lie below x
 
     def __floordiv__(self, divisor: int) -> Block:
         return Block(self._dividend(divisor) // divisor, self.low // divisor, self.high // divisor)
@@ -116,7 +116,7 @@ class Block:
     def sum(self) -> Block:
         """Each case's sum over the index."""
         low, high = self.low * len(self.data), self.high * len(self.data)
-        data = self._room(-low, high)
+        data = self._room(low, high)
         return Block(data.sum(axis=0, dtype=data.dtype, keepdims=True), low, high, self.denominator)
 
     def mean(self) -> Block:
@@ -138,13 +138,15 @@ def index(first: int, last: int) -> Block:
     >>> (index(1, 3) * 10**30 % 7).data.ravel().tolist()
     [1, 2, 3]
     """
-    return Block.column(range(first, last + 1))
+    return Block(
+        np.arange(first, last + 1, dtype=_dtype(max(-first, last + 1)))[:, None], first, last
+    )
 
 
 def pairs(first: int, second: int) -> tuple[Block, Block]:
     """Two indices that together run over 0…first−1 × 0…second−1."""
-    both = index(0, first * second - 1)
-    return both // second, both % second
+    i, j = np.indices((first, second)).reshape(2, -1, 1)
+    return Block(i, 0, first - 1), Block(j, 0, second - 1)
 
 
 def spread(starts: Block | int, step: int, count: int) -> Block:

@@ -16,9 +16,7 @@ class Model:
         self.Ap, self.Bp, self.Np = system.receiver, system.source, system.network
         self.A, self.B, self.N, self.a, self.b, self.n, g = system.decomposition
         if g != 1:
-            raise InputError(
-                f"the paper assumes periods with no common factor, but these share {g}"
-            )
+            raise InputError(f"the periods must have no common factor, but they share {g}")
         delays = (system.generation_delay, system.transmission_delay)
         if delays != (delay, delay):
             raise InputError(f"the {name} model has delays {(delay, delay)}, not {delays}")
