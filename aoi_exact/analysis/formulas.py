@@ -16,6 +16,7 @@ from aoi_exact.system import System, in_ticks
 
 MAX_DEGREE = 2000
 _EXPANDED_DEGREE = 12
+_GROUP = 40
 
 
 def to_sympy(value: int | mpq) -> Any:
@@ -84,12 +85,30 @@ class Formulas:
         return Mul(self._in_p(top), 1 / self._in_p(bottom))
 
     def _in_p(self, polynomial: Any) -> Any:
-        from sympy import Add, Poly, factor_terms
+        from sympy import Add, Mul, Poly
 
         if polynomial.degree() > _EXPANDED_DEGREE:
             return Add(*(c * (1 - self.p) ** power for (power,), c in polynomial.terms()))
         expanded = Poly(polynomial.all_coeffs(), self.p).compose(Poly(1 - self.p, self.p))
-        return factor_terms(expanded.as_expr())
+        constant, factors = expanded.factor_list()
+        powers = []
+        for factor, power in factors:
+            sign = -1 if factor.TC() < 0 else 1  # 2 − p, not p − 2
+            constant *= sign**power
+            powers.append((sign * factor).as_expr() ** power)
+        return Mul(constant, *powers)
+
+
+def readable(formula: Any) -> str:
+    """The formula as text for `sympify`, which takes minutes over a long sum unless grouped."""
+    from sympy import Add, Symbol
+
+    def grouped(total: Any) -> Any:
+        terms = total.as_ordered_terms()
+        groups = (Add(*terms[i : i + _GROUP]) for i in range(0, len(terms), _GROUP))
+        return Symbol("(" + " + ".join(f"({group})" for group in groups) + ")")
+
+    return str(formula.replace(lambda x: x.is_Add and len(x.args) > _GROUP, grouped))
 
 
 def symbolic(system: System) -> Formulas:
