@@ -31,6 +31,10 @@ def plain(text: str) -> str:
     return text.strip()
 
 
+def _not_a_number(text: str) -> InputError:
+    return InputError(f"{quoted(text)} is not a finite number such as 12, 0.9, 9/10 or 9e-1")
+
+
 def decimal_digits(text: str, max_exponent: int = MAX_EXPONENT) -> tuple[mpq, mpq]:
     """Read a decimal, and return it with the value of its last digit's place.
 
@@ -47,7 +51,7 @@ def decimal_digits(text: str, max_exponent: int = MAX_EXPONENT) -> tuple[mpq, mp
         text = text.replace(grouped[1], "")
     match = _DECIMAL.fullmatch(text)
     if not match:
-        raise InputError(f"{quoted(text)} is not a finite number such as 0.9, 9/10, 90% or 9e-1")
+        raise _not_a_number(text)
     sign, whole, fraction, exponent = match.groups("")
     power = mpz(exponent.lstrip("+") or 0)
     if abs(power) > max_exponent:
@@ -64,8 +68,8 @@ def _from_text(text: str) -> mpq:
         raise LimitError(f"a number may have {MAX_CHARACTERS:,} characters; round this one")
     text = plain(text)
     top, slash, bottom = text.removesuffix("%").partition("/")
-    if slash and "/" in bottom:
-        raise InputError(f"{quoted(text)} is not a number; is it a date?")
+    if slash and ("/" in bottom or not re.search(r"\d", top)):
+        raise _not_a_number(text)
     value = decimal_digits(top.strip())[0]
     if slash:
         divisor = decimal_digits(bottom.strip())[0]

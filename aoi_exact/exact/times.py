@@ -33,6 +33,12 @@ def unit_named(name: str) -> str:
     return unit
 
 
+def split_unit(text: str) -> tuple[str, str | None]:
+    if match := _UNIT.search(text[-16:]):
+        return text.removesuffix(match[1]).strip(), unit_named(match[1])
+    return text, None
+
+
 @dataclass(frozen=True)
 class Time:
     """A number as the user wrote it, with its unit or None."""
@@ -47,8 +53,8 @@ class Time:
             value = plain(value)
             if value.endswith("%"):
                 raise InputError(f"{quoted(value)} is a percentage, not a time")
-            if match := _UNIT.search(value[-16:]):
-                return cls(rational(value.removesuffix(match[1])), unit_named(match[1]))
+            number, unit = split_unit(value)
+            return cls(rational(number), unit)
         return cls(rational(value), None)
 
     def to(self, unit: str | None) -> mpq:

@@ -1,0 +1,1 @@
+"""Tables of systems, as spreadsheets and scripts save them."""

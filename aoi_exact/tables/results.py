@@ -1,0 +1,81 @@
+"""From a table of systems to a table of results."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from gmpy2 import mpq
+
+from aoi_exact import report
+from aoi_exact.analysis.statistics import analyze
+from aoi_exact.errors import InputError
+from aoi_exact.files import atomic
+from aoi_exact.tables import writing
+from aoi_exact.tables.headers import key
+from aoi_exact.tables.reading import Options, Table, open_table
+
+_FORMATS = {".csv": "csv", ".tsv": "tsv", ".jsonl": "jsonl", ".ndjson": "jsonl", ".json": "json"}
+
+
+def _analyzed(table: Table, levels: Sequence[mpq]) -> Iterator[tuple[list[Any], dict[str, Any]]]:
+    """Each row's own cells, and its results."""
+    row = None
+    for row in table:
+        with row.blamed():
+            system = row.system()
+            results = report.statistics(analyze(system), levels, row.get("deadline"))
+        own = [cell for x, cell in zip(table.columns, row.cells, strict=True) if x.name != "unit"]
+        yield own, {"unit": system.unit} | results
+    if row is None:
+        raise InputError("the table has no rows")
+
+
+def _titles(table: Table, taken: Sequence[str], unique: bool) -> list[str]:
+    """The table's own titles, with input_ before any that a result needs."""
+    titles: list[str] = []
+    for title in (x.title for x in table.columns if x.name != "unit"):
+        while key(title) in taken or (unique and title in titles):
+            title = f"input_{title}"
+        titles.append(title)
+    return titles
+
+
+def _as_json(table: Table, levels: Sequence[mpq]) -> Iterator[dict[str, Any]]:
+    titles = None
+    for own, results in _analyzed(table, levels):
+        titles = titles or _titles(table, list(results), unique=True)
+        yield dict(zip(titles, own, strict=True)) | report.for_json(results)
+
+
+def _as_csv(table: Table, levels: Sequence[mpq], mark: str) -> Iterator[list[Any]]:
+    has_deadline = "deadline" in table.places or "deadline" in table.options.defaults
+    for number, (own, results) in enumerate(_analyzed(table, levels)):
+        values = {name: results[name] for name in report.STATISTICS}
+        values |= {f"quantile_{level}": x for level, x in results["quantiles"].items()}
+        if has_deadline:
+            values["miss_probability"] = results["miss_probability"]
+        cells = {name: "" if x is None else report.exact_text(x) for name, x in values.items()}
+        for name, x in values.items():
+            cells[f"{name}_decimal"] = report.decimal_text(x).replace(".", mark)
+        if not number:
+            yield [*_titles(table, ["unit", *cells], unique=False), *cells, "unit"]
+        yield [*own, *cells.values(), results["unit"]]
+
+
+def analyze_table(
+    source: Path, target: Path | None, options: Options, levels: Sequence[mpq], as_json: bool
+) -> None:
+    """Write the results to `target` or stdout, in the format of its suffix or else of the input."""
+    with open_table(source, options) as table, atomic(target) as file:
+        form = "json" if as_json else _FORMATS.get(target.suffix.lower() if target else "")
+        form = form or ("csv" if table.delimiter else "jsonl")
+        if form in ("csv", "tsv"):
+            delimiter = "\t" if form == "tsv" else table.delimiter or ","
+            mark = table.decimal_mark or ("," if delimiter == ";" else ".")
+            lines = writing.csv_lines(_as_csv(table, levels, mark), delimiter)
+            if target and table.encoding != "utf-8":
+                file.write("\ufeff".encode())  # without this mark, Excel would assume a code page
+        else:
+            write = writing.json_document if form == "json" else writing.json_lines
+            lines = write(_as_json(table, levels))
+        file.writelines(line.encode(errors="backslashreplace") for line in lines)
