@@ -1,0 +1,90 @@
+"""Holding someone else's value against the right one."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+from gmpy2 import mpq
+
+from aoi_exact import report
+from aoi_exact.analysis.statistics import Analysis
+from aoi_exact.errors import InputError, blame
+from aoi_exact.exact.interval import ends
+from aoi_exact.exact.parsing import NumberLike, decimal_digits, plain, rational
+from aoi_exact.exact.times import Time, split_unit
+
+_NO_VALUE = ("none", "null", "inf", "infinity", "∞")
+_NOT_A_NUMBER = re.compile(r"[+-]?(nan|inf|infinity)|#[a-z/0]+[!?]|#n/a")
+_MAX_EXPONENT = 100_000  # enclosures of tiny probabilities come back to be compared
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """How far a decimal may be off, in place of half its last digit."""
+
+    size: mpq
+    relative: bool
+
+    @classmethod
+    def read(cls, text: str | None) -> "Tolerance | None":
+        if text is None:
+            return None
+        with blame("tolerance"):
+            if (size := rational(text)) < 0:
+                raise InputError("cannot be negative")
+        return cls(size, text.strip().endswith("%"))
+
+
+@dataclass(frozen=True)
+class Claimed:
+    """The numbers that a written value stands for: lower…upper, or with None no number at all."""
+
+    lower: mpq | None
+    upper: mpq | None
+    says_none: bool = False
+
+    def judge(self, right: report.Value) -> Literal["match", "mismatch", "undecided"]:
+        if right is None or self.lower is None:
+            return "match" if right is None and self.says_none else "mismatch"
+        lower, upper = ends(right)
+        if self.lower <= lower and upper <= self.upper:
+            return "match"
+        return "mismatch" if upper < self.lower or self.upper < lower else "undecided"
+
+
+def claimed(
+    text: str, name: str, unit: str | None, tolerance: Tolerance | None, rounded: bool = False
+) -> Claimed:
+    """Read a value of the statistic `name`. Integers and fractions are exact, unless `rounded`."""
+    text = plain(text)
+    if text.lower() in _NO_VALUE or _NOT_A_NUMBER.fullmatch(text.lower()):
+        return Claimed(None, None, text.lower() in _NO_VALUE)
+    if bounds := re.fullmatch(r"between (\S+) and (\S+)", text):
+        return Claimed(*(decimal_digits(end, _MAX_EXPONENT)[0] for end in bounds.groups()))
+    text, written_unit = split_unit(text.removesuffix("2") if text.endswith("s2") else text)
+    scale = Time(mpq(1), written_unit).to(unit) ** (2 if name == "variance" else 1)
+    if text.endswith("%"):
+        text, scale = text[:-1].strip(), scale / 100
+    if "/" in text:
+        return Claimed(rational(text) * scale, rational(text) * scale)
+    value, place = decimal_digits(text, _MAX_EXPONENT)
+    slack = place / 2
+    if not (rounded or place < 1 or "e" in text.lower()):
+        slack = mpq(0)
+    elif tolerance:
+        slack = tolerance.size * (abs(value) if tolerance.relative else 1 / scale)
+    return Claimed((value - slack) * scale, (value + slack) * scale)
+
+
+def right_value(age: Analysis, name: str, deadline: NumberLike = None) -> report.Value:
+    """The statistic called mean, variance, min, max, miss_probability, quantile_Q or age_K."""
+    kind, _, argument = name.partition("_")
+    if kind == "quantile":
+        return age.quantile(argument)
+    if kind == "age":
+        return next(age.ages(start=int(argument)))
+    if name == "miss_probability":
+        if deadline is None:
+            raise InputError("a miss probability needs a deadline")
+        return age.miss_probability(deadline)
+    return getattr(age, name)

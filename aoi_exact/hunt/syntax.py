@@ -1,0 +1,153 @@
+"""Reading a conjecture. Python's parser gives a tree; only the listed forms in it are accepted."""
+
+import ast
+import re
+import warnings
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from gmpy2 import mpq
+
+from aoi_exact.errors import InputError, LimitError, quoted, suggestion
+from aoi_exact.exact.parsing import rational
+
+MAX_LENGTH = 1000
+MAX_DEPTH = 100
+#: The size of a power is at most its base's bits times its exponent.
+MAX_BITS = 1 << 20
+_NAME_BITS = 10  # what a name is taken to need before its value is known
+
+#: Each function's number of arguments; None is two or more.
+FUNCTIONS = {"floor": 1, "ceil": 1, "abs": 1, "gcd": None, "lcm": None, "quantile": 1, "cdf": 1}
+
+_SPELLINGS = {
+    r"\b([ABN])['′’]": r"\1p",
+    "≤": "<=",
+    "≥": ">=",
+    "≠": "!=",
+    "[−–]": "-",
+    "[·×]": "*",
+    r"\^": "**",
+    "²": "**2",
+    r"(?<![<>=!])=(?!=)": "==",
+    r"\s+": " ",
+}
+_OPERATORS = {
+    ast.Add: "+",
+    ast.Sub: "-",
+    ast.Mult: "*",
+    ast.Div: "/",
+    ast.FloorDiv: "//",
+    ast.Mod: "%",
+    ast.Pow: "**",
+    ast.USub: "neg",
+    ast.UAdd: "pos",
+    ast.Lt: "<",
+    ast.LtE: "<=",
+    ast.Gt: ">",
+    ast.GtE: ">=",
+    ast.Eq: "==",
+    ast.NotEq: "!=",
+    ast.And: "and",
+    ast.Or: "or",
+    ast.Not: "not",
+}
+
+
+@dataclass(frozen=True)
+class Term:
+    """A number, a name, or an operation on terms, with the text that it came from."""
+
+    text: str
+    operation: str  # "number", "name", an operator or a function
+    arguments: tuple["Term", ...] = ()
+    value: mpq | None = None
+
+    @property
+    def is_statement(self) -> bool:
+        return self.operation in ("<", "<=", ">", ">=", "==", "!=", "and", "or", "not")
+
+
+def parse(text: str, names: Collection[str]) -> Term:
+    """Read a statement over the given names. Raises InputError for anything else."""
+    if len(text) > MAX_LENGTH:
+        raise LimitError(f"an expression may have {MAX_LENGTH:,} characters; split it")
+    source = text
+    for pattern, replacement in _SPELLINGS.items():
+        source = re.sub(pattern, replacement, source).strip()
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            tree = ast.parse(source, mode="eval").body
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        raise InputError(
+            f"cannot read {quoted(text)}; write each product with *, as in a*b/2"
+        ) from None
+    return _Reader(source, names).term(tree, True, 0)
+
+
+@dataclass(frozen=True)
+class _Reader:
+    source: str
+    names: Collection[str]
+
+    def text(self, node: ast.AST) -> str:
+        return re.sub(r"\b([ABN])p\b", r"\1'", ast.get_source_segment(self.source, node) or "")
+
+    def term(self, node: ast.AST, statement: bool, depth: int) -> Term:
+        if depth > MAX_DEPTH:
+            raise LimitError(f"an expression may nest {MAX_DEPTH} deep; simplify it")
+        term = self._read(node, depth + 1)
+        if term.is_statement != statement:
+            wanted = "a comparison, such as mean <= B'" if statement else "a number"
+            raise InputError(f"{quoted(term.text)} must be {wanted}")
+        if _bits(term) > MAX_BITS:
+            raise LimitError(
+                f"the power in {quoted(term.text)} can be too large; use a smaller one"
+            )
+        return term
+
+    def _read(self, node: ast.AST, depth: int) -> Term:
+        text = self.text(node)
+
+        def made(operation: str, *parts: ast.AST) -> Term:
+            logical = operation in ("and", "or", "not")
+            return Term(text, operation, tuple(self.term(x, logical, depth) for x in parts))
+
+        match node:
+            case ast.Constant(value=int() | float()):
+                return Term(text, "number", value=rational(text))
+            case ast.Name(id=name):
+                if name not in self.names:
+                    known = [*self.names, *(f"{function}(…)" for function in FUNCTIONS)]
+                    raise InputError(f"unknown name {quoted(name)}.{suggestion(name, known)}")
+                return Term(re.sub(r"^([ABN])p$", r"\1'", name), "name")
+            case ast.BinOp(left, op, right) if type(op) in _OPERATORS:
+                return made(_OPERATORS[type(op)], left, right)
+            case ast.UnaryOp(op, operand) if type(op) in _OPERATORS:
+                return made(_OPERATORS[type(op)], operand)
+            case ast.BoolOp(op, values):
+                return made(_OPERATORS[type(op)], *values)
+            case ast.Compare(left, ops, rest) if all(type(op) in _OPERATORS for op in ops):
+                links = zip(ops, [left, *rest], rest, strict=False)
+                return Term(text, "and", tuple(made(_OPERATORS[type(op)], *x) for op, *x in links))
+            case ast.Call(ast.Name(id=name), arguments, []):
+                if name not in FUNCTIONS:
+                    hint = " Write a product with *." if name in self.names else ""
+                    hint = hint or suggestion(name, FUNCTIONS)
+                    raise InputError(f"unknown function {quoted(name)}.{hint}")
+                if len(arguments) != (FUNCTIONS[name] or max(len(arguments), 2)):
+                    raise InputError(f"{name} takes {FUNCTIONS[name] or 'two or more'} argument(s)")
+                return made(name, *arguments)
+        raise InputError(f"{quoted(text)} is not allowed: use numbers, names and listed functions")
+
+
+def _bits(term: Term) -> int:
+    """A bound on log₂ of the numerator and denominator, if the names' values are of usual size."""
+    if term.value is not None:
+        return int((max(term.value.numerator, term.value.denominator, 1) - 1).bit_length())
+    if not term.arguments:
+        return _NAME_BITS
+    sizes = [_bits(x) for x in term.arguments]
+    if term.operation == "**":
+        return max(sizes[0], 1) << min(sizes[1], MAX_BITS.bit_length())
+    return 0 if term.is_statement else sum(sizes) + (term.operation in "+-")

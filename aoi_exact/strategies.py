@@ -1,0 +1,83 @@
+"""Hypothesis strategies for systems, for your own test suites."""
+
+from math import gcd
+
+from gmpy2 import mpq
+from hypothesis import strategies as st
+
+from aoi_exact.errors import InputError, quoted
+from aoi_exact.system import System
+
+__all__ = ["periods", "probabilities", "systems"]
+
+
+def _coprime(x: int, to: int) -> int:
+    """The largest divisor of x that is coprime to `to`."""
+    while (common := gcd(x, to)) > 1:
+        x //= common
+    return x
+
+
+@st.composite
+def _from_factors(draw: st.DrawFn, top: int, hard: bool) -> tuple[int, int, int]:
+    def factor(room: int, coprime_to: int) -> int:
+        return _coprime(draw(st.integers(1, room)), coprime_to)
+
+    # Three different primes first, one for each pair of periods; then whatever room is left.
+    primes = draw(st.permutations([2, 3, 5])) if hard else [1, 1, 1]
+    a, b, n = primes
+    a *= factor(min(top // (a * max(b, n)), 12), b * n)
+    b *= factor(min(top // (b * max(a, n)), 12), a * n)
+    n *= factor(min(top // (n * max(a, b)), 12), a * b)
+    A = factor(top // (b * n), a)
+    B = factor(top // (a * b), A * n)
+    N = factor(top // (a * n), A * B * b)
+    return A * b * n, B * b * a, N * n * a
+
+
+def periods(max_period: int = 300) -> st.SearchStrategy[tuple[int, int, int]]:
+    """(A′, B′, N′) with gcd 1, none above `max_period`.
+
+    Uniformly random periods are mostly coprime in pairs. These are also built from their factors,
+    so that a, b and n are routinely all above 1, which needs max_period ≥ 15.
+    """
+    if max_period < 1:
+        raise InputError("max_period: must be 1 or more")
+    plain = st.tuples(*[st.integers(1, max_period)] * 3).map(
+        lambda x: (x[0] // gcd(*x), x[1] // gcd(*x), x[2] // gcd(*x))
+    )
+    kinds = [False, True] if max_period >= 15 else [False]
+    return st.one_of(plain, *(_from_factors(max_period, hard) for hard in kinds))
+
+
+def probabilities(max_denominator: int = 100) -> st.SearchStrategy[mpq]:
+    """Exact values in (0, 1]. They shrink to 1, and then to 1/2."""
+    bottoms = st.integers(1, max_denominator)
+    return bottoms.flatmap(lambda d: st.integers(1, d).map(lambda top: mpq(top, d)))
+
+
+@st.composite
+def _systems(draw: st.DrawFn, model: str, max_period: int) -> System:
+    g = draw(st.integers(1, min(6, max_period))) if model == "general" else 1
+    Ap, Bp, Np = (g * period for period in draw(periods(max_period // g)))
+    if model == "basic":
+        return System(Ap, Bp, Np)
+    Delta_B, Delta_N = (draw(st.integers(-2 * x, 2 * x)) for x in (Bp, Np))
+    d_B, d_N = (draw(st.integers(0, 2 * x)) if model == "general" else 1 for x in (Bp, Np))
+    return System(Ap, Bp, Np, Delta_B, Delta_N, d_B, d_N, draw(st.just(1) | probabilities()))
+
+
+def systems(model: str = "basic", max_period: int = 300) -> st.SearchStrategy[System]:
+    """Systems of one model.
+
+    "basic" has gcd 1 and nothing else. "extended" adds offsets, delays of 1 and any p. "general"
+    also has common factors and any delays.
+
+    >>> from hypothesis import find
+    >>> find(systems("extended"), lambda system: system.p < 1)
+    System(1, 1, 1, generation_delay=1, transmission_delay=1, p='1/2')
+    """
+    if model not in ("basic", "extended", "general"):
+        raise InputError(f"model: must be basic, extended or general, not {quoted(model)}")
+    periods(max_period)
+    return _systems(model, max_period)

@@ -1,0 +1,77 @@
+import pytest
+
+from aoi_exact import InputError, LimitError, System, analyze
+from aoi_exact.hunt.expression import evaluate, statement
+from aoi_exact.hunt.search import Undefined
+
+AGE = analyze(System(6, 10, 15, 3, 4, 1, 1, "9/10"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "A' == Ap == A′ == receiver == 6 and a*b*n == 30 and A == B == N == g == 1",
+        "Delta_B == Δ_B == source_offset == 3 < Delta_N and d_B == 1 and K == 3",
+        "0.1 + 0.2 = 0.3 and 1/3*3 == 1 and p == .9 == 1 - q and 1e-30 > 0",
+        "mean == 421/33 and quantile(0.99) == 35 and cdf(30) == 0.972 and min == 3",
+        "floor(-7/2) == -4 == -7//2 and ceil(7/2) == 4 and -7 % 5 == 3 and abs(−2) ≥ 2",
+        "gcd(A', B', 4) == b and lcm(4, 6) == 12",
+        "2*3^2 == 18 == 2*3² and 2**-1 == 0.5 and -2**2 == -4 and q^b == 0.01",
+        "not (1 < 3 < 2) and (1 > 2 or 2 != 1)",
+        "p < 1 or max > 0",
+    ],
+)
+def test_true_statements(text):
+    assert evaluate(statement(text, "extended"), AGE) is True
+    assert evaluate(statement(f"not ({text})", "extended"), AGE) is False
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["1/(B - 1) > 0", "max > 0", "quantile(1) > 0", "gcd(p, 2) > 0", "2**p > 0", "0**-1 > 0"],
+)
+def test_undefined_statements(text):
+    with pytest.raises(Undefined):
+        evaluate(statement(text, "extended"), AGE)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("varianse > 0", "Did you mean variance"),
+        ("flor(mean) > 0", "Did you mean floor"),
+        ("n(a - 1) > 0", r"product with \*"),
+        ("2a > 0", "cannot read"),
+        ("__import__('os') > 0", "unknown function"),
+        ("mean.numerator > 0", "not allowed"),
+        ("[1][0] > 0", "not allowed"),
+        ("(lambda: 1)() > 0", "not allowed"),
+        ("'1' > 0", "not allowed"),
+        ("1 << 9 > 0", "not allowed"),
+        ("abs(**a) > 0", "not allowed"),
+        ("True > 0", "not a finite number"),
+        ("gcd(a) > 0", "two or more"),
+        ("mean", "must be a comparison"),
+        ("a > 1 and b", "must be a comparison"),
+        ("(a > 1) + 1 > 0", "must be a number"),
+        ("K > 0", "--model extended"),
+        ("a > \0", "cannot read"),
+    ],
+)
+def test_refused_statements(text, message):
+    with pytest.raises(InputError, match=message):
+        statement(text, "basic")
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["9**9**9", "A**B**N", "((9**999)**999)**999", "1e999999999", "-" * 900 + "1", "1" * 2000],
+)
+def test_runaways_are_refused_before_any_search(text):
+    with pytest.raises(LimitError):
+        statement(f"{text} > 0", "basic")
+
+
+def test_a_power_that_runs_away_on_a_large_system():
+    with pytest.raises(LimitError):
+        evaluate(statement("2**A > 0", "basic"), analyze(System(10**18, 1, 1)))
