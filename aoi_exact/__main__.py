@@ -1,0 +1,3 @@
+from aoi_exact.cli import main
+
+main()

@@ -1,0 +1,66 @@
+"""The aoi-exact command. Each command's module parses, calls and renders."""
+
+import io
+import logging
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from aoi_exact.cli import analyze, compare, hunt, study, symbolic, vectors, verify
+from aoi_exact.errors import InputError, RunError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for command in (
+    verify.verify,
+    analyze.analyze,
+    symbolic.symbolic,
+    hunt.hunt,
+    vectors.vectors,
+    compare.compare,
+    study.study,
+):
+    app.command()(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"aoi-exact {version('aoi-exact')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Exact age of information in clocked networks.
+
+    Exit status: 0 fine, 1 a finding, 2 bad input, 3 a run that broke off.
+    """
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    notes = logging.StreamHandler()
+    notes.setFormatter(logging.Formatter("Note: %(message)s"))
+    logging.getLogger("aoi_exact").addHandler(notes)
+    for name in ("SIGTERM", "SIGHUP"):  # leave as on Ctrl-C: save, and end every child
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
+            signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))
+    try:
+        app(prog_name="aoi-exact")
+    except (InputError, RunError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 3)

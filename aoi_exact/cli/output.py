@@ -1,0 +1,67 @@
+"""Printing: JSON, aligned text, and the progress bar."""
+
+import json
+import re
+import shlex
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from aoi_exact.cli.options import flag
+from aoi_exact.report import for_json
+from aoi_exact.system import PERIODS
+
+_LONG_NUMBER = re.compile(r"(?<![\d.])\d{41,}")
+
+
+def print_json(document: Mapping[str, Any]) -> None:
+    print(json.dumps(for_json(document), indent=2))
+
+
+def shortened(text: str) -> str:
+    """On a terminal, cut the middle out of very long numbers."""
+    if not sys.stdout.isatty():
+        return text
+    return _LONG_NUMBER.sub(lambda x: f"{x[0][:8]}…{x[0][-4:]} ({len(x[0]):,} digits)", text)
+
+
+def print_columns(rows: Sequence[Sequence[str]], indent: str = "") -> None:
+    """Align rows of plain text. A row's last cell can be of any length."""
+    rows = [[shortened(cell) for cell in row] for row in rows]
+    widths = [
+        max((len(row[i]) for row in rows if i < len(row) - 1), default=0)
+        for i in range(max(map(len, rows), default=0))
+    ]
+    for row in rows:
+        print((indent + "  ".join(map(str.ljust, row, widths))).rstrip())
+
+
+def assignments(values: Mapping[str, str]) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in values.items())
+
+
+def analyze_command(parameters: Mapping[str, str], *more: str) -> str:
+    """The command that analyzes this system. Parameters at their defaults are left out."""
+    words = ["aoi-exact", "analyze"]
+    for name, value in parameters.items():
+        if name in PERIODS or value != ("1" if name == "p" else "0"):
+            words += [flag(name), value]
+    return shlex.join([*words, *more])
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str, int, int], None] | None]:
+    """Give a function of (label, done, total) that draws on stderr, if that is a terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
+
+    columns = (BarColumn(), TaskProgressColumn(), TimeElapsedColumn(), "{task.description}")
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("", total=None)
+        yield lambda label, done, total: bar.update(
+            task, description=label, completed=done, total=total
+        )

@@ -1,0 +1,81 @@
+"""The report of `verify`."""
+
+import sys
+import textwrap
+from collections.abc import Mapping, Sequence
+
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from aoi_exact.checking.claim import Counterexample
+from aoi_exact.checking.verdicts import Result
+from aoi_exact.claims.catalog import kind
+from aoi_exact.cli.output import assignments
+from aoi_exact.system import PERIODS
+
+_HEADINGS = {
+    "result": ("The paper's results", "This run", "Space", "Coq theorem"),
+    "erratum": ("Printed statements that are false", "Refuted at (A′,B′,N′)", "Values there"),
+    "analysis": ("Beyond the paper", "This run", "Space", "Coq theorem"),
+    "step": ("Proof steps", "This run", "Space"),
+}
+_LETTERS = {"source_offset": "Δ_B", "network_offset": "Δ_N", "sigma": "σ"}
+
+
+def witness(example: Counterexample) -> str:
+    """The case in short: the periods as a triple, and offsets only if they are not 0."""
+    case = dict(example.parameters)
+    words = [f"({','.join(map(case.pop, PERIODS))})"] if PERIODS[0] in case else []
+    shown = {name: x for name, x in case.items() if x != "0" or not name.endswith("_offset")}
+    return " ".join(words + [f"{_LETTERS.get(name, name)}={x}" for name, x in shown.items()])
+
+
+def _row(result: Result, space: str) -> list[Text]:
+    example, expected = result.counterexample, result.verdict == result.expected
+    if example is None:
+        cells = [str(result) if expected else f"UNEXPECTED: {result}", space]
+        cells += [result.proof] if result.proof and expected else []
+    else:
+        place = witness(example) if expected else f"UNEXPECTED: refuted at {witness(example)}"
+        cells = [place, assignments(example.values).replace("_", " ")]
+    style = "bold red" if not expected else "yellow" if example else "green"
+    return [Text(result.id), Text(cells[0], style), *map(Text, cells[1:])]
+
+
+def _print_table(headings: Sequence[str], rows: list[list[Text]]) -> None:
+    table = Table(box=None, pad_edge=False)
+    for heading in headings[: max(map(len, rows))]:
+        table.add_column(heading, overflow="fold", no_wrap=heading == headings[0])
+    for row in rows:
+        table.add_row(*row)
+    console = Console(width=None if sys.stdout.isatty() else 1000)
+    with console.capture() as captured:
+        console.print(table)
+    print(*map(str.rstrip, captured.get().splitlines()), "", sep="\n")
+
+
+def print_verdicts(results: list[Result], spaces: Mapping[str, str], each_step: bool) -> None:
+    unexpected = [result for result in results if result.verdict != result.expected]
+    folded = [x for x in results if kind(x.id) == "step" and not each_step and x not in unexpected]
+    for group, headings in _HEADINGS.items():
+        if shown := [x for x in results if kind(x.id) == group and x not in folded]:
+            _print_table(headings, [_row(result, spaces[result.id]) for result in shown])
+    if folded:
+        least, most = min(x.cases for x in folded), max(x.cases for x in folded)
+        print(f"{len(folded)} proof steps hold, each on {least:,} to {most:,} cases (see --steps).")
+    if any(result.proof for result in results):
+        print("This run enumerated. The Coq theorems are checked by `make proofs`.")
+    if unexpected:
+        print(f"Not as expected: {', '.join(result.id for result in unexpected)}.")
+    else:
+        print(f"Verdicts as expected: {len(results)} of {len(results)}.")
+
+
+def print_list(results: list[Result]) -> None:
+    for result in results:
+        expected = f"false; see {result.correction}" if result.correction else "to hold"
+        print(f"{result.id} ({result.place}; expected {expected})")
+        proof = [f"Coq theorem: {result.proof}."] if result.proof else []
+        for text in (result.statement, f"Space: {result.space}.", *proof):
+            print(textwrap.fill(text, 96, initial_indent="    ", subsequent_indent="    "))

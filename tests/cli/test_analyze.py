@@ -1,0 +1,100 @@
+import os
+import subprocess
+from contextlib import suppress
+from fractions import Fraction
+
+import pytest
+import sympy
+
+from tests.command import COMMAND, document, refusal, run
+
+PERIODS = ["--receiver", 6, "--source", 10, "--network", 15]
+EXTENDED = [*PERIODS, "--source-offset", 3, "--network-offset", 4, "--model", "extended"]
+
+
+def test_the_json_keys():
+    found = document("analyze", *EXTENDED, "--p", "0,9", "--quantile", "99%", "--deadline", 30)
+    expected = {"mean": "421/33", "variance": "59176/1089", "min": "3", "max": None}
+    assert found.items() >= expected.items()
+    assert (found["quantiles"], found["miss_probability"]) == ({"99/100": "35"}, "7/250")
+    assert (found["paper"]["estimate"], found["paper"]["relative_error"]) == ("47/3", "-96/421")
+
+
+def test_units():
+    times = ["--receiver", "20ms", "--source", "20Hz", "--network", "30000us"]
+    found = document("analyze", *times, "--deadline", "0.05s")
+    assert (found["mean"], found["variance"], found["unit"]) == ("30", "800/3", "ms")
+    assert (found["deadline"], found["miss_probability"], found["paper"]) == ("50", "1/15", None)
+    assert document("analyze", *times, "--unit", "s")["mean"] == "3/100"
+    assert "--slot" in refusal("analyze", *times, "--model", "extended")
+
+
+def test_the_listing_and_its_tail_add_up_to_one():
+    found = document("analyze", *EXTENDED, "--p", "1/2", "--distribution")
+    masses = [Fraction(row["probability"]) for row in found["distribution"]]
+    assert 0 < 1 - sum(masses) == Fraction(found["tail"]) <= Fraction(1, 10**6)
+
+
+def test_an_enclosure_is_shown_as_one():
+    words = ["analyze", "--receiver", "1e6", "--source", "1e6", "--network", 1, "--p", 0.5]
+    mean = document(*words)["mean"]
+    assert Fraction(mean["lower"]) <= 500_000 < Fraction(mean["upper"])
+    assert "(an enclosure)" in run(*words).stdout.splitlines()[0]
+
+
+def test_long_fractions_are_shortened_on_a_terminal_only():
+    words = ["analyze", "--receiver", "9000", "--source", "9000", "--network", "7", "--p", "0.9"]
+    assert len(run(*words).stdout.splitlines()[0]) > 17_000
+    ours, theirs = os.openpty()
+    shown = b""
+    with subprocess.Popen([*COMMAND, *words], stdout=theirs), suppress(OSError):
+        os.close(theirs)
+        while data := os.read(ours, 4096):
+            shown += data
+    os.close(ours)
+    assert b" digits)" in shown
+    assert len(shown) < 2000
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (["--p", 0], "p: must be above 0"),
+        (["--p", "nan"], "not a finite number"),
+        (["--p", "1,000"], "ambiguous"),
+        (["--p", "1e-999999999"], "exponent"),
+        (["--network", -1], "period must be above 0"),
+        (["--transmission-delay", -1], "cannot be negative"),
+        (["--deadline", "3ms"], "no unit"),
+        (["--quantile", 99], "quantile"),
+        (["--p", "1e-6", "--distribution"], "instead"),
+        (["--output", "results.csv"], "goes with --input"),
+        (["--plot", "picture.doc"], ".png"),
+    ],
+)
+def test_bad_input(words, cause):
+    assert cause in refusal("analyze", *PERIODS, *words)
+
+
+def test_symbolic():
+    p = sympy.Symbol("p")
+    found = document("symbolic", *EXTENDED, "--deadline", 30, "--latex", "--p", ".9")
+    assert (
+        sympy.cancel(sympy.sympify(found["mean"]) - (3 * p**2 - 22 * p + 30) / (p * (2 - p))) == 0
+    )
+    for name, value in found["at_p"].items():
+        assert sympy.sympify(found[name]).subs(p, sympy.Rational(9, 10)) == sympy.Rational(value)
+    assert found["latex"]["mean"].startswith(r"\frac")
+
+
+def test_a_long_formula_can_be_read_back():
+    found = document("symbolic", "--receiver", 100, "--source", 100, "--network", 97, "--p", "1/3")
+    for name, value in found["at_p"].items():
+        assert sympy.sympify(found[name]).subs("p", sympy.Rational(1, 3)) == sympy.Rational(value)
+
+
+def test_analyze_imports_nothing_heavy():
+    env = os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}
+    imported = {x.split()[-1] for x in run("analyze", *PERIODS, env=env).stderr.splitlines()}
+    assert "gmpy2" in imported
+    assert not imported & {"sympy", "numpy", "hypothesis", "matplotlib", "distributed"}

@@ -1,0 +1,67 @@
+"""Running the command as a user does."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+
+import psutil
+import pytest
+
+COMMAND = [sys.executable, "-m", "aoi_exact"]
+
+
+def require(tool):
+    """Skip a test whose tool is missing, except in CI, which must run them all."""
+    if not shutil.which(tool) and not os.environ.get("CI"):
+        pytest.skip(f"needs {tool}")
+
+
+def run(*words, status=0, **options):
+    done = subprocess.run(
+        [*COMMAND, *map(str, words)], capture_output=True, text=True, timeout=300, **options
+    )
+    assert done.returncode == status, done.stderr or done.stdout
+    return done
+
+
+def document(*words, status=0):
+    return json.loads(run(*words, "--json", status=status).stdout)
+
+
+def refusal(*words):
+    """The one line with which the command refuses bad input."""
+    done = run(*words, status=2)
+    assert not done.stdout
+    (message,) = done.stderr.splitlines()
+    return message
+
+
+def wait_for(condition):
+    for _ in range(6000):
+        if value := condition():
+            return value
+        time.sleep(0.02)
+    raise TimeoutError
+
+
+@contextmanager
+def process(words, **options):
+    with subprocess.Popen(words, text=True, **options) as child:
+        try:
+            yield child
+        finally:
+            child.kill()
+
+
+def running(processes):
+    def alive(x):
+        try:
+            return x.status() != psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return False
+
+    return [x for x in processes if alive(x)]

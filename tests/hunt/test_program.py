@@ -1,0 +1,91 @@
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import psutil
+import pytest
+
+from tests.command import COMMAND, document, process, require, run, running, wait_for
+
+SOURCE = Path(__file__).parents[2] / "examples" / "age.c"
+
+
+def compiled(folder, *flags):
+    require("cc")
+    subprocess.run(["cc", "-Wall", "-Werror", *flags, "-o", folder / "age", SOURCE], check=True)
+    return folder / "age"
+
+
+def python(code):
+    return shlex.join([sys.executable, "-u", "-c", code])
+
+
+def test_the_c_example_passes(tmp_path):
+    found = document(
+        "hunt", "--program", compiled(tmp_path), "--model", "general", "--examples", 200
+    )
+    assert (found["counterexample"], found["examples"]) == (None, 200)
+    assert found["compared"] == ["mean", "min", "max"]
+
+
+def test_a_truncating_remainder_is_caught_and_shrunk(tmp_path):
+    found = document("hunt", "--program", compiled(tmp_path, "-DTRUNCATING"), status=1)
+    assert list(found["counterexample"]["parameters"].values())[:3] == ["1", "2", "3"]
+    assert found["counterexample"]["values"]["right mean"] == "3/2"
+
+
+def test_every_key_of_the_protocol():
+    program = python("""
+import json, sys
+from aoi_exact import System, analyze
+for line in sys.stdin:
+    request = json.loads(line)
+    deadline = request.pop("deadline")
+    age = analyze(System(**request))
+    print(json.dumps({
+        "variance": float(age.variance), "max": None if age.max is None else str(age.max),
+        "quantiles": {"0.9": int(age.quantile("9/10"))}, "ages": [int(next(age.ages()))],
+        "miss_probability": str(age.miss_probability(deadline)),
+    }))
+""")
+    words = ["hunt", "--program", program, "--model", "extended", "--examples", 60]
+    assert len(document(*words, "--tolerance", "1e-9%")["compared"]) == 5
+    assert (
+        "program's variance"
+        in document(*words, "--tolerance", 0, status=1)["counterexample"]["values"]
+    )
+
+
+@pytest.mark.parametrize(
+    ("code", "report"),
+    [
+        ("input(); raise KeyError('my bug')", "crashed (exit status 1)"),
+        ("import os; os.abort()", "crashed (Abort"),
+        ("input(); print('{\"min\": 0}')", "ended without a reply"),
+        ("while input(): print('mean is 3')", "garbled"),
+        ("while input(): print('{\"maen\": 0}')", "Did you mean mean?"),
+        ('while input(): print(\'{"mean": "three"}\')', "garbled"),
+        ("while True: print(input())", "gives none of"),
+        ("while True: print('x' * 99999, end='')", "bytes long"),
+    ],
+)
+def test_a_faulty_program_is_reported(code, report):
+    done = run("hunt", "--program", python(code), "--timeout", 60, status=1)
+    assert report in done.stdout
+    assert "receiver = " in done.stdout
+    assert not done.stderr
+
+
+@pytest.mark.parametrize("interrupted", [False, True])
+def test_no_process_outlives_a_hang(interrupted):
+    program = "sh -c 'trap \"\" TERM; sleep 600 & sleep 600'"
+    words = [*COMMAND, "hunt", "--program", program, "--timeout", "60" if interrupted else "2"]
+    with process(words, stdout=subprocess.PIPE) as child:
+        family = psutil.Process(child.pid)
+        wait_for(lambda: sum(x.name() == "sleep" for x in family.children(recursive=True)) == 2)
+        children = family.children(recursive=True)
+        if interrupted:
+            child.terminate()
+        assert ("hung" in child.communicate()[0]) != interrupted
+    wait_for(lambda: not running(children))
