@@ -1,4 +1,4 @@
-"""Results beyond the paper, on which the fast analysis rests. Each is held against the simulator.
+"""Results beyond the paper, on which the fast analysis rests.
 
 Here n = gcd(A′, N′) and a = gcd(B′, N′) whatever the periods' common factor g, d_B and d_N are the
 delays, r = (−Δ_N − d_N) % n and ρ = (Δ_N − Δ_B − d_B) % a.

@@ -10,8 +10,8 @@ from aoi_exact.checking.relations import at_most, equal, same_multiset, within
 from aoi_exact.claims.exact_mean import mean_age, mean_start
 from aoi_exact.claims.spaces import BASIC, BASIC_STEPS, root
 from aoi_exact.exact.block import Block, index, pairs
+from aoi_exact.exact.integers import Integer
 from aoi_exact.paper import BasicModel
-from aoi_exact.simulation import steady_state
 from aoi_exact.system import System
 
 PROOF = "proof of Corollary 1"
@@ -71,22 +71,10 @@ def coprime(s: BasicModel) -> Checks:
     yield equal(gcd=gcd(s.A, s.period), one=1)
 
 
-def _with_A(s: BasicModel, A: int) -> System:
-    return System(A * s.b * s.n, s.Bp, s.Np)
-
-
-@claim("erratum.corollary-1.free-A", TEXT, OTHER_A, correction="corollary-1.step.free-A")
-def printed_free_A(s: BasicModel, A: int) -> Checks:
-    """Raising A leaves the mean as it is."""
-    if A <= s.A:
-        raise Excluded
-    yield equal(mean=mean_age(s), mean_with_new_A=steady_state(_with_A(s, A)).mean)
-
-
 @claim("corollary-1.step.free-A", TEXT, OTHER_A)
 def free_A(s: BasicModel, A: int) -> Checks:
     """A new A keeps B, N, a, b and n just if it is coprime to aBN, and then keeps the ages too."""
-    other = _with_A(s, A)
+    other = System(A * s.b * s.n, s.Bp, s.Np)
     kept = other.decomposition[1:] == s.system.decomposition[1:]
     yield equal(kept=kept, coprime=gcd(A, s.period) == 1)
     if kept:
@@ -120,11 +108,14 @@ def worst_error(s: BasicModel) -> Checks:
     yield equal(quotient=s.radius() / mpq(s.Bp + s.Np - s.n - s.a * s.b, 2), bound=bound)
 
 
+def from_largest_start(s: BasicModel) -> Integer:
+    return s.c(*pairs(s.a, s.N)).max() + (s.B - 1) * s.a * s.b
+
+
 @claim("corollary-1.step.largest-start", PROOF, BASIC_STEPS)
 def largest_start(s: BasicModel) -> Checks:
     """max α = max c_ij + (B − 1)ab."""
-    c = max(s.c(i, j) for i in range(s.a) for j in range(s.N))
-    yield equal(max=largest_age(s), right=c + (s.B - 1) * s.a * s.b)
+    yield equal(max=largest_age(s), right=from_largest_start(s))
 
 
 @claim("corollary-1.step.largest-wait", PROOF, BASIC_STEPS)
@@ -137,11 +128,11 @@ def largest_wait(s: BasicModel) -> Checks:
 
 @claim("erratum.corollary-1.max", PROOF, BASIC_STEPS, correction="corollary-1.step.max")
 def printed_max(s: BasicModel) -> Checks:
-    """max α = B′ + N′ − n."""
-    yield equal(max=largest_age(s), printed=s.max_bound())
+    """max c_ij + (B − 1)ab = max(iA′ % an) + max(jan) + B′, so that max α = B′ + N′ − n."""
+    yield equal(max=from_largest_start(s), printed=wait(s, *pairs(s.a, s.N)).max() + s.Bp)
 
 
-@claim("corollary-1.step.max", PROOF, BASIC)
+@claim("corollary-1.step.max", PROOF, BASIC, proof="sharper_max")
 def max_not_attained(s: BasicModel) -> Checks:
     """max α ≤ B′ + N′ − n − a, so the bound of Corollary 1 is never attained."""
     yield at_most(max=largest_age(s), bound=s.max_bound() - s.a)

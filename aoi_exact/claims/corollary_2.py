@@ -1,12 +1,13 @@
 """Corollary 2: the estimate and the probable bound under loss, against the simulator."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from gmpy2 import mpq
 
 from aoi_exact import simulation
 from aoi_exact.checking.claim import Checks, claim
-from aoi_exact.checking.relations import at_most, equal, within
+from aoi_exact.checking.relations import at_most, within
 from aoi_exact.claims.spaces import EXTENDED_STEPS, LEVEL_TEXT, LEVELS, LOSSY, extended
 from aoi_exact.exact.block import index
 from aoi_exact.exact.integers import Integer
@@ -37,14 +38,18 @@ def error(s: ExtendedModel) -> Checks:
     yield at_most(error=abs((E - s.estimate()) / E), bound=s.error_bound())
 
 
+def _each_read(s: ExtendedModel, bound_at: Callable[[mpq], int]) -> Checks:
+    bounds = {sigma: bound_at(sigma) for sigma in LEVELS}
+    for read in simulation.each_read(s.system):
+        for sigma, bound in bounds.items():
+            yield at_most(sigma=sigma, probability=read.cdf(bound))
+
+
 @claim("corollary-2.quantile", "Corollary 2", EACH_LEVEL)
 def quantile(s: ExtendedModel) -> Checks:
     """At each single read, α_k ≤ B′ + N′ − n + K + (λ − 1)N′ with probability σ or more, where λ
     is the least λ ≥ 1 with q^λ ≤ 1 − σ."""
-    bounds = {sigma: s.quantile_bound(sigma) for sigma in LEVELS}
-    for read in simulation.each_read(s.system):
-        for sigma, bound in bounds.items():
-            yield at_most(sigma=sigma, probability=read.cdf(bound))
+    yield from _each_read(s, s.quantile_bound)
 
 
 @claim("corollary-2.mean-given-l", PROOF, EXTENDED_STEPS, proof="corollary_2_mean_given_l")
@@ -67,7 +72,8 @@ def printed_all_reads(s: ExtendedModel, sigma: mpq, reads: int) -> Checks:
     yield at_most(sigma=sigma, probability=probability)
 
 
-@claim("erratum.corollary-2.logarithm", "Corollary 2", LOSSY, correction=quantile.id)
+@claim("erratum.corollary-2.logarithm", "Corollary 2", EACH_LEVEL, correction=quantile.id)
 def printed_logarithm(s: ExtendedModel) -> Checks:
-    """The bound's ln(1 − p) has a value for each p of the model."""
-    yield equal(logarithm="defined" if 1 - s.p > 0 else f"ln({1 - s.p})", needed="defined")
+    """The printed bound holds at p = 1 too. There ln(1 − p) has no value; read as −∞, it makes
+    ⌈ln(1 − σ)/ln(1 − p) − 1⌉ equal to −1."""
+    yield from _each_read(s, lambda sigma: s.quantile_bound(sigma) if s.p < 1 else s.max_bound(-1))

@@ -127,8 +127,7 @@ def largest(s: ExtendedModel, l: Integer) -> Checks:
 
 @claim("corollary-2.step.level", PROOF, LOSSY)
 def level(s: ExtendedModel) -> Checks:
-    """The bound at σ is the one for l = λ − 1, where p(1 + q + … + q^(λ−1)) first reaches σ. For
-    p < 1 that is λ − 1 < ln(1 − σ)/ln q ≤ λ, the printed ceiling."""
+    """The bound at σ is the one for l = λ − 1, where p(1 + q + … + q^(λ−1)) first reaches σ."""
     for sigma in LEVELS:
         l, reached = 0, s.p
         while reached < sigma:

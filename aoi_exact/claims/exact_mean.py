@@ -79,8 +79,10 @@ def whole_part(s: BasicModel) -> Checks:
 
 @claim("exact-mean.step.ceilings", PROOF, BASIC_STEPS)
 def ceilings(s: BasicModel) -> Checks:
-    """Σ ⌈((j − ⌊ib/a⌋)n % b)/b⌉ = aN − a⌊N/b⌋ − ⌈(N % b)a/b⌉."""
-    N, a, b = s.N, s.a, s.b
+    """Σ ⌈((j − ⌊ib/a⌋)n % b)/b⌉ = aN − a⌊N/b⌋ − ⌈(N % b)a/b⌉, where a term is 0 if j − ⌊ib/a⌋ is
+    a multiple of b, and otherwise 1."""
+    N, a, b, (i, j) = s.N, s.a, s.b, pairs(s.a, s.N)
+    yield equal(term=ceil_div(x(s) % b, b), no_multiple=ceil_div((j - i * b // a) % b, b))
     right = a * N - a * (N // b) - ceil_div(N % b * a, b)
     yield equal(left=ceil_div(x(s) % b, b).sum(), right=right)
 
@@ -113,14 +115,15 @@ def first_multiples(s: BasicModel) -> Checks:
 
 def _threshold(s: BasicModel, threshold: int) -> Checks:
     below = [i * s.b // s.a < threshold for i in range(s.a)]
+    yield equal(below_threshold=sum(below), stated=ceil_div(s.N % s.b * s.a, s.b))
     for i in range(s.a):
         yield equal(multiples=multiples(s, i), stated=s.N // s.b + below[i])
-    yield equal(below_threshold=sum(below), stated=ceil_div(s.N % s.b * s.a, s.b))
 
 
 @claim("erratum.exact-mean.threshold", PROOF, BASIC_STEPS, correction="exact-mean.step.threshold")
 def printed_threshold(s: BasicModel) -> Checks:
-    """There are ⌊N/b⌋ + 1 multiples while ⌊ib/a⌋ < (N − 1) % b, and ⌊N/b⌋ otherwise."""
+    """There are ⌊N/b⌋ + 1 multiples while ⌊ib/a⌋ < (N − 1) % b, which is so for ⌈(N % b)a/b⌉
+    values of i, and ⌊N/b⌋ otherwise."""
     yield from _threshold(s, (s.N - 1) % s.b)
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from aoi_exact.checking.claim import Checks, claim
+from aoi_exact.checking.claim import Checks, Excluded, claim
 from aoi_exact.checking.relations import equal, same_multiset
 from aoi_exact.checking.space import Space
 from aoi_exact.exact.block import spread
@@ -50,6 +50,17 @@ def printed_split(x: int, X: int, y: int) -> Checks:
 def split(x: int, X: int, y: int) -> Checks:
     """For y < Xx, ⟨−y, x, X⟩ splits into ⌈y/x⌉ negative values and the rest."""
     yield from _split(x, X, y, ceil_div(y, x))
+
+
+@claim("lemma-3.step.largest", PROOF, SMALL_Y)
+def largest(x: int, X: int, y: int) -> Checks:
+    """If ⟨−y, x, X⟩ has values that are not negative, the largest is −y + (X − 1)x, and the least
+    value lifted by Xx is x above that."""
+    values = list(Progression(-y, x, X))
+    if not (kept := [value for value in values if value >= 0]):
+        raise Excluded
+    yield equal(largest=max(kept), stated=-y + (X - 1) * x)
+    yield equal(lifted=min(values) + X * x, stated=max(kept) + x)
 
 
 def _wrap(x: int, X: int, y: int, negatives: int) -> Checks:

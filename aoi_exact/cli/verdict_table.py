@@ -18,7 +18,7 @@ _HEADINGS = {
     "result": ("The paper's results", "This run", "Space", "Coq theorem"),
     "erratum": ("Printed statements that are false", "Refuted at (A′,B′,N′)", "Values there"),
     "analysis": ("Beyond the paper", "This run", "Space", "Coq theorem"),
-    "step": ("Proof steps", "This run", "Space"),
+    "step": ("Proof steps", "This run", "Space", "Coq theorem"),
 }
 _LETTERS = {"source_offset": "Δ_B", "network_offset": "Δ_N", "sigma": "σ"}
 
