@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from aoi_exact.cli import analyze, compare, hunt, study, symbolic, vectors, verify
+from aoi_exact.cli.signals import leave_on_signals
 from aoi_exact.errors import InputError, RunError
 
 app = typer.Typer(
@@ -56,9 +57,7 @@ def main() -> None:
     notes = logging.StreamHandler()
     notes.setFormatter(logging.Formatter("Note: %(message)s"))
     logging.getLogger("aoi_exact").addHandler(notes)
-    for name in ("SIGTERM", "SIGHUP"):  # leave as on Ctrl-C: save, and end every child
-        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
-            signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))
+    leave_on_signals()
     try:
         app(prog_name="aoi-exact")
     except (InputError, RunError) as error:
