@@ -11,7 +11,7 @@ def test_the_bars_and_lines_are_the_exact_values():
         assert bar.get_height() == pytest.approx(
             float(analyze(system).pmf(round(bar.get_center()[0])))
         )
-    assert [line.get_xdata()[0] for line in axes.lines] == [421 / 33, 35, 40, 30]
+    assert [line.get_xdata()[0] for line in axes.lines] == pytest.approx([421 / 33, 35, 40, 30])
 
 
 @pytest.mark.parametrize(

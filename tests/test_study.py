@@ -1,5 +1,6 @@
 import csv
 from collections import Counter, defaultdict
+from fractions import Fraction
 from itertools import product
 from math import gcd
 
@@ -28,8 +29,8 @@ def test_weighted_classes_equal_every_configuration_simulated(side):
     result = study(PERIODS, OFFSETS, PS)
     found, values, count = getattr(result, side), errors.values(), len(errors)
     assert result.configurations == count
-    assert found.mean_error == float(sum(values) / count)
-    assert found.mean_absolute_error == float(sum(map(abs, values)) / count)
+    assert found.mean_error == float(Fraction(str(sum(values) / count)))
+    assert found.mean_absolute_error == float(Fraction(str(sum(map(abs, values)) / count)))
     assert found.share_in_band * count == sum(abs(100 * x + 4) <= 10 for x in values)
     assert found.histograms == histograms
     assert abs(found.worst[0][0]) == max(map(abs, values))
