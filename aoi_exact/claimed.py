@@ -69,7 +69,7 @@ def claimed(
         return Claimed(rational(text) * scale, rational(text) * scale)
     value, place = decimal_digits(text, _MAX_EXPONENT)
     slack = place / 2
-    if not (rounded or place < 1 or "e" in text.lower()):
+    if not (rounded or place < 1 or (value and "e" in text.lower())):
         slack = mpq(0)
     elif tolerance:
         slack = tolerance.size * (abs(value) if tolerance.relative else 1 / scale)

@@ -21,9 +21,9 @@ _QUANTILE = re.compile(r"(?:quantile|q)_?\(?([\d.,][\d.,/%e]*)\)?|p(\d\d(?:[.,]\
 _AGE = re.compile(r"age_?(\d{1,30})")
 #: Parts of a header that suggest a known column, however far its spelling is.
 _HINTS = {
-    r"prob|succes|loss|reliab|^p_?(\d?|val|value|ok|tx|p)$": ("p",),
+    r"prob|succes|loss|reliab|^p_?(\d?|val|value|ok|tx|p)$|^q$": ("p",),
     r"offset|phase|delta|δ": ("source_offset", "network_offset"),
-    r"delay|latency": ("generation_delay", "transmission_delay"),
+    r"delay|latency|^d_?[bn]$": ("generation_delay", "transmission_delay"),
     r"^(avg|average)|^mean_": ("mean",),
     r"^var$": ("variance",),
     r"^min(imum|_)": ("min",),
@@ -78,7 +78,7 @@ def _resembled(name: str, results: bool) -> tuple[str, ...]:
     if name.startswith("miss_prob") and not results:
         return ()
     misspelt = get_close_matches(name, known, 1, 0.8)
-    misspelt += [x for x in known if sorted(x) == sorted(name) or name.startswith(x + "_(")]
+    misspelt += [x for x in known if sorted(x) == sorted(name) or re.match(rf"{x}_?[(\[]", name)]
     hinted = (x for pattern, names in _HINTS.items() if re.search(pattern, name) for x in names)
     return tuple(misspelt or (x for x in hinted if x in known or results))
 

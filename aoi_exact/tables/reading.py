@@ -11,10 +11,11 @@ from typing import Any
 
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.parsing import AMBIGUOUS, plain
-from aoi_exact.system import PERIODS, System
+from aoi_exact.exact.times import split_unit
+from aoi_exact.system import PERIODS, TIMES, System
 from aoi_exact.tables import headers
 from aoi_exact.tables.decoding import Text, decoded
-from aoi_exact.tables.records import Absent, records
+from aoi_exact.tables.records import Absent, Numeral, records
 
 _LEADING_NUMBER = re.compile(r"[+-]?[\d.,]*")
 
@@ -33,6 +34,7 @@ class Table:
     def __init__(self, text: Text, options: Options, results: bool) -> None:
         self.options, self.encoding = options, text.encoding
         self._records = records(text, results)
+        self.filled: set[int] = set()  # the columns that have had a value so far
         self.delimiter = self._records.delimiter
         self.columns = headers.columns(self._records.titles, results, options.keep)
         self.places = {x.name: i for i, x in enumerate(self.columns) if x.name and not x.rounded}
@@ -42,7 +44,8 @@ class Table:
 
     def __iter__(self) -> Iterator["Row"]:
         for line, cells in self._records:
-            if any(cell is not None and str(cell).strip() for cell in cells):
+            if filled := {i for i, x in enumerate(cells) if x is not None and str(x).strip()}:
+                self.filled |= filled
                 yield Row(self, line, cells)
 
     @cached_property
@@ -53,7 +56,8 @@ class Table:
         marks = set()
         for _, cells in self._records:
             for column, cell in zip(self.columns, cells, strict=True):
-                number = _leading_number(plain(str(cell))) if column.name else ""
+                is_text = column.name and not isinstance(cell, Numeral)
+                number = _leading_number(plain(str(cell))) if is_text else ""
                 if number.count(".") + number.count(",") == 1 and not AMBIGUOUS.fullmatch(number):
                     marks.add("," if "," in number else ".")
         return marks.pop() if len(marks) == 1 else None
@@ -88,8 +92,8 @@ class Row:
             return "between {lower} and {upper}".format(**cell)
         with blame(column.name or ""):
             text = "" if cell is None else plain(str(cell)).removeprefix("'")
-            text = self.table.disambiguated(text)
-        return text + column.unit if text[-1:].isdigit() else text
+            text = text if isinstance(cell, Numeral) else self.table.disambiguated(text)
+        return text + column.unit if text.endswith(tuple("0123456789.,")) else text
 
     def get(self, name: str) -> str | None:
         place = self.table.places.get(name)
@@ -106,6 +110,16 @@ class Row:
             if name not in values:
                 raise InputError(f"{name}: the cell is empty")
         return System.from_times(**values | {"model": values.get("model", "basic").lower()})
+
+    def deadline(self) -> str | None:
+        """The deadline. It may be bare only if the row leaves no doubt about its unit."""
+        text = self.get("deadline")
+        if text and not self.get("unit"):
+            units = {split_unit(self.get(name) or "")[1] for name in TIMES} - {None}
+            with blame("deadline"):
+                if len(units) > 1 and not split_unit(text)[1]:
+                    raise InputError("has no unit, and the row's times have several; add it")
+        return text
 
     @contextmanager
     def blamed(self) -> Iterator[None]:
@@ -126,9 +140,13 @@ def open_table(path: Path, options: Options, results: bool = False) -> Iterator[
     """Open a CSV or JSON Lines table. With `results`, the statistics' columns are read too."""
     with decoded(path, options.encoding) as text:
         table = Table(text, options, results)
-        kept = {headers.key(title) for title in options.keep} | {""}
-        unread = [x.title for x in table.columns if not x.name and headers.key(x.title) not in kept]
         yield table
+        kept = {headers.key(title) for title in options.keep}
+        unread = [
+            x.title.strip() or f"column {place + 1}"
+            for place, x in enumerate(table.columns)
+            if place in table.filled and not x.name and headers.key(x.title) not in kept
+        ]
         if unread:
             logging.getLogger(__name__).warning(
                 "columns not read: %s", ", ".join(map(quoted, unread))

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import logging
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -84,12 +85,12 @@ class Csv:
     _text: Text
     delimiter: str
     titles: list[str]
-    _header_lines: int
+    header_lines: int
 
     def __iter__(self) -> Iterator[tuple[int, list[Any]]]:
-        lines = islice(self._text.lines(), self._header_lines, None)
+        lines = islice(self._text.lines(), self.header_lines, None)
         reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True, strict=True)
-        number, width = self._header_lines + 1, len(self.titles)
+        number, width = self.header_lines + 1, len(self.titles)
         try:
             for cells in reader:
                 if any(cell.strip() for cell in cells[width:]):
@@ -98,7 +99,7 @@ class Csv:
                         f"header; quote any value that holds a {self.delimiter!r}"
                     )
                 yield number, cells[:width] + [""] * (width - len(cells))
-                number = self._header_lines + reader.line_num + 1
+                number = self.header_lines + reader.line_num + 1
         except csv.Error as error:
             raise InputError(f"line {number}: a quote is not closed properly ({error})") from None
 
@@ -122,7 +123,14 @@ def records(text: Text, results: bool) -> Csv | JsonLines:
         raise InputError("the file is empty")
     if first == "[" or first.startswith(("{", "[{")):
         return JsonLines(text, results)
-    known, best = max(_headers(text), key=lambda found: found[0], default=(0, None))
+    # The first row with two known names, so that no row of systems is ever taken for a title.
+    ranked = ((min(n, 2), -x.header_lines, n, x) for n, x in _headers(text))
+    _, _, known, best = max(ranked, key=lambda found: found[:3], default=(0, 0, 0, None))
     if best is None or not known:
         raise InputError("no header row found; name the columns receiver, source and network")
+    above = islice(text.lines(), best.header_lines - 1)
+    if any(line.strip(' ,;|"\t\r\n') for line in above):
+        logging.getLogger(__name__).warning(
+            "the header is on line %d, and what is above it is not read", best.header_lines
+        )
     return best

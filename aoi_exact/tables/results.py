@@ -23,7 +23,7 @@ def _analyzed(table: Table, levels: Sequence[mpq]) -> Iterator[tuple[list[Any], 
     for row in table:
         with row.blamed():
             system = row.system()
-            results = report.statistics(analyze(system), levels, row.get("deadline"))
+            results = report.statistics(analyze(system), levels, row.deadline())
         own = [cell for x, cell in zip(table.columns, row.cells, strict=True) if x.name != "unit"]
         yield own, {"unit": system.unit} | results
     if row is None:
@@ -66,6 +66,8 @@ def analyze_table(
     source: Path, target: Path | None, options: Options, levels: Sequence[mpq], as_json: bool
 ) -> None:
     """Write the results to `target` or stdout, in the format of its suffix or else of the input."""
+    if target and target.exists() and source.exists() and target.samefile(source):
+        raise InputError(f"{target} is the input; write the results to another file")
     with open_table(source, options) as table, atomic(target) as file:
         form = "json" if as_json else _FORMATS.get(target.suffix.lower() if target else "")
         form = form or ("csv" if table.delimiter else "jsonl")

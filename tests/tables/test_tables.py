@@ -153,3 +153,40 @@ def test_the_command_reads_stdin_and_takes_flags_as_defaults(tmp_path):
     assert ",75/14," in run(*words, "-", input=table).stdout
     (tmp_path / "systems.csv").write_text(table)
     assert document(*words, tmp_path / "systems.csv")["results"][0]["mean"] == "75/14"
+
+
+def test_rows_above_a_second_header_are_not_taken_for_a_title(results):
+    with pytest.raises(InputError, match="line 4"):
+        results("receiver,source,network\n2,2,3\n\nreceiver,source,network,p\n6,10,15,1/2\n")
+
+
+def test_what_is_not_read_is_noted(results, caplog):
+    results("p,0.9\nreceiver,source,network,,\n6,10,15,0.5,\n")
+    assert "header is on line 2" in caplog.text
+    assert caplog.text.endswith("columns not read: 'column 4'\n")
+
+
+def test_a_json_number_has_one_reading(results):
+    line = '{"receiver": 1.500, "source": 1.500, "network": 1.500, "p": "0,5"}'
+    assert results(line)[0]["mean"] == results(line, decimal=",")[0]["mean"] == "3/2"
+
+
+def test_a_bare_deadline_beside_several_units(results):
+    with pytest.raises(InputError, match="line 3, column 'deadline': has no unit"):
+        results("receiver,source,network,deadline\n20ms,50ms,30ms,40\n1s,50ms,30ms,40\n")
+
+
+def test_a_headers_unit_reaches_every_number(results):
+    assert results("receiver,source,network,p (%)\n1,1,1,1.\n")[0]["mean"] == "99"
+
+
+@pytest.mark.parametrize("header", ["p [-]", "p(1)", "q", "d_B", "loss rate", "Offset"])
+def test_a_header_that_may_mean_a_parameter_is_not_ignored(results, header):
+    with pytest.raises(InputError, match="Did you mean"):
+        results(f"receiver,source,network,{header}\n6,10,15,1\n")
+
+
+def test_the_input_is_not_overwritten(tmp_path):
+    (path := tmp_path / "systems.csv").write_text(TABLE)
+    with pytest.raises(InputError, match="is the input"):
+        analyze_table(path, path, Options(), [], as_json=False)

@@ -26,7 +26,11 @@ def compared(tmp_path):
 @pytest.mark.parametrize(
     ("column", "right", "wrong"),
     [
-        ("Mean", "421/33 842/66 12.76 12.8 12.757576 1.28e1", "13 12.75 12.7575 420/33 nan none"),
+        (
+            "Mean",
+            "421/33 842/66 12.76 12.8 12.757576 1.28e1",
+            "13 12.75 12.7575 420/33 0e5 nan none",
+        ),
         ("min", "3 3.0", "2 3.1"),
         ("max", "none inf", "17"),
         ("quantile 0.99", "35", "34"),
