@@ -13,7 +13,7 @@ from aoi_exact.analysis.one_index import OneIndex
 from aoi_exact.analysis.statistics import analyze
 from aoi_exact.analysis.tails import Tail
 from aoi_exact.errors import InputError, LimitError
-from aoi_exact.exact.interval import ends, least_power
+from aoi_exact.exact.interval import between, ends, least_power
 from aoi_exact.exact.parsing import NumberLike
 from aoi_exact.exact.printing import decimal
 from aoi_exact.files import atomic
@@ -60,6 +60,11 @@ def _middle(value: Any) -> mpq:
     return sum(ends(value)) / 2
 
 
+def _rounded(value: Any, digits: int) -> str:
+    """The digits that the value settles, or else an upper bound."""
+    return report.decimal_text(value, digits) or f"≤ {decimal(ends(value)[1], digits, 'up')}"
+
+
 def _bars(system: System) -> tuple[list[int], list[float], int, mpq]:
     """Each bar's first age and mass, the ages to a bar, and the mass beyond the last. In ticks."""
     form = OneIndex(system)
@@ -88,15 +93,15 @@ def distribution(system: System, deadline: NumberLike = None) -> Figure:
             )
         return float(shown)
 
-    def line(time: mpq, label: str, **style: Any) -> None:
-        axes.axvline(at(time), label=f"{label}: {decimal(time, 5)}{unit}", **style)
+    def line(time: Any, label: str, **style: Any) -> None:
+        axes.axvline(at(_middle(time)), label=f"{label}: {_rounded(time, 5)}{unit}", **style)
 
     figure = Figure(figsize=(8, 4.4), layout="constrained")
     axes = figure.subplots()
     centres = [at((x + mpq((ages - 1) * step, 2)) * system.tick) for x in starts]
     width = at((origin + ages * step) * system.tick) * (0.6 if ages == 1 else 1)
     axes.bar(centres, masses, width, color="#7fa8cf", zorder=2)
-    line(_middle(age.mean), "mean", color="black", zorder=3)
+    line(age.mean, "mean", color="black", zorder=3)
     if paper := report.paper_values(age, [_LEVEL]):
         band = [at(paper["estimate"] + sign * paper["radius"]) for sign in (-1, 1)]
         axes.axvspan(*band, color="#fdd9a8", label="paper's bounds on the mean", zorder=1)
@@ -108,12 +113,12 @@ def distribution(system: System, deadline: NumberLike = None) -> Figure:
                 paper["quantile_bounds"][str(_LEVEL)], "paper's 99% bound", color="#c66a00", ls="--"
             )
     if deadline is not None:
-        missed = decimal(100 * _middle(age.miss_probability(deadline)), 3)
+        missed = _rounded(between(*(100 * x for x in ends(age.miss_probability(deadline)))), 3)
         time = in_ticks(system, deadline, "deadline") * system.tick
         line(time, f"deadline ({missed}% missed)", color="#c0152f", ls=":", lw=2)
     notes = [f"less {origin * system.tick}"] * bool(origin) + [f"in{unit}"] * bool(unit)
     notes += [f"{decimal(ages, 4)} ages to a bar"] * (ages > 1)
-    notes += [f"{decimal(100 * beyond, 2)}% lies beyond the last bar"] * (system.p < 1)
+    notes += [f"about {decimal(100 * beyond, 2)}% lies beyond the last bar"] * (system.p < 1)
     periods = (
         decimal(x * system.tick, 6) for x in (system.receiver, system.source, system.network)
     )

@@ -37,3 +37,8 @@ def test_nine_panels():
     figure = plots.error_panels(study(range(2, 6), range(3), ["0.1", "0.5", "0.7", 1]))
     assert len(figure.axes) == 9
     assert [line.get_label() for line in figure.axes[-1].lines] == ["p = 0.1", "p = 0.5", "p = 1"]
+
+
+def test_an_enclosure_is_labelled_as_a_bound():
+    figure = plots.distribution(System(6, 10, 15, p="0.9"), deadline=10**6)
+    assert figure.axes[0].lines[-1].get_label().startswith("deadline (≤ ")
