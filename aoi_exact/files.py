@@ -13,14 +13,24 @@ from typing import IO
 from aoi_exact.errors import InputError
 
 
+def check_target(path: Path | None) -> None:
+    """Refuse, before any long work, a path that cannot take the output."""
+    if path is not None and path.suffix.lower() in (".xlsx", ".xls", ".ods"):
+        raise InputError(f"cannot write {path}: workbooks are not supported; use .csv")
+    if path is not None and (path.is_dir() or not path.parent.is_dir()):
+        reason = "it is a folder" if path.is_dir() else "its folder does not exist"
+        raise InputError(f"cannot write {path}: {reason}")
+
+
 @contextmanager
 def atomic(path: Path | None) -> Iterator[IO[bytes]]:
     """Collect bytes, and put them in `path` (None: stdout) only if the block succeeds."""
     try:
+        check_target(path)
         if path is None or (path.exists() and not path.is_file()):
             yield from _spooled(path)
         else:
-            yield from _replaced(path.resolve())
+            yield from _replaced(Path(os.path.realpath(path)))
     except BrokenPipeError:
         raise
     except OSError as error:

@@ -23,7 +23,7 @@ def test_a_link_and_its_permissions_survive(tmp_path):
     assert target.stat().st_mode & 0o777 == 0o600
 
 
-@pytest.mark.parametrize("name", ["missing/results", "."])
+@pytest.mark.parametrize("name", ["missing/results", ".", "results.xlsx", "x" * 300])
 def test_an_unwritable_path_is_bad_input(tmp_path, name):
     with pytest.raises(InputError, match="cannot write"), atomic(tmp_path / name):
         pass

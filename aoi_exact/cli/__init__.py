@@ -1,9 +1,11 @@
 """The aoi-exact command. Each command's module parses, calls and renders."""
 
+import functools
 import io
 import logging
-import signal
+import os
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -19,6 +21,31 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
+
+
+def _reporting_errors(command: Callable[..., None]) -> Callable[..., None]:
+    """End a failure in one line, and never with status 1, which means a finding."""
+
+    @functools.wraps(command)
+    def guarded(**values: object) -> None:
+        try:
+            try:
+                command(**values)
+            finally:
+                sys.stdout.flush()
+        except (InputError, RunError) as error:
+            print(f"Error: {error}", file=sys.stderr)
+            sys.exit(2 if isinstance(error, InputError) else 3)
+        except OSError as error:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # drop what is buffered
+            if isinstance(error, BrokenPipeError):
+                sys.exit(141)  # as a shell reports SIGPIPE
+            print(f"Error: {error}", file=sys.stderr)
+            sys.exit(2 if error.filename else 3)
+
+    return guarded
+
+
 for command in (
     verify.verify,
     analyze.analyze,
@@ -28,7 +55,7 @@ for command in (
     compare.compare,
     study.study,
 ):
-    app.command()(command)
+    app.command()(_reporting_errors(command))
 
 
 def _print_version(wanted: bool) -> None:
@@ -58,8 +85,4 @@ def main() -> None:
     notes.setFormatter(logging.Formatter("Note: %(message)s"))
     logging.getLogger("aoi_exact").addHandler(notes)
     leave_on_signals()
-    try:
-        app(prog_name="aoi-exact")
-    except (InputError, RunError) as error:
-        print(f"Error: {error}", file=sys.stderr)
-        sys.exit(2 if isinstance(error, InputError) else 3)
+    app(prog_name="aoi-exact")

@@ -12,7 +12,7 @@ from aoi_exact.cli.options import Json, text_option
 from aoi_exact.cli.output import print_columns, print_json, progress_bar
 from aoi_exact.errors import InputError, quoted
 from aoi_exact.exact.printing import decimal
-from aoi_exact.files import atomic
+from aoi_exact.files import atomic, check_target
 from aoi_exact.system import parameters
 from aoi_exact.tables.writing import csv_lines
 
@@ -43,6 +43,8 @@ def study(
     """Measure the error of the paper's estimate over a whole grid."""
     from aoi_exact import study as studying
 
+    check_target(csv)
+    check_target(plot)
     if plot is not None:
         from aoi_exact import plots
 

@@ -98,3 +98,13 @@ def test_analyze_imports_nothing_heavy():
     imported = {x.split()[-1] for x in run("analyze", *PERIODS, env=env).stderr.splitlines()}
     assert "gmpy2" in imported
     assert not imported & {"sympy", "numpy", "hypothesis", "matplotlib", "distributed"}
+
+
+def test_a_failure_to_write_is_not_a_finding():
+    words = [*COMMAND, "analyze", *map(str, PERIODS)]
+    reader, writer = os.pipe()
+    os.close(reader)
+    done = subprocess.run(words, stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (141, b"")
+    assert "too long" in refusal("verify", "theorem-1", "--checkpoint", "x" * 300)
