@@ -13,6 +13,7 @@ from aoi_exact.exact.interval import Interval
 #: A value is exact if its powers of q fit this many bits, and it needs at most MAX_ROWS rows.
 EXACT_BITS = 1 << 17
 MAX_ROWS = 20_000
+_KEPT_WINDOWS = 256
 _ROWS_PER_COLUMN = 60  # what a column costs, as measured
 
 
@@ -28,6 +29,7 @@ class Discounting:
     def __init__(self, form: OneIndex, p: mpq) -> None:
         self.form, self.p, self.q = form, p, 1 - p
         self.row_sum = lru_cache(4 * MAX_ROWS)(form.row_sum)
+        self._windows: dict[tuple[object, ...], Any] = {}
 
     def bits(self, power: int) -> int:
         """The length of q^power's denominator, roughly."""
@@ -42,7 +44,15 @@ class Discounting:
         return Interval.around(self.q, effort.accuracy + 4 * int(scale.bit_length()))
 
     def window(self, start: int, count: int, q: Any, effort: Effort) -> Any:
-        """Σ q^i·f over the rows start + i, for i < count."""
+        """Σ q^i·f over the rows start + i, for i < count. A bisection asks for the same often."""
+        key = (start % self.form.L, count, effort, type(q))
+        if key not in self._windows:
+            if len(self._windows) >= _KEPT_WINDOWS:
+                self._windows.clear()
+            self._windows[key] = self._window(start, count, q, effort)
+        return self._windows[key]
+
+    def _window(self, start: int, count: int, q: Any, effort: Effort) -> Any:
         cycles, rest = divmod(count, self.form.L)
         total = self.sums(start, rest, q, effort)[0]
         if cycles:
