@@ -9,8 +9,9 @@ from typing import Any
 from gmpy2 import mpq
 
 from aoi_exact.analysis.statistics import Analysis
-from aoi_exact.errors import InputError, LimitError, quoted
+from aoi_exact.errors import InputError, LimitError, blame, quoted
 from aoi_exact.exact.interval import Enclosure
+from aoi_exact.exact.parsing import probability
 from aoi_exact.hunt.search import Undefined
 from aoi_exact.hunt.syntax import MAX_BITS, Term, parse
 from aoi_exact.paper import ExtendedModel
@@ -41,7 +42,7 @@ def _power(base: mpq, exponent: mpq) -> mpq:
     if exponent.denominator != 1:
         raise Undefined("a fractional exponent")
     size = (max(abs(base.numerator), base.denominator) - 1).bit_length()
-    if max(size, 1) * abs(exponent) > 16 * MAX_BITS:
+    if max(size, 1) * abs(exponent) > MAX_BITS:
         raise LimitError("a power grows too large on the systems searched; use a smaller one")
     return base ** int(exponent)
 
@@ -76,6 +77,10 @@ def statement(text: str, model: str) -> Term:
     term = parse(text, NAMES)
     if model != "extended" and any(x.text == "K" for x in _walk(term)):
         raise InputError("K belongs to the extended model; add --model extended")
+    for call in (x for x in _walk(term) if x.operation == "quantile"):
+        if (level := call.arguments[0].value) is not None:
+            with blame(call.text):
+                probability(level)
     return term
 
 

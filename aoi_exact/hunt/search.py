@@ -123,5 +123,6 @@ def _too_few(result: Search, wanted: int) -> str:
     lost += [f"{result.excluded:,} excluded by the assumptions"] * bool(result.excluded)
     return (
         f"too few examples to say anything: {result.examples:,} of the {wanted:,} wanted, with "
-        f"{' and '.join(lost) or 'no more in the space'}. Widen the space, or ask for fewer"
+        f"{' and '.join(lost) or 'no more in the space'}. "
+        "Widen the space (see --model and --max-period), or ask for fewer"
     )

@@ -15,13 +15,14 @@ MAX_LENGTH = 1000
 MAX_DEPTH = 100
 #: The size of a power is at most its base's bits times its exponent.
 MAX_BITS = 1 << 20
-_NAME_BITS = 10  # what a name is taken to need before its value is known
+_NAME_BITS = 8  # what a name is taken to need before its value is known
 
 #: Each function's number of arguments; None is two or more.
 FUNCTIONS = {"floor": 1, "ceil": 1, "abs": 1, "gcd": None, "lcm": None, "quantile": 1, "cdf": 1}
 
 _SPELLINGS = {
     r"\b([ABN])['′’]": r"\1p",
+    r"(?<![\w.])([\d.]+)%(?=\s*($|[)<>=!≤≥≠,*/]|and\b|or\b)|\s+[-+−])": r"(\1/100)",
     "≤": "<=",
     "≥": ">=",
     "≠": "!=",
@@ -132,8 +133,9 @@ class _Reader:
                 return Term(text, "and", tuple(made(_OPERATORS[type(op)], *x) for op, *x in links))
             case ast.Call(ast.Name(id=name), arguments, []):
                 if name not in FUNCTIONS:
-                    hint = " Write a product with *." if name in self.names else ""
-                    hint = hint or suggestion(name, FUNCTIONS)
+                    hint = suggestion(name, FUNCTIONS)
+                    if name in self.names:
+                        hint = f" Write a product with *; the functions are {', '.join(FUNCTIONS)}."
                     raise InputError(f"unknown function {quoted(name)}.{hint}")
                 if len(arguments) != (FUNCTIONS[name] or max(len(arguments), 2)):
                     raise InputError(f"{name} takes {FUNCTIONS[name] or 'two or more'} argument(s)")
@@ -142,7 +144,7 @@ class _Reader:
 
 
 def _bits(term: Term) -> int:
-    """A bound on log₂ of the numerator and denominator, if the names' values are of usual size."""
+    """Roughly log₂ of the numerator and denominator, if the names' values are of usual size."""
     if term.value is not None:
         return int((max(term.value.numerator, term.value.denominator, 1) - 1).bit_length())
     if not term.arguments:
@@ -150,4 +152,6 @@ def _bits(term: Term) -> int:
     sizes = [_bits(x) for x in term.arguments]
     if term.operation == "**":
         return max(sizes[0], 1) << min(sizes[1], MAX_BITS.bit_length())
-    return 0 if term.is_statement else sum(sizes) + (term.operation in "+-")
+    if term.operation in ("*", "lcm"):
+        return sum(sizes)
+    return 0 if term.is_statement else max(sizes) + (term.operation in ("+", "-"))

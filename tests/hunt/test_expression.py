@@ -19,6 +19,8 @@ AGE = analyze(System(6, 10, 15, 3, 4, 1, 1, "9/10"))
         "2*3^2 == 18 == 2*3² and 2**-1 == 0.5 and -2**2 == -4 and q^b == 0.01",
         "not (1 < 3 < 2) and (1 > 2 or 2 != 1)",
         "p < 1 or max > 0",
+        "p == 90% and quantile(99%) == 35 and 95% - 0.05 == p and 7%4 == 3 == 7% 4 and 7%(2) == 1",
+        "q**ceil(mean/N') == q and 3**(a + b) == 2187 and q**(a*b) == 1e-10",
     ],
 )
 def test_true_statements(text):
@@ -54,6 +56,7 @@ def test_undefined_statements(text):
         ("mean", "must be a comparison"),
         ("a > 1 and b", "must be a comparison"),
         ("(a > 1) + 1 > 0", "must be a number"),
+        ("quantile(99) > 0", "at most 1"),
         ("K > 0", "--model extended"),
         ("a > \0", "cannot read"),
     ],
