@@ -2,8 +2,23 @@
 
 from typing import Any, TypeAlias
 
+from aoi_exact.errors import InputError
+from aoi_exact.exact.parsing import integer, rational
+
 #: An int, or a Block of them. A formula gives a block if any of its inputs is one.
 Integer: TypeAlias = Any
+
+
+def whole(x: Integer) -> Integer:
+    """Let an int or a block pass, and convert anything else, such as a NumPy int, which wraps."""
+    return x if type(x) is int or hasattr(x, "low") else integer(x)
+
+
+def _operands(x: Any, y: Any) -> tuple[Any, Any]:
+    x, y = (z if type(z) is int or hasattr(z, "low") else rational(z) for z in (x, y))
+    if not y:
+        raise InputError("the modulus cannot be 0")
+    return x, y
 
 
 def mod(x: Integer, y: int) -> Integer:
@@ -12,6 +27,7 @@ def mod(x: Integer, y: int) -> Integer:
     >>> mod(7, 5), mod(-7, 5)
     (2, 3)
     """
+    x, y = _operands(x, y)
     return x % y
 
 
@@ -21,6 +37,7 @@ def cmod(x: Integer, y: int) -> Integer:
     >>> cmod(7, 5), cmod(10, 5)
     (3, 0)
     """
+    x, y = _operands(x, y)
     return ceil_div(x, y) * y - x
 
 

@@ -91,12 +91,14 @@ def rational(value: NumberLike) -> mpq:
         return mpq(value)
     if isinstance(value, str):
         return _from_text(value)
+    if getattr(getattr(value, "dtype", None), "kind", None) == "m":  # NumPy calls it an integer
+        raise InputError(f'{quoted(value)} is a duration; write it as text, such as "20ms"')
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         return mpq(int(value.numerator), int(value.denominator))
-    if getattr(value, "is_Float", False) and getattr(value, "_prec", None) == 53:
+    if 53 in (getattr(value, "_prec", None), getattr(value, "precision", None)):
         nearest = float(value)  # type: ignore[arg-type]
         if type(value)(nearest) == value:  # type: ignore[call-arg]
-            value = nearest  # sympy prints a double to 15 digits, which can lose its last ones
+            value = nearest  # sympy prints a double to 15 digits and gmpy2 to 17, not the shortest
     if isinstance(value, numbers.Number | Decimal) or getattr(value, "is_number", False):
         return _from_text(str(value))
     raise InputError(f"{quoted(value)} is not a number")

@@ -3,7 +3,7 @@
 from gmpy2 import mpq
 
 from aoi_exact.errors import InputError
-from aoi_exact.exact.integers import Integer, ceil_div
+from aoi_exact.exact.integers import Integer, ceil_div, whole
 from aoi_exact.multiset import Multiset, Progression
 from aoi_exact.paper.model import Model
 from aoi_exact.system import System
@@ -28,16 +28,17 @@ class BasicModel(Model):
 
     def alpha(self, k: Integer) -> Integer:
         """α_k, the age at read k, in its first form."""
-        Ap, Bp, Np = self.Ap, self.Bp, self.Np
+        Ap, Bp, Np, k = self.Ap, self.Bp, self.Np, whole(k)
         return k * Ap % Np + (k * Ap - k * Ap % Np) % Bp
 
     def alpha_second_form(self, k: Integer) -> Integer:
         """α_k in its second form."""
-        Ap, Bp, Np = self.Ap, self.Bp, self.Np
+        Ap, Bp, Np, k = self.Ap, self.Bp, self.Np, whole(k)
         return k * Ap % Np + (k * Ap % Bp - k * Ap % Np) % Bp
 
     def c(self, i: Integer, j: Integer) -> Integer:
         """c_ij of Theorem 1."""
+        i, j = whole(i), whole(j)
         Ap, ab, an = self.Ap, self.a * self.b, self.a * self.n
         return i * Ap % ab + ceil_div(i * Ap % an - i * Ap % ab + j * an, ab) * ab
 

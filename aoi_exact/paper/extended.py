@@ -3,7 +3,7 @@
 from gmpy2 import mpq
 
 from aoi_exact.errors import InputError, blame
-from aoi_exact.exact.integers import Integer, ceil_div, cmod
+from aoi_exact.exact.integers import Integer, ceil_div, cmod, whole
 from aoi_exact.exact.interval import least_power
 from aoi_exact.exact.parsing import NumberLike, probability
 from aoi_exact.multiset import Multiset, Progression
@@ -29,12 +29,14 @@ class ExtendedModel(Model):
 
     def alpha(self, k: Integer, l: Integer = 0) -> Integer:
         """α_k^[l], the age at read k."""
+        k, l = whole(k), whole(l)
         Ap, Bp, Np, Delta_B, Delta_N = self.Ap, self.Bp, self.Np, self.Delta_B, self.Delta_N
         wait = (k * Ap - Delta_N - 1) % Np
         return 2 + l * Np + wait + ((k * Ap - Delta_B - 2 - l * Np) % Bp - wait) % Bp
 
     def c(self, i: Integer, j: Integer, l: Integer = 0) -> Integer:
         """c_ij^[l] of Theorem 2."""
+        i, j, l = whole(i), whole(j), whole(l)
         Ap, Np, ab, an = self.Ap, self.Np, self.a * self.b, self.a * self.n
         phase = (i * Ap - self.Delta_B - 2 - l * Np) % ab
         wait = (i * Ap - self.Delta_N - 1) % an
@@ -54,6 +56,7 @@ class ExtendedModel(Model):
 
     def estimate_given(self, l: Integer | mpq) -> mpq:
         """The centre (B′ + N′ − n)/2 + K + lN′ of the band for the mean of α^[l]."""
+        l = l if isinstance(l, mpq) else whole(l)
         return mpq(self.Bp + self.Np - self.n, 2) + self.K() + l * self.Np
 
     def estimate(self) -> mpq:
@@ -71,6 +74,7 @@ class ExtendedModel(Model):
 
     def max_bound(self, l: Integer = 0) -> Integer:
         """The bound B′ + N′ − n + K + lN′ on α^[l]."""
+        l = whole(l)
         return self.Bp + self.Np - self.n + self.K() + l * self.Np
 
     def quantile_bound(self, sigma: NumberLike) -> int:

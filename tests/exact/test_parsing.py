@@ -4,7 +4,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 import sympy
-from gmpy2 import mpq, mpz
+from gmpy2 import mpfr, mpq, mpz
 
 from aoi_exact import InputError, LimitError
 from aoi_exact.exact.parsing import integer, probability, rational
@@ -12,7 +12,7 @@ from aoi_exact.exact.parsing import integer, probability, rational
 NINE_TENTHS = [
     *["0.9", ".9", "9/10", "90%", "90 %", "9e-1", "9E-01", "0,9", " +0.90\u00a0", "９／１０"],
     *[0.9, Fraction(9, 10), Decimal("0.9"), mpq(9, 10), np.float64(0.9), np.float32(0.9)],
-    *[sympy.Rational(9, 10), sympy.Float(0.9), sympy.Float("0.9", 50)],
+    *[sympy.Rational(9, 10), mpfr("0.9"), sympy.Float(0.9), sympy.Float("0.9", 50)],
 ]
 
 
@@ -52,7 +52,18 @@ def test_more_digits_than_python_converts():
     "value",
     [
         *["", ".", "nan", "inf", "1/0", "1/2/2026", "0x10", "1 2", "1,2,3", "1½", "10²", "--1"],
-        *[True, np.True_, None, float("nan"), Decimal("NaN"), sympy.pi, sympy.oo, 1j, [1]],
+        *[
+            True,
+            np.True_,
+            np.timedelta64(20, "ns"),
+            None,
+            float("nan"),
+            Decimal("NaN"),
+            sympy.pi,
+            sympy.oo,
+            1j,
+            [1],
+        ],
     ],
     ids=repr,
 )

@@ -1,7 +1,8 @@
+import numpy as np
 import pytest
 from gmpy2 import mpq
 
-from aoi_exact import InputError, LimitError, Multiset, System
+from aoi_exact import InputError, LimitError, Multiset, System, cmod, mod
 from aoi_exact.paper import BasicModel, ExtendedModel
 
 
@@ -42,3 +43,12 @@ def test_the_quantile_bound_where_a_float_logarithm_fails(p, sigma, l):
 def test_a_huge_union_is_refused():
     with pytest.raises(LimitError):
         BasicModel(System(1, 1, 10**18)).distribution()
+
+
+def test_no_float_or_numpy_integer_gets_into_a_formula():
+    s, big = ExtendedModel(System(6, 10, 15, 3, 4, 1, 1)), 2**62
+    for formula in (s.alpha, s.max_bound, s.estimate_given, BasicModel(System(6, 10, 15)).alpha):
+        assert formula(np.int64(big)) == formula(big)
+        with pytest.raises(InputError):
+            formula(0.5)
+    assert (mod(0.3, 0.1), cmod(0.25, 0.1)) == (0, mpq(1, 20))
