@@ -6,7 +6,7 @@ import shutil
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import psutil
 import pytest
@@ -26,6 +26,18 @@ def run(*words, status=0, **options):
     )
     assert done.returncode == status, done.stderr or done.stdout
     return done
+
+
+def on_a_terminal(*words):
+    """What the command writes to a terminal of 80 columns."""
+    (ours, theirs), shown = os.openpty(), b""
+    command, env = [*COMMAND, *map(str, words)], os.environ | {"COLUMNS": "80"}
+    with subprocess.Popen(command, stdout=theirs, env=env), suppress(OSError):
+        os.close(theirs)
+        while data := os.read(ours, 4096):
+            shown += data
+    os.close(ours)
+    return shown.decode()
 
 
 def document(*words, status=0):

@@ -67,10 +67,15 @@ def cluster(address: str) -> Iterator[Workers]:
     """Dask reruns the shards of a worker that dies, and waits while it has no workers."""
     try:
         from distributed import Client, KilledWorker
+        from distributed.comm import get_address_host_port
     except ImportError:
         raise InputError(
             'a scheduler needs the extra "cluster": pip install ".[cluster]"'
         ) from None
+    try:
+        get_address_host_port(address)  # the client would take its whole timeout to notice
+    except (ValueError, TypeError):
+        raise InputError(f"scheduler: {quoted(address)} is not like tcp://HOST:PORT") from None
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -42,7 +42,7 @@ def analyze(
     keep: options.Keep = None,
     as_json: options.Json = False,
 ) -> None:
-    """Give the exact age statistics of a system, or of a table of systems."""
+    """Give the exact age statistics of a system or a table."""
     levels = options.levels_from(quantile)
     if not distribution:
         refuse("goes with --distribution", tail=tail)

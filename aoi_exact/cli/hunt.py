@@ -39,7 +39,7 @@ def hunt(
     timeout: Annotated[float | None, typer.Option(help="Seconds for a reply. Default 5.")] = None,
     as_json: Json = False,
 ) -> None:
-    """Search for a counterexample to a conjecture, a claim or a program."""
+    """Search for a counterexample to a statement or a program."""
     if [expression, claim, program].count(None) != 2:
         raise InputError("give one of: an expression, --claim ID, --program COMMAND")
     if program is None:

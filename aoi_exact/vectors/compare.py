@@ -38,11 +38,8 @@ def _claims(
             says_none = row.cells[place] is None and column.name == "max"
             if text := "null" if says_none else row.text(place):
                 with blame(column.name):
-                    yield (
-                        place,
-                        column.name,
-                        claimed(text, column.name, unit, tolerance, column.rounded),
-                    )
+                    claim = claimed(text, column.name, unit, tolerance, column.rounded)
+                yield place, column.name, claim
 
 
 def _explains(

@@ -1,12 +1,11 @@
 import os
 import subprocess
-from contextlib import suppress
 from fractions import Fraction
 
 import pytest
 import sympy
 
-from tests.command import COMMAND, document, refusal, run
+from tests.command import COMMAND, document, on_a_terminal, refusal, run
 
 PERIODS = ["--receiver", 6, "--source", 10, "--network", 15]
 EXTENDED = [*PERIODS, "--source-offset", 3, "--network-offset", 4, "--model", "extended"]
@@ -45,14 +44,8 @@ def test_an_enclosure_is_shown_as_one():
 def test_long_fractions_are_shortened_on_a_terminal_only():
     words = ["analyze", "--receiver", "9000", "--source", "9000", "--network", "7", "--p", "0.9"]
     assert len(run(*words).stdout.splitlines()[0]) > 17_000
-    ours, theirs = os.openpty()
-    shown = b""
-    with subprocess.Popen([*COMMAND, *words], stdout=theirs), suppress(OSError):
-        os.close(theirs)
-        while data := os.read(ours, 4096):
-            shown += data
-    os.close(ours)
-    assert b" digits)" in shown
+    shown = on_a_terminal(*words)
+    assert " digits)" in shown
     assert len(shown) < 2000
 
 

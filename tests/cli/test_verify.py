@@ -1,5 +1,7 @@
+import re
+
 from aoi_exact.claims.catalog import CLAIMS
-from tests.command import document, refusal, run
+from tests.command import document, on_a_terminal, refusal, run
 
 
 def test_results_do_not_depend_on_the_jobs():
@@ -21,6 +23,14 @@ def test_steps_are_summed_up_unless_asked_for():
     assert "lemma-3.step.split " in run("verify", "--bound", 3, "--jobs", 1, "--steps").stdout
 
 
+def test_a_narrow_terminal_gets_one_line_for_each_result():
+    lines = on_a_terminal(
+        "verify", "theorem-2", "corollary-2.max-given-l", "--bound", 9
+    ).splitlines()
+    assert re.search(r"theorem-2 .*holds on 46,845 cases.* yes", lines[1])
+    assert re.search(r"max-given-l .*holds on 14,568 cases.* yes", lines[2])
+
+
 def test_no_cases_is_a_finding():
     output = run("verify", "corollary-1.error", "--bound", 1, status=1).stdout
     assert "UNEXPECTED: no cases (1 excluded)" in output
@@ -31,4 +41,5 @@ def test_bad_input():
     assert "Did you mean lemma-2?" in refusal("verify", "lema-2")
     assert "bound" in refusal("verify", "--bound", 0)
     assert "limit is 1000" in refusal("verify", "--bound", 10**9)
+    assert "tcp://HOST:PORT" in refusal("verify", "--scheduler", "nonsense://")
     assert "jobs" in refusal("verify", "--jobs", 0)
