@@ -13,7 +13,7 @@ from aoi_exact.analysis.one_index import OneIndex
 from aoi_exact.analysis.statistics import analyze
 from aoi_exact.analysis.tails import Tail
 from aoi_exact.errors import InputError, LimitError
-from aoi_exact.exact.interval import between, ends, least_power
+from aoi_exact.exact.interval import ends, least_power, scaled
 from aoi_exact.exact.parsing import NumberLike
 from aoi_exact.exact.printing import decimal
 from aoi_exact.files import atomic
@@ -113,7 +113,7 @@ def distribution(system: System, deadline: NumberLike = None) -> Figure:
                 paper["quantile_bounds"][str(_LEVEL)], "paper's 99% bound", color="#c66a00", ls="--"
             )
     if deadline is not None:
-        missed = _rounded(between(*(100 * x for x in ends(age.miss_probability(deadline)))), 3)
+        missed = _rounded(scaled(age.miss_probability(deadline), 100), 3)
         time = in_ticks(system, deadline, "deadline") * system.tick
         line(time, f"deadline ({missed}% missed)", color="#c0152f", ls=":", lw=2)
     notes = [f"less {origin * system.tick}"] * bool(origin) + [f"in{unit}"] * bool(unit)

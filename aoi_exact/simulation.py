@@ -6,7 +6,7 @@ All times are in ticks. The cost grows with the hyperperiod, so this is for smal
 from collections import defaultdict, deque
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import count
+from itertools import count, islice
 from math import lcm
 
 from gmpy2 import mpq
@@ -48,7 +48,6 @@ def _events(s: System, history: int) -> Iterator[tuple[bool, int]]:
 def ages(system: System, lost: int = 0) -> Iterator[int]:
     """Yield the age at reads k = 0, 1, … if each time the last `lost` transmissions failed.
 
-    >>> from itertools import islice
     >>> list(islice(ages(System(34, 7, 10)), 6))
     [0, 6, 12, 4, 10, 2]
     """
@@ -58,6 +57,11 @@ def ages(system: System, lost: int = 0) -> Iterator[int]:
             yield time - arrived[-1 - lost]
         else:
             arrived.append(time)
+
+
+def hyperperiod_ages(system: System, lost: int = 0) -> list[int]:
+    """The ages at the reads of one hyperperiod."""
+    return list(islice(ages(system, lost), reads_per_hyperperiod(system)))
 
 
 @dataclass(frozen=True)

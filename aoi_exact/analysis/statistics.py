@@ -11,7 +11,7 @@ from aoi_exact.analysis.discounting import Discounting
 from aoi_exact.analysis.moments import moment
 from aoi_exact.analysis.one_index import OneIndex
 from aoi_exact.errors import InputError, LimitError, blame
-from aoi_exact.exact.interval import Enclosure, between, ends
+from aoi_exact.exact.interval import Enclosure, between, ends, scaled
 from aoi_exact.exact.parsing import NumberLike, integer, probability
 from aoi_exact.multiset import Multiset, Progression
 from aoi_exact.system import System, in_ticks
@@ -34,16 +34,13 @@ class Analysis:
     def __repr__(self) -> str:
         return f"analyze({self.system!r})"
 
-    def _scaled(self, value: mpq | Enclosure, power: int) -> mpq | Enclosure:
-        return between(*(end * self.system.tick**power for end in ends(value)))
-
     @cached_property
     def mean(self) -> mpq | Enclosure:
-        return self._scaled(moment(self._discounting, second=False), 1)
+        return scaled(moment(self._discounting, second=False), self.system.tick)
 
     @cached_property
     def variance(self) -> mpq | Enclosure:
-        return self._scaled(moment(self._discounting, second=True), 2)
+        return scaled(moment(self._discounting, second=True), self.system.tick**2)
 
     @cached_property
     def min(self) -> mpq:

@@ -3,7 +3,6 @@
 import pkgutil
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from inspect import cleandoc
 from typing import Literal, TypeAlias
 
 from aoi_exact.checking.relations import Failure
@@ -61,7 +60,7 @@ def claim(
     """Make a claim of a function that yields relations. Its docstring is the statement."""
 
     def decorate(check: Callable[..., Checks]) -> Claim:
-        statement = " ".join(cleandoc(check.__doc__ or id).split())
+        statement = " ".join((check.__doc__ or id).split())
         searched = replace(space, limit=lambda bound: max(space.limit(bound), LEAST_SEARCH))
         return Claim(
             id, statement, place, searched if correction else space, check, proof, correction

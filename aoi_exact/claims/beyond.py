@@ -5,7 +5,6 @@ delays, r = (−Δ_N − d_N) % n and ρ = (Δ_N − Δ_B − d_B) % a.
 """
 
 from dataclasses import replace
-from itertools import islice
 from math import isqrt
 
 from aoi_exact import simulation
@@ -49,21 +48,21 @@ ANY_P = replace(
 )
 
 
-def _hyperperiod(system: System, l: int) -> list[int]:
-    return list(islice(simulation.ages(system, l), simulation.reads_per_hyperperiod(system)))
-
-
 @claim("analysis.one-index", PLACE, GIVEN_L, proof="one_index")
 def one_index(system: System, l: int) -> Checks:
     """For any gcd and delays, one hyperperiod's ages are the union over m < M of ⟨c(m), h, J⟩."""
-    yield same_multiset(ages=_hyperperiod(system, l), union=analyze(system).distribution(l))
+    yield same_multiset(
+        ages=simulation.hyperperiod_ages(system, l), union=analyze(system).distribution(l)
+    )
 
 
 @claim("analysis.max", PLACE, GIVEN_L, proof="sharper_max")
 def sharper_max(system: System, l: int) -> Checks:
     """Every age is at most d_B + d_N + r + ρ + B′ − a + N′ − n + lN′. In the basic model that is
     B′ + N′ − n − a."""
-    yield at_most(max=max(_hyperperiod(system, l)), bound=OneIndex(system).max_bound(l))
+    yield at_most(
+        max=max(simulation.hyperperiod_ages(system, l)), bound=OneIndex(system).max_bound(l)
+    )
 
 
 @claim("analysis.estimate", PLACE, replace(GIVEN_P, limit=root))

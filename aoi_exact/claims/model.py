@@ -1,6 +1,6 @@
 """The notation and the two models: the sequence formulas, and the steps that lead to them."""
 
-from itertools import count, islice
+from itertools import count
 
 from aoi_exact import simulation
 from aoi_exact.checking.claim import Checks, claim
@@ -19,7 +19,7 @@ EXTENDED_MODEL = "the extended system model"
 @claim("sequence.basic", "the basic system model", BASIC_SIMULATED)
 def basic(s: BasicModel) -> Checks:
     """Both forms of α_k give the simulated age at each read of a hyperperiod."""
-    simulated = list(islice(simulation.ages(s.system), simulation.reads_per_hyperperiod(s.system)))
+    simulated = simulation.hyperperiod_ages(s.system)
     for alpha in (s.alpha, s.alpha_second_form):
         yield equal(formula=[alpha(k) for k in range(len(simulated))], simulated=simulated)
 
@@ -28,9 +28,8 @@ def basic(s: BasicModel) -> Checks:
 def extended(s: ExtendedModel, l: int) -> Checks:
     """α_k^[l] is the simulated age at each read of a hyperperiod, when the last l transmissions
     failed."""
-    ks = range(simulation.reads_per_hyperperiod(s.system))
-    simulated = list(islice(simulation.ages(s.system, lost=l), len(ks)))
-    yield equal(formula=[s.alpha(k, l) for k in ks], simulated=simulated)
+    simulated = simulation.hyperperiod_ages(s.system, lost=l)
+    yield equal(formula=[s.alpha(k, l) for k in range(len(simulated))], simulated=simulated)
 
 
 def _distances(x: int, y: int, first: int) -> Checks:

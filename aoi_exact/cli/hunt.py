@@ -10,9 +10,15 @@ import typer
 from aoi_exact.analysis.statistics import analyze
 from aoi_exact.claimed import Tolerance
 from aoi_exact.cli.options import Json, refuse, text_option
-from aoi_exact.cli.output import analyze_command, assignments, print_columns, print_json
+from aoi_exact.cli.output import (
+    analyze_command,
+    assignments,
+    print_columns,
+    print_json,
+    without_defaults,
+)
 from aoi_exact.errors import InputError
-from aoi_exact.system import PARAMETERS, PERIODS, System
+from aoi_exact.system import System
 
 if TYPE_CHECKING:
     from aoi_exact.hunt import Search
@@ -101,8 +107,7 @@ def _print_search(result: "Search", more: dict[str, Any]) -> None:
         ending = ":" if example else "."
         print(f"{str(result).capitalize()} ({more['space']}, seed {result.seed}){ending}")
     if example:
-        shown = {k: x for k, x in example.parameters.items() if (k, x) not in _DEFAULTS}
-        print(f"  {assignments(shown)}")
+        print(f"  {assignments(without_defaults(example.parameters))}")
         print_columns([[name, "=", value] for name, value in example.values.items()], "  ")
     if more["command"]:
         print(f"See it with: {more['command']}")
@@ -112,6 +117,3 @@ def _print_search(result: "Search", more: dict[str, Any]) -> None:
         print(f"Not counted: {result.excluded:,} excluded by the assumptions.")
     for reason, count in result.undefined.items():
         print(f"Not counted: {count:,} undefined ({reason}).")
-
-
-_DEFAULTS = {(name, "1" if name == "p" else "0") for name in PARAMETERS if name not in PERIODS}

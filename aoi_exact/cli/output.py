@@ -10,8 +10,9 @@ from typing import Any
 
 from aoi_exact.cli.options import flag
 from aoi_exact.report import for_json
-from aoi_exact.system import PERIODS
+from aoi_exact.system import DELAYS, OFFSETS
 
+_DEFAULTS = dict.fromkeys(OFFSETS + DELAYS, "0") | {"p": "1"}
 _LONG_NUMBER = re.compile(r"(?<![\d.])\d{41,}")
 
 
@@ -41,12 +42,15 @@ def assignments(values: Mapping[str, str]) -> str:
     return ", ".join(f"{name} = {value}" for name, value in values.items())
 
 
+def without_defaults(case: Mapping[str, str]) -> dict[str, str]:
+    return {name: value for name, value in case.items() if value != _DEFAULTS.get(name)}
+
+
 def analyze_command(parameters: Mapping[str, str], *more: str) -> str:
     """The command that analyzes this system. Parameters at their defaults are left out."""
     words = ["aoi-exact", "analyze"]
-    for name, value in parameters.items():
-        if name in PERIODS or value != ("1" if name == "p" else "0"):
-            words += [flag(name), value]
+    for name, value in without_defaults(parameters).items():
+        words += [flag(name), value]
     return shlex.join([*words, *more])
 
 

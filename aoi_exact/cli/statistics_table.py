@@ -7,7 +7,7 @@ from gmpy2 import mpq
 from aoi_exact import report
 from aoi_exact.cli.output import print_columns
 from aoi_exact.errors import InputError
-from aoi_exact.exact.interval import Enclosure, between, ends
+from aoi_exact.exact.interval import Enclosure, scaled
 from aoi_exact.exact.printing import decimal
 from aoi_exact.system import System
 
@@ -35,7 +35,7 @@ def _row(
 def _percent_row(label: str, value: report.Value) -> list[str]:
     if value is None:
         return [label, "undefined"]
-    row = _row(label, between(*(100 * end for end in ends(value))), "%", digits=4)
+    row = _row(label, scaled(value, 100), "%", digits=4)
     return row[:2] + _row(label, value)[2:]
 
 

@@ -45,6 +45,11 @@ def between(lower: mpq, upper: mpq) -> mpq | Enclosure:
     return lower if lower == upper else Enclosure(lower, upper)
 
 
+def scaled(value: mpq | Enclosure, factor: int | mpq) -> mpq | Enclosure:
+    """The value times a positive factor."""
+    return between(*(end * factor for end in ends(value)))
+
+
 class Interval:
     """Arithmetic on [low, high] / 2^bits in integers, rounded outward at every step."""
 
