@@ -1,7 +1,6 @@
 """Sums of f over many rows, with row l weighted by q^l: exact, or as intervals at bounded cost."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 
 from gmpy2 import mpq
@@ -28,7 +27,6 @@ class Effort:
 class Discounting:
     def __init__(self, form: OneIndex, p: mpq) -> None:
         self.form, self.p, self.q = form, p, 1 - p
-        self.row_sum = lru_cache(4 * MAX_ROWS)(form.row_sum)
         self._windows: dict[tuple[object, ...], Any] = {}
 
     def bits(self, power: int) -> int:
@@ -93,7 +91,7 @@ class Discounting:
                 row, m_row, square = self.form.row_moments(start + i)
                 uf, ff = uf * q + (m_row + i * self.form.M * row), ff * q + square
             else:
-                row = self.row_sum((start + i) % self.form.L)
+                row = self.form.row_sum(start + i)
             f = f * q + row
         return [f, uf, ff]
 
@@ -113,9 +111,8 @@ class Discounting:
         """With z^M = q, the weight q^⌊u/M⌋ lies between z^u and z^u/q. The relative width is p."""
         form, one = self.form, Interval.around(1, q.bits)
         z, term, k = one, one * self.p / form.M, 1
-        while (
-            term.high > 2
-        ):  # the binomial series of (1 − p)^(1/M); each term is under p × the last
+        # The binomial series of (1 − p)^(1/M). Each term is under p times the last.
+        while term.high > 2:
             z -= term
             term, k = term * (self.p * (k - mpq(1, form.M)) / (k + 1)), k + 1
         z -= (one * 0).up_to(term * 2)

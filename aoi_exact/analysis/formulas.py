@@ -53,6 +53,7 @@ class Formulas:
         self.system, self.p = system, Symbol("p")
         self._form = OneIndex(system)
 
+    @cached_property
     def _parts(self) -> tuple[Any, Any, list[Any]]:
         form = self._form
         rows = [form.row_moments(l) for l in range(form.L)]
@@ -63,12 +64,12 @@ class Formulas:
     @cached_property
     def mean(self) -> Any:
         _limit(self._form.L)
-        return self._reduced(*mean_fraction(self._form, *self._parts()), self.system.tick)
+        return self._reduced(*mean_fraction(self._form, *self._parts), self.system.tick)
 
     @cached_property
     def variance(self) -> Any:
         _limit(2 * self._form.L)
-        return self._reduced(*variance_fraction(self._form, *self._parts()), self.system.tick**2)
+        return self._reduced(*variance_fraction(self._form, *self._parts), self.system.tick**2)
 
     def miss_probability(self, deadline: NumberLike) -> Any:
         """P(age > deadline), a polynomial."""

@@ -5,12 +5,15 @@ With the last l transmissions lost, one hyperperiod's ages are the union over m 
 """
 
 from collections.abc import Callable
+from functools import cached_property, lru_cache, partial
 from math import gcd, lcm
 
 from gmpy2 import mpq
 
 from aoi_exact.analysis.floor_sums import floor_sum, remainder_moments, remainder_sum
 from aoi_exact.system import System
+
+_KEPT_ROWS = 80_000  # as many as the greatest effort visits
 
 
 def least(holds: Callable[[int], bool], below: int, known: int) -> int:
@@ -60,7 +63,12 @@ class OneIndex:
         return self.C + l * self.Np + self.n * m + (self.alpha * m + self.intercept(l)) % self.h
 
     def row_sum(self, l: int) -> int:
-        return remainder_sum(self.M, self.alpha, self.intercept(l), self.h)
+        return self._sum_from(self.intercept(l))
+
+    @cached_property
+    def _sum_from(self) -> Callable[[int], int]:
+        """Row sums do not depend on p, and a search for a quantile visits the same rows often."""
+        return lru_cache(_KEPT_ROWS)(partial(remainder_sum, self.M, self.alpha, h=self.h))
 
     def row_moments(self, l: int) -> tuple[int, int, int]:
         return remainder_moments(self.M, self.alpha, self.intercept(l), self.h)

@@ -64,9 +64,8 @@ class Tail:
         accuracy = effort.accuracy
         while True:  # q^lead can be tiny, and then needs more bits than the rest
             power = discounting.q_interval(Effort(accuracy=accuracy)) ** lead
-            if (
-                power.high - power.low
-            ) << effort.accuracy < power.low or accuracy > EXACT_BITS // 4:
+            is_tight = (power.high - power.low) << effort.accuracy < power.low
+            if is_tight or accuracy > EXACT_BITS // 4:
                 break
             accuracy *= 4
         return Enclosure(max(rest.lower, 0) * power.lower, min(rest.upper * power.upper, mpq(1)))

@@ -44,7 +44,8 @@ def compare(
         for x in result.findings:
             right, rounded = exact_text(x.right), decimal_text(x.right)
             about = f" ({rounded})" if "/" in right else ""
-            place = f"line {x.line}, column {quoted(x.column)}" + " (undecided)" * (x in undecided)
+            place = f"line {x.line}, column {quoted(x.column)}"
+            place += " (undecided)" * (x.verdict == "undecided")
             print(shortened(f"{place}: claimed {quoted(x.claimed)}, right {right}{about}"))
         matching = result.compared - len(result.findings)
         print(f"Values that match: {matching:,} of {result.compared:,}. Rows: {result.rows:,}.")

@@ -1,6 +1,6 @@
 """A search through systems, and a user's conjecture as the thing to test on them."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import product
 from math import gcd
@@ -16,14 +16,14 @@ from aoi_exact.system import MAX_DIGITS, PERIODS, System, parameters
 _SMALL = sorted(product(range(1, 16), repeat=3), key=lambda periods: (max(periods), periods))
 
 
-def _smaller(system: System, model: str) -> list[System]:
+def _smaller(system: System, model: str) -> Iterator[System]:
     """The system with small periods instead of its own, from the smallest up."""
     own = (system.receiver, system.source, system.network)
-    return [
+    return (
         replace(system, **dict(zip(PERIODS, periods, strict=True)))  # type: ignore[arg-type]
         for periods in _SMALL
         if (max(periods), periods) < (max(own), own) and (model == "general" or gcd(*periods) == 1)
-    ]
+    )
 
 
 def search_systems(

@@ -1,7 +1,7 @@
 """The search: draw cases with hypothesis, count them honestly, and shrink the first that fails."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -55,7 +55,7 @@ def search(
     judge: Callable[[Any], Counterexample | None],
     examples: int,
     seed: int,
-    smaller: Callable[[Any], list[Any]] = lambda case: [],
+    smaller: Callable[[Any], Iterable[Any]] = lambda case: [],
 ) -> Search:
     """Judge up to `examples` different cases. `judge` may raise Excluded or Undefined.
 

@@ -70,7 +70,7 @@ def column(title: str, results: bool = False) -> Column:
     if (split := _WITH_UNIT.fullmatch(plain(title)[:200])) and (named := _named(split[1], results)):
         unit = split[2] or split[3]
         return Column(title, named[0], unit.lower() if unit.lower() in SECONDS else unit, named[1])
-    return Column(title, resembles=_resembled(key(title)[:200], results))
+    return Column(title)
 
 
 def _resembled(name: str, results: bool) -> tuple[str, ...]:
@@ -85,7 +85,15 @@ def _resembled(name: str, results: bool) -> tuple[str, ...]:
 
 def columns(titles: list[str], results: bool, keep: Collection[str]) -> list[Column]:
     kept = {key(title) for title in keep}
-    found = [Column(x) if key(x) in kept else column(x, results) for x in titles]
+
+    def read(title: str) -> Column:
+        if key(title) in kept:
+            return Column(title)
+        if (known := column(title, results)).name:
+            return known
+        return Column(title, resembles=_resembled(key(title)[:200], results))
+
+    found = list(map(read, titles))
     seen: dict[tuple[str, bool], str] = {}
     for x in found:
         if x.name and (x.name, x.rounded) in seen:

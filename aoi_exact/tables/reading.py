@@ -111,6 +111,7 @@ class Row:
                 raise InputError(f"{name}: the cell is empty")
         return System.from_times(**values | {"model": values.get("model", "basic").lower()})
 
+    @cached_property
     def deadline(self) -> str | None:
         """The deadline. It may be bare only if the row leaves no doubt about its unit."""
         text = self.get("deadline")

@@ -23,7 +23,7 @@ def _analyzed(table: Table, levels: Sequence[mpq]) -> Iterator[tuple[list[Any], 
     for row in table:
         with row.blamed():
             system = row.system()
-            results = report.statistics(analyze(system), levels, row.deadline())
+            results = report.statistics(analyze(system), levels, row.deadline)
         own = [cell for x, cell in zip(table.columns, row.cells, strict=True) if x.name != "unit"]
         yield own, {"unit": system.unit} | results
     if row is None:

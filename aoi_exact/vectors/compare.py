@@ -59,7 +59,7 @@ def _causes(table: Table, tolerance: Tolerance | None, wrong: set[tuple[int, str
         for row in (row for row in table if (row.line in wrong_lines) == mismatched):
             if not suspects:
                 return []
-            system, deadline, kept = row.system(), row.deadline(), []
+            system, deadline, kept = row.system(), row.deadline, []
             claims = list(_claims(row, system.unit, tolerance))
             for bug, model in suspects:
                 try:
@@ -84,7 +84,7 @@ def compare(path: Path, options: Options, tolerance: Tolerance | None) -> Compar
             with row.blamed():
                 age = analyze(row.system())
                 for place, name, claim in _claims(row, age.system.unit, tolerance):
-                    right = right_value(age, name, row.deadline())
+                    right = right_value(age, name, row.deadline)
                     result.compared += 1
                     if (verdict := claim.judge(right)) != "match":
                         title, text = table.columns[place].title, row.text(place) or "null"
