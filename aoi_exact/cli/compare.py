@@ -5,12 +5,12 @@ from typing import Annotated
 
 import typer
 
-from aoi_exact.claimed import Tolerance
 from aoi_exact.cli import options
 from aoi_exact.cli.output import print_json, shortened
+from aoi_exact.conformance import compare as comparing
+from aoi_exact.conformance.values import Tolerance
 from aoi_exact.errors import quoted
 from aoi_exact.report import decimal_text, exact_text
-from aoi_exact.vectors import compare as comparing
 
 
 @options.with_system_flags

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from aoi_exact.analysis.statistics import analyze
-from aoi_exact.claimed import Tolerance
 from aoi_exact.cli.options import Json, refuse, text_option
 from aoi_exact.cli.output import (
     analyze_command,
@@ -17,6 +16,7 @@ from aoi_exact.cli.output import (
     print_json,
     without_defaults,
 )
+from aoi_exact.conformance.values import Tolerance
 from aoi_exact.errors import InputError
 from aoi_exact.system import System
 
@@ -74,9 +74,9 @@ def _search(
     space: dict[str, Any],
 ) -> "tuple[Search, dict[str, Any]]":
     from aoi_exact import hunt as hunts
+    from aoi_exact.conformance.program import hunt_program
     from aoi_exact.hunt.claims import describe, system_of
     from aoi_exact.hunt.expression import analyze_flags, statement
-    from aoi_exact.hunt.program import hunt_program
     from aoi_exact.hunt.search import DEFAULT_MAX_PERIOD
 
     space["max_period"] = DEFAULT_MAX_PERIOD if max_period is None else max_period

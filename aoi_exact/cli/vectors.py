@@ -8,10 +8,10 @@ from typing import Annotated
 import typer
 
 from aoi_exact.cli.options import Json, refuse, text_option
+from aoi_exact.conformance import vectors as suite
 from aoi_exact.errors import InputError, quoted
 from aoi_exact.files import atomic
 from aoi_exact.tables.writing import csv_lines
-from aoi_exact.vectors import suite
 
 
 def vectors(
@@ -36,7 +36,7 @@ def vectors(
         refuse("does not go with CSV", json=as_json, schema=schema)
     if schema:
         refuse("does not go with --schema", flag=flag, model=model, size=size)
-        text = files("aoi_exact.vectors").joinpath(suite.SCHEMA).read_text("utf-8")
+        text = files("aoi_exact.conformance").joinpath(suite.SCHEMA).read_text("utf-8")
     else:
         document = suite.suite(flag or (), model or (), size or ())
         as_csv = csv_lines(suite.rows(document))

@@ -9,9 +9,9 @@ import pytest
 from gmpy2 import mpq
 
 from aoi_exact import Multiset, Progression, System, simulation
-from aoi_exact.vectors.bugs import BUGS
+from aoi_exact.conformance.bugs import BUGS
 from tests.command import document, refusal, run
-from tests.vectors import faulty
+from tests.conformance import faulty
 
 
 @cache

@@ -8,10 +8,10 @@ from typing import Any
 
 from aoi_exact.analysis.statistics import Analysis
 from aoi_exact.checking.claim import Counterexample
-from aoi_exact.claimed import Tolerance, claimed, right_value
+from aoi_exact.conformance.process import ProgramFault, started
+from aoi_exact.conformance.values import Tolerance, claimed, right_value
 from aoi_exact.errors import InputError, blame, quoted, suggestion
 from aoi_exact.hunt.conjecture import search_systems
-from aoi_exact.hunt.process import ProgramFault, started
 from aoi_exact.hunt.search import Search, Undefined
 from aoi_exact.report import STATISTICS, exact_text
 from aoi_exact.system import parameters

@@ -15,7 +15,7 @@ from gmpy2 import mpq
 
 from aoi_exact.analysis.one_index import OneIndex
 from aoi_exact.analysis.statistics import Analysis, analyze
-from aoi_exact.claimed import right_value
+from aoi_exact.conformance.values import right_value
 from aoi_exact.exact.integers import ceil_div
 from aoi_exact.exact.interval import Enclosure, least_power
 from aoi_exact.simulation import Distribution, reads_per_hyperperiod

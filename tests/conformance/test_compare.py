@@ -4,12 +4,12 @@ from pathlib import Path
 import pytest
 
 from aoi_exact import InputError, System
-from aoi_exact.claimed import Tolerance
+from aoi_exact.conformance.compare import compare
+from aoi_exact.conformance.values import Tolerance
 from aoi_exact.system import PARAMETERS, parameters
 from aoi_exact.tables.reading import Options
-from aoi_exact.vectors.compare import compare
 from tests.command import document, run
-from tests.vectors import faulty
+from tests.conformance import faulty
 
 HEADER, ROW = ",".join(PARAMETERS) + ",deadline", "6,10,15,3,4,1,1,0.9,30"
 

@@ -10,12 +10,12 @@ from gmpy2 import mpq
 
 from aoi_exact import report
 from aoi_exact.analysis.statistics import Analysis, analyze
-from aoi_exact.claimed import right_value
+from aoi_exact.conformance.bugs import BUGS, Bug, Unknown
+from aoi_exact.conformance.values import right_value
 from aoi_exact.errors import InputError, quoted, suggestion
 from aoi_exact.exact.printing import decimal
 from aoi_exact.simulation import hyperperiod
 from aoi_exact.system import TIMES, System, parameters
-from aoi_exact.vectors.bugs import BUGS, Bug, Unknown
 
 FORMAT, VERSION = "aoi-exact-vectors", 1
 SCHEMA = f"vectors-{VERSION}.schema.json"

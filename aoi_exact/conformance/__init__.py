@@ -1,0 +1,1 @@
+"""All that tests another implementation: vectors, bug models, comparing, driving a program."""

@@ -1,1 +1,0 @@
-"""Reference values for other implementations, and the check of their results."""
