@@ -7,7 +7,6 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from aoi_exact import report
 from aoi_exact.analysis.discounting import Discounting, Effort
 from aoi_exact.analysis.one_index import OneIndex
 from aoi_exact.analysis.statistics import analyze
@@ -17,6 +16,8 @@ from aoi_exact.exact.interval import ends, least_power, scaled
 from aoi_exact.exact.parsing import NumberLike
 from aoi_exact.exact.printing import decimal
 from aoi_exact.files import atomic
+from aoi_exact.reports.estimates import paper_values
+from aoi_exact.reports.values import decimal_text
 from aoi_exact.study import BAND, BINS_PER_UNIT, PANELS, Study
 from aoi_exact.system import System, in_ticks
 
@@ -62,7 +63,7 @@ def _middle(value: Any) -> mpq:
 
 def _rounded(value: Any, digits: int) -> str:
     """The digits that the value settles, or else an upper bound."""
-    return report.decimal_text(value, digits) or f"≤ {decimal(ends(value)[1], digits, 'up')}"
+    return decimal_text(value, digits) or f"≤ {decimal(ends(value)[1], digits, 'up')}"
 
 
 def _bars(system: System) -> tuple[list[int], list[float], int, mpq]:
@@ -102,15 +103,18 @@ def distribution(system: System, deadline: NumberLike = None) -> Figure:
     width = at((origin + ages * step) * system.tick) * (0.6 if ages == 1 else 1)
     axes.bar(centres, masses, width, color="#7fa8cf", zorder=2)
     line(age.mean, "mean", color="black", zorder=3)
-    if paper := report.paper_values(age, [_LEVEL]):
-        band = [at(paper["estimate"] + sign * paper["radius"]) for sign in (-1, 1)]
+    if paper := paper_values(age, [_LEVEL]):
+        band = [at(paper.mean.estimate + sign * paper.mean.radius) for sign in (-1, 1)]
         axes.axvspan(*band, color="#fdd9a8", label="paper's bounds on the mean", zorder=1)
         if system.p == 1:
-            line(paper["max_bound"], "paper's bound on the max", color="#c66a00", ls="--")
+            line(paper.max_bound, "paper's bound on the max", color="#c66a00", ls="--")
         else:
             line(age.quantile(_LEVEL), "99% quantile", color="black", ls="--")
             line(
-                paper["quantile_bounds"][str(_LEVEL)], "paper's 99% bound", color="#c66a00", ls="--"
+                (paper.quantile_bounds or {})[str(_LEVEL)],
+                "paper's 99% bound",
+                color="#c66a00",
+                ls="--",
             )
     if deadline is not None:
         missed = _rounded(scaled(age.miss_probability(deadline), 100), 3)

@@ -15,6 +15,8 @@ OFFSETS = ("source_offset", "network_offset")
 DELAYS = ("generation_delay", "transmission_delay")
 TIMES = PERIODS + OFFSETS + DELAYS
 PARAMETERS = (*TIMES, "p")
+#: The statistics of the age that take no argument.
+STATISTICS = ("mean", "variance", "min", "max")
 
 MAX_DIGITS = 200
 MIN_P_EXPONENT = 100

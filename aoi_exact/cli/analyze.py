@@ -1,19 +1,19 @@
 """aoi-exact analyze"""
 
-from itertools import islice
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from aoi_exact import report
 from aoi_exact.analysis import statistics
 from aoi_exact.analysis.listing import MAX_AGES
-from aoi_exact.cli import options, statistics_table
+from aoi_exact.cli import options
 from aoi_exact.cli.options import refuse, text_option
 from aoi_exact.cli.output import print_json
-from aoi_exact.system import in_ticks, parameters
-from aoi_exact.tables.results import analyze_table
+from aoi_exact.reports.documents import document
+from aoi_exact.reports.results import report
+from aoi_exact.reports.table import analyze_table
+from aoi_exact.reports.text import print_report
 
 
 @options.with_system_flags
@@ -55,31 +55,14 @@ def analyze(
     refuse("goes with --input", output=output, encoding=encoding, decimal=decimal, keep=keep)
     system = options.system_from(flags)
     age = statistics.analyze(system)
-    masses = age.masses(statistics.DEFAULT_TAIL if tail is None else tail) if distribution else None
-    document: dict[str, Any] = {
-        "system": parameters(system),
-        "unit": system.unit,
-        "deadline": None
-        if deadline is None
-        else in_ticks(system, deadline, "deadline") * system.tick,
-        **report.statistics(age, levels, deadline),
-        "paper": report.paper_values(age, levels),
-        "sharper_estimate": {
-            "estimate": age.estimate,
-            "radius": age.estimate_radius,
-            "relative_error": report.relative_error(age.mean, age.estimate),
-        },
-    }
-    if masses:
-        listed = [{"age": x, "probability": mass} for x, mass in masses]
-        document |= {"distribution": listed, "tail": age.miss_probability(listed[-1]["age"])}
-    if ages:
-        document["ages"] = list(islice(age.ages(), ages))
+    if distribution and tail is None:
+        tail = str(statistics.DEFAULT_TAIL)
+    result = report(age, levels, deadline, tail, ages)
     if plot is not None:
         from aoi_exact import plots
 
         plots.save(plots.distribution(system, deadline), plot)
     if as_json:
-        print_json(document)
+        print_json(document(result))
     else:
-        statistics_table.print_statistics(system, document)
+        print_report(result)

@@ -6,11 +6,12 @@ from typing import Annotated
 import typer
 
 from aoi_exact.cli import options
-from aoi_exact.cli.output import print_json, shortened
+from aoi_exact.cli.output import print_json
 from aoi_exact.conformance import compare as comparing
 from aoi_exact.conformance.values import Tolerance
 from aoi_exact.errors import quoted
-from aoi_exact.report import decimal_text, exact_text
+from aoi_exact.reports.columns import shortened
+from aoi_exact.reports.values import decimal_text, exact_text
 
 
 @options.with_system_flags

@@ -1,41 +1,21 @@
 """Printing: JSON, aligned text, and the progress bar."""
 
 import json
-import re
 import shlex
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
 from aoi_exact.cli.options import flag
-from aoi_exact.report import for_json
+from aoi_exact.reports.values import for_json
 from aoi_exact.system import DELAYS, OFFSETS
 
 _DEFAULTS = dict.fromkeys(OFFSETS + DELAYS, "0") | {"p": "1"}
-_LONG_NUMBER = re.compile(r"(?<![\d.])\d{41,}")
 
 
 def print_json(document: Mapping[str, Any]) -> None:
     print(json.dumps(for_json(document), indent=2))
-
-
-def shortened(text: str) -> str:
-    """On a terminal, cut the middle out of very long numbers."""
-    if not sys.stdout.isatty():
-        return text
-    return _LONG_NUMBER.sub(lambda x: f"{x[0][:8]}…{x[0][-4:]} ({len(x[0]):,} digits)", text)
-
-
-def print_columns(rows: Sequence[Sequence[str]], indent: str = "") -> None:
-    """Align rows of plain text. A row's last cell can be of any length."""
-    rows = [[shortened(cell) for cell in row] for row in rows]
-    widths = [
-        max((len(row[i]) for row in rows if i < len(row) - 1), default=0)
-        for i in range(max(map(len, rows), default=0))
-    ]
-    for row in rows:
-        print((indent + "  ".join(map(str.ljust, row, widths))).rstrip())
 
 
 def assignments(values: Mapping[str, str]) -> str:

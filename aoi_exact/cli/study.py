@@ -9,10 +9,11 @@ import typer
 from gmpy2 import mpq
 
 from aoi_exact.cli.options import Json, text_option
-from aoi_exact.cli.output import print_columns, print_json, progress_bar
+from aoi_exact.cli.output import print_json, progress_bar
 from aoi_exact.errors import InputError, quoted
 from aoi_exact.exact.printing import decimal
 from aoi_exact.files import atomic, check_target
+from aoi_exact.reports.columns import print_columns
 from aoi_exact.system import parameters
 from aoi_exact.tables.writing import csv_lines
 

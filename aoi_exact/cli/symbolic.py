@@ -7,8 +7,9 @@ import typer
 from aoi_exact.analysis import formulas
 from aoi_exact.analysis.statistics import analyze
 from aoi_exact.cli import options
-from aoi_exact.cli.output import print_columns, print_json
-from aoi_exact.report import exact_text
+from aoi_exact.cli.output import print_json
+from aoi_exact.reports.columns import print_columns
+from aoi_exact.reports.values import exact_text
 
 
 @options.with_system_flags

@@ -8,7 +8,7 @@ from aoi_exact.analysis.statistics import analyze
 from aoi_exact.conformance.bugs import BUGS, Answers, Bug, Unknown
 from aoi_exact.conformance.values import Claimed, Tolerance, claimed, right_value
 from aoi_exact.errors import InputError, blame
-from aoi_exact.report import Value
+from aoi_exact.reports.values import Value
 from aoi_exact.tables.headers import INPUTS
 from aoi_exact.tables.reading import Options, Row, Table, open_table
 

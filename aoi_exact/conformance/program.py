@@ -13,8 +13,8 @@ from aoi_exact.conformance.values import Tolerance, claimed, right_value
 from aoi_exact.errors import InputError, blame, quoted, suggestion
 from aoi_exact.hunt.conjecture import search_systems
 from aoi_exact.hunt.search import Search, Undefined
-from aoi_exact.report import STATISTICS, exact_text
-from aoi_exact.system import parameters
+from aoi_exact.reports.values import exact_text
+from aoi_exact.system import STATISTICS, parameters
 from aoi_exact.tables.records import flattened, json_object
 
 _KEYS = (*STATISTICS, "miss_probability", "quantiles", "ages")

@@ -6,12 +6,12 @@ from typing import Literal
 
 from gmpy2 import mpq
 
-from aoi_exact import report
 from aoi_exact.analysis.statistics import Analysis
 from aoi_exact.errors import InputError, blame
 from aoi_exact.exact.interval import ends
 from aoi_exact.exact.parsing import NumberLike, decimal_digits, plain, rational
 from aoi_exact.exact.times import Time, split_unit
+from aoi_exact.reports.values import Value
 
 _NO_VALUE = ("none", "null", "inf", "infinity", "∞")
 _NOT_A_NUMBER = re.compile(r"[+-]?(nan|inf|infinity)|#[a-z/0]+[!?]|#n/a")
@@ -43,7 +43,7 @@ class Claimed:
     upper: mpq | None
     says_none: bool = False
 
-    def judge(self, right: report.Value) -> Literal["match", "mismatch", "undecided"]:
+    def judge(self, right: Value) -> Literal["match", "mismatch", "undecided"]:
         if right is None or self.lower is None:
             return "match" if right is None and self.says_none else "mismatch"
         lower, upper = ends(right)
@@ -76,7 +76,7 @@ def claimed(
     return Claimed((value - slack) * scale, (value + slack) * scale)
 
 
-def right_value(age: Analysis, name: str, deadline: NumberLike = None) -> report.Value:
+def right_value(age: Analysis, name: str, deadline: NumberLike = None) -> Value:
     """The statistic called mean, variance, min, max, miss_probability, quantile_Q or age_K."""
     kind, _, argument = name.partition("_")
     if kind == "quantile":

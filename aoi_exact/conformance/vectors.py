@@ -8,14 +8,17 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from aoi_exact import report
 from aoi_exact.analysis.statistics import Analysis, analyze
 from aoi_exact.conformance.bugs import BUGS, Bug, Unknown
 from aoi_exact.conformance.values import right_value
 from aoi_exact.errors import InputError, quoted, suggestion
 from aoi_exact.exact.printing import decimal
+from aoi_exact.reports.documents import paper_document
+from aoi_exact.reports.estimates import paper_model, paper_values
+from aoi_exact.reports.results import statistics
+from aoi_exact.reports.values import Value
 from aoi_exact.simulation import hyperperiod
-from aoi_exact.system import TIMES, System, parameters
+from aoi_exact.system import STATISTICS, TIMES, System, parameters
 
 FORMAT, VERSION = "aoi-exact-vectors", 1
 SCHEMA = f"vectors-{VERSION}.schema.json"
@@ -61,7 +64,7 @@ def _systems() -> Iterator[System]:
         yield System(big, 6, 4, 3, 4, 1, 1, "9/10")
 
 
-def _number(value: report.Value) -> dict[str, str] | None:
+def _number(value: Value) -> dict[str, str] | None:
     return None if value is None else {"exact": str(mpq(value)), "decimal": decimal(value, DIGITS)}
 
 
@@ -70,11 +73,12 @@ def _numbers(values: dict[str, Any]) -> dict[str, Any]:
 
 
 def _paper(age: Analysis) -> dict[str, Any] | None:
-    if (values := report.paper_values(age, LEVELS)) is None:
+    if (paper := paper_values(age, LEVELS)) is None:
         return None
-    s, starts = report.paper_model(age.system), None
+    s, starts = paper_model(age.system), None
     if s.a * s.N <= _MAX_STARTS:
         starts = [[str(s.c(i, j)) for j in range(s.N)] for i in range(s.a)]
+    values = paper_document(paper)
     del values["model"]
     return _numbers(values) | {"c": starts}
 
@@ -89,7 +93,7 @@ def _catches(bug: Bug, age: Analysis, case: dict[str, Any]) -> bool:
     if bug.flag in ("floor-for-ceiling", "n-for-n-prime"):
         names = []  # these are faults of the distribution's formulas
     answers = bug.models[0](age.system)
-    for name in [*names, *report.STATISTICS]:
+    for name in [*names, *STATISTICS]:
         with suppress(Unknown):
             if answers(name, None) != right_value(age, name):
                 return True
@@ -108,7 +112,7 @@ def _case(system: System) -> dict[str, Any]:
         "system": values,
         "deadline": str(deadline),
         "ages": [str(x) for x in islice(age.ages(), FIRST_AGES)],
-        **_numbers(report.statistics(age, LEVELS, deadline)),
+        **_numbers(vars(statistics(age, LEVELS, deadline))),
         "paper": paper,
     }
     return case | {"flags": [bug.flag for bug in BUGS if _catches(bug, age, case)]}
@@ -145,7 +149,7 @@ def rows(document: dict[str, Any]) -> Iterator[list[Any]]:
         row = {"version": VERSION, "id": case["id"], "kind": case["model"], "size": case["size"]}
         row |= {"flags": " ".join(case["flags"]), **case["system"], "deadline": case["deadline"]}
         row |= {f"age_{k}": x for k, x in enumerate(case["ages"])}
-        values = {name: case[name] for name in (*report.STATISTICS, "miss_probability")}
+        values = {name: case[name] for name in (*STATISTICS, "miss_probability")}
         values |= {f"quantile_{level}": x for level, x in case["quantiles"].items()}
         paper = case["paper"] or {}
         values |= {f"paper_{name}": paper.get(name) for name in ("estimate", "relative_error")}

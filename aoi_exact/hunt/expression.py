@@ -15,8 +15,7 @@ from aoi_exact.exact.parsing import probability
 from aoi_exact.hunt.search import Undefined
 from aoi_exact.hunt.syntax import MAX_BITS, Term, parse
 from aoi_exact.paper import ExtendedModel
-from aoi_exact.report import STATISTICS
-from aoi_exact.system import PARAMETERS, Decomposition
+from aoi_exact.system import PARAMETERS, STATISTICS, Decomposition
 
 _ALIASES = {
     "A'": "receiver",

@@ -8,8 +8,7 @@ from difflib import get_close_matches
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.parsing import plain, probability
 from aoi_exact.exact.times import HERTZ, SECONDS
-from aoi_exact.report import STATISTICS
-from aoi_exact.system import PARAMETERS, PERIODS
+from aoi_exact.system import PARAMETERS, PERIODS, STATISTICS
 
 SYSTEM = (*PARAMETERS, "model", "slot", "unit")
 INPUTS = (*SYSTEM, "deadline")

@@ -6,8 +6,8 @@ import pytest
 from gmpy2 import mpq
 
 from aoi_exact import InputError
+from aoi_exact.reports.table import analyze_table
 from aoi_exact.tables.reading import Options
-from aoi_exact.tables.results import analyze_table
 from tests.command import document, run
 
 TABLE = """\

@@ -6,10 +6,12 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from aoi_exact import report
 from aoi_exact.analysis.statistics import analyze
 from aoi_exact.errors import InputError
 from aoi_exact.files import atomic
+from aoi_exact.reports.results import Statistics, statistics
+from aoi_exact.reports.values import decimal_text, exact_text, for_json
+from aoi_exact.system import STATISTICS
 from aoi_exact.tables import writing
 from aoi_exact.tables.headers import key
 from aoi_exact.tables.reading import Options, Table, open_table
@@ -17,15 +19,17 @@ from aoi_exact.tables.reading import Options, Table, open_table
 _FORMATS = {".csv": "csv", ".tsv": "tsv", ".jsonl": "jsonl", ".ndjson": "jsonl", ".json": "json"}
 
 
-def _analyzed(table: Table, levels: Sequence[mpq]) -> Iterator[tuple[list[Any], dict[str, Any]]]:
-    """Each row's own cells, and its results."""
+def _analyzed(
+    table: Table, levels: Sequence[mpq]
+) -> Iterator[tuple[list[Any], str | None, Statistics]]:
+    """Each row's own cells, its unit and its results."""
     row = None
     for row in table:
         with row.blamed():
             system = row.system()
-            results = report.statistics(analyze(system), levels, row.deadline)
+            results = statistics(analyze(system), levels, row.deadline)
         own = [cell for x, cell in zip(table.columns, row.cells, strict=True) if x.name != "unit"]
-        yield own, {"unit": system.unit} | results
+        yield own, system.unit, results
     if row is None:
         raise InputError("the table has no rows")
 
@@ -42,24 +46,25 @@ def _titles(table: Table, taken: Sequence[str], unique: bool) -> list[str]:
 
 def _as_json(table: Table, levels: Sequence[mpq]) -> Iterator[dict[str, Any]]:
     titles = None
-    for own, results in _analyzed(table, levels):
+    for own, unit, found in _analyzed(table, levels):
+        results = {"unit": unit} | vars(found)
         titles = titles or _titles(table, list(results), unique=True)
-        yield dict(zip(titles, own, strict=True)) | report.for_json(results)
+        yield dict(zip(titles, own, strict=True)) | for_json(results)
 
 
 def _as_csv(table: Table, levels: Sequence[mpq], mark: str) -> Iterator[list[Any]]:
     has_deadline = "deadline" in table.places or "deadline" in table.options.defaults
-    for number, (own, results) in enumerate(_analyzed(table, levels)):
-        values = {name: results[name] for name in report.STATISTICS}
-        values |= {f"quantile_{level}": x for level, x in results["quantiles"].items()}
+    for number, (own, unit, results) in enumerate(_analyzed(table, levels)):
+        values = {name: getattr(results, name) for name in STATISTICS}
+        values |= {f"quantile_{level}": x for level, x in results.quantiles.items()}
         if has_deadline:
-            values["miss_probability"] = results["miss_probability"]
-        cells = {name: "" if x is None else report.exact_text(x) for name, x in values.items()}
+            values["miss_probability"] = results.miss_probability
+        cells = {name: "" if x is None else exact_text(x) for name, x in values.items()}
         for name, x in values.items():
-            cells[f"{name}_decimal"] = report.decimal_text(x).replace(".", mark)
+            cells[f"{name}_decimal"] = decimal_text(x).replace(".", mark)
         if not number:
             yield [*_titles(table, ["unit", *cells], unique=False), *cells, "unit"]
-        yield [*own, *cells.values(), results["unit"]]
+        yield [*own, *cells.values(), unit]
 
 
 def analyze_table(

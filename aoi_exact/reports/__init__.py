@@ -1,0 +1,1 @@
+"""Typed results, and their forms as text, JSON and tables."""
