@@ -6,6 +6,7 @@ study and plots. See docs/library.md.
 
 from aoi_exact.analysis.formulas import Formulas, symbolic
 from aoi_exact.analysis.statistics import Analysis, analyze
+from aoi_exact.chain import Chain, Stage
 from aoi_exact.errors import InputError, LimitError, RunError
 from aoi_exact.exact.integers import cmod, mod
 from aoi_exact.exact.interval import Enclosure
@@ -14,6 +15,7 @@ from aoi_exact.system import System
 
 __all__ = [
     "Analysis",
+    "Chain",
     "Enclosure",
     "Formulas",
     "InputError",
@@ -21,6 +23,7 @@ __all__ = [
     "Multiset",
     "Progression",
     "RunError",
+    "Stage",
     "System",
     "analyze",
     "cmod",

@@ -125,7 +125,7 @@ class System:
             if value is not None or name in PERIODS:
                 with blame(name):
                     times[name] = Time.read(value)
-        unit = _common_unit(times, unit)
+        unit = common_unit(times, unit)
         lengths = {}
         for name, time in times.items():
             with blame(name):
@@ -197,7 +197,7 @@ def _time_unit(name: str) -> str:
     return unit
 
 
-def _common_unit(times: dict[str, Time], wanted: str | None) -> str | None:
+def common_unit(times: dict[str, Time], wanted: str | None) -> str | None:
     units = [time.unit for time in times.values() if time.unit]
     for name, time in times.items():
         if units and time.amount and not time.unit:

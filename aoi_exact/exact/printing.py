@@ -35,3 +35,8 @@ def decimal(value: int | mpq, digits: int = 10, rounding: Rounding = "nearest") 
     if power < 0:
         return f"{sign}0.{'0' * (-power - 1)}{figures}"
     return f"{sign}{figures[: power + 1].ljust(power + 1, '0')}.{figures[power + 1 :]}".rstrip(".")
+
+
+def short(value: int | mpq) -> str:
+    """A decimal if a short one is exact, or else the fraction."""
+    return text if mpq(text := decimal(value, 20)) == value else fraction(value)

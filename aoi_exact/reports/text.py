@@ -4,17 +4,12 @@ from gmpy2 import mpq
 
 from aoi_exact.errors import InputError
 from aoi_exact.exact.interval import Enclosure, scaled
-from aoi_exact.exact.printing import decimal
+from aoi_exact.exact.printing import short
 from aoi_exact.reports.columns import print_columns
 from aoi_exact.reports.estimates import Estimate, PaperValues, paper_model
 from aoi_exact.reports.results import Report
 from aoi_exact.reports.values import DECIMAL_DIGITS, Value, decimal_text
 from aoi_exact.system import STATISTICS, System
-
-
-def _short(value: mpq) -> str:
-    """A decimal if a short one is exact, or else the fraction."""
-    return text if mpq(text := decimal(value, 20)) == value else str(value)
 
 
 def _row(label: str, value: Value, unit: str = "", digits: int = DECIMAL_DIGITS) -> list[str]:
@@ -58,7 +53,7 @@ def _paper_rows(system: System, paper: PaperValues | None, unit: str) -> list[li
     if paper.max_bound is not None:
         rows.append(_row("  bound on the max", paper.max_bound, unit))
     for level, bound in (paper.quantile_bounds or {}).items():
-        rows.append(_row(f"  bound at {_short(mpq(level))}", bound, unit))
+        rows.append(_row(f"  bound at {short(mpq(level))}", bound, unit))
     return rows
 
 
@@ -66,16 +61,16 @@ def print_report(report: Report) -> None:
     unit, found = report.system.unit or "", report.statistics
     units = {"variance": unit and f"{unit}²"}
     rows = [_row(name, getattr(found, name), units.get(name, unit)) for name in STATISTICS]
-    rows += [_row(f"{_short(mpq(q))} quantile", x, unit) for q, x in found.quantiles.items()]
+    rows += [_row(f"{short(mpq(q))} quantile", x, unit) for q, x in found.quantiles.items()]
     if report.deadline is not None:
-        deadline = f"{_short(report.deadline)} {unit}".rstrip()
+        deadline = f"{short(report.deadline)} {unit}".rstrip()
         rows.append(_row(f"P(age > {deadline})", found.miss_probability))
     rows += [[""], *_paper_rows(report.system, report.paper, unit)]
     rows += [["The sharper estimate"], *_estimate_rows(report.sharper, unit)]
     print_columns(rows)
     if report.listing:
-        listed = [_row(_short(x), mass) for x, mass in report.listing.masses]
+        listed = [_row(short(x), mass) for x, mass in report.listing.masses]
         heading = [f"age ({unit})" if unit else "age", "probability"]
         print_columns([[""], heading, *listed, _row("left in the tail", report.listing.tail)])
     if report.ages:
-        print("\nAges without loss, from read 0:", *map(_short, report.ages))
+        print("\nAges without loss, from read 0:", *map(short, report.ages))

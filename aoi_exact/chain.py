@@ -1,0 +1,238 @@
+"""A chain of any number of stages, each on its own period."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from gmpy2 import mpq
+
+from aoi_exact.errors import InputError, LimitError, blame, quoted, suggestion
+from aoi_exact.exact.parsing import NumberLike, plain, probability, rational
+from aoi_exact.exact.printing import short
+from aoi_exact.exact.times import Time, common_tick
+from aoi_exact.system import MAX_DIGITS, MIN_P_EXPONENT, System, common_unit
+
+MAX_STAGES = 1000
+_TIMES = ("period", "offset", "delay")
+_SETTINGS = ("offset", "delay", "p", "loss", "burst", "name", "free")
+_TOO_LONG = 10**MAX_DIGITS
+_MAX_BURST = 10**MIN_P_EXPONENT
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One stage, as written. Its times may have units; `Chain` reads and checks them.
+
+    Job j starts at offset + j·period, samples the newest output of the stage before, and publishes
+    `delay` later with probability p. Losses are independent, unless `burst` gives the mean length
+    of a run of them. With `free`, the stage starts a clock that is unrelated to those before it.
+    """
+
+    period: Any
+    offset: Any = 0
+    delay: Any = None
+    p: Any = 1
+    burst: Any = None
+    name: str | None = None
+    free: bool = False
+
+    @classmethod
+    def parse(cls, text: str) -> Stage:
+        """Read a period with any of :offset= :delay= :p= :loss= :burst= :name= :free.
+
+        >>> print(Stage.parse("10ms:loss=5%:burst=3"))
+        10ms:p=0.95:burst=3
+        """
+        period, *settings = text.split(":")
+        given: dict[str, Any] = {}
+        for setting in settings:
+            key, equals, value = (x.strip() for x in setting.partition("="))
+            if (key := key.lower()) not in _SETTINGS:
+                hint = suggestion(key, _SETTINGS) if key.isalpha() else " Write PERIOD:delay=TIME."
+                raise InputError(f"unknown setting {quoted(key)}.{hint}")
+            if key in given:
+                raise InputError(f"{key}: is given twice")
+            if key == "free" and equals:
+                raise InputError("free: takes no value; write :free, or leave it out")
+            if key != "free" and not value:
+                raise InputError(f"{key}: has no value; write :{key}=VALUE")
+            given[key] = value or True
+        if "loss" in given:
+            with blame("loss"):
+                if "p" in given:
+                    raise InputError("is 1 − p; give one of the two")
+                if not 0 <= (loss := rational(given.pop("loss"))) < 1:
+                    raise InputError("must be 0 or more, and below 1 (100%)")
+            given["p"] = 1 - loss
+        return cls(period.strip(), **given)
+
+    def __str__(self) -> str:
+        return _written(self, "")
+
+
+def _written(stage: Stage, unit: str) -> str:
+    def shown(value: Any, unit: str = "") -> str:
+        return plain(value) if isinstance(value, str) else short(rational(value)) + unit
+
+    parts = [shown(stage.period, unit)]
+    parts += [f"{x}={shown(getattr(stage, x), unit)}" for x in _TIMES[1:] if getattr(stage, x)]
+    if stage.p != 1:
+        parts.append(f"p={shown(stage.p)}")
+    if stage.burst is not None:
+        parts.append(f"burst={shown(stage.burst)}")
+    if stage.free:
+        parts.append("free")
+    if stage.name and stage.name.isprintable() and ":" not in stage.name:
+        parts.append(f"name={stage.name}")
+    return ":".join(parts)
+
+
+class Clock(NamedTuple):
+    """A stage in whole ticks. After a loss, the next output is lost with probability `again`.
+
+    So the last l outputs were lost with P(0) = p and P(l) = (1 − p)·(1 − again)·again^(l − 1).
+    """
+
+    period: int
+    offset: int = 0
+    delay: int = 0
+    p: mpq = mpq(1)
+    again: mpq = mpq(0)
+    free: bool = False
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Chain:
+    """Two or more stages, from the one that samples the world to the last.
+
+    A stage is a Stage, its text, or just a period. A missing delay is 0, or with `let` the period.
+    `unit` defaults to the first unit of time given, or to seconds if there are only frequencies.
+    `stages` then holds the stages with exact times in `unit`, and `tick` divides them all.
+
+    Raises InputError unless periods are positive, delays are not negative, 0 < p ≤ 1, and each
+    burst length β can go with its p: β ≥ 1 and (1 − p)/β ≤ p.
+
+    >>> Chain(["30Hz:delay=5ms", Stage("10ms", p="95%"), "20ms"], let=True)
+    Chain(['100/3ms:delay=5ms', '10ms:delay=10ms:p=0.95', '20ms:delay=20ms'])
+    """
+
+    stages: tuple[Stage, ...]
+    unit: str | None
+    tick: mpq = field(init=False, compare=False)
+    clocks: tuple[Clock, ...] = field(init=False, compare=False)
+
+    def __init__(
+        self, stages: Iterable[Stage | NumberLike], *, let: bool = False, unit: str | None = None
+    ) -> None:
+        given = _as_stages(stages)
+        places = [label(number, stage) for number, stage in enumerate(given, 1)]
+        times = {}
+        for place, stage in zip(places, given, strict=True):
+            for name in _TIMES:
+                if (value := getattr(stage, name)) is not None or name == "period":
+                    with blame(key := f"{place}: {name}"):
+                        times[key] = Time.read(value)
+        unit, exact = common_unit(times, unit), []
+        for place, stage in zip(places, given, strict=True):
+            with blame(place):
+                own = {name: times.get(f"{place}: {name}") for name in _TIMES}
+                exact.append(_checked(stage, own, unit, let))
+        exact[0] = replace(exact[0], free=False)  # there is no clock before it
+        tick = common_tick(getattr(stage, name) for stage in exact for name in _TIMES)
+        clocks = tuple(_clock(x, tick, place) for x, place in zip(exact, places, strict=True))
+        vars(self).update(stages=tuple(exact), unit=unit, tick=tick, clocks=clocks)
+
+    @classmethod
+    def from_system(cls, system: System) -> Chain:
+        """The chain source, network, receiver.
+
+        >>> Chain.from_system(System(6, 10, 15, source_offset=3))
+        Chain(['10:offset=3:name=source', '15:name=network', '6:name=receiver'])
+        """
+        s, tick = system, system.tick
+        rows = [
+            ("source", s.source, s.source_offset, s.generation_delay, 1),
+            ("network", s.network, s.network_offset, s.transmission_delay, s.p),
+            ("receiver", s.receiver, 0, 0, 1),
+        ]
+        stages = (Stage(T * tick, O * tick, d * tick, p, name=name) for name, T, O, d, p in rows)
+        return cls(stages, unit=s.unit)
+
+    def with_offsets(self, offsets: Iterable[NumberLike]) -> Chain:
+        """The same chain with these offsets, one for each stage, as numbers in `unit`."""
+        if len(values := list(map(rational, offsets))) != len(self.stages):
+            raise InputError(f"offsets: give one for each of the {len(self.stages)} stages")
+        moved = (replace(stage, offset=x) for stage, x in zip(self.stages, values, strict=True))
+        return Chain(moved, unit=self.unit)
+
+    def free_running(self) -> Chain:
+        """The same chain with every clock unrelated to the others."""
+        return Chain((replace(stage, free=True) for stage in self.stages), unit=self.unit)
+
+    def words(self) -> list[str]:
+        """Each stage as the command takes it. A name that cannot be written there is left out."""
+        return [_written(stage, self.unit or "") for stage in self.stages]
+
+    def __repr__(self) -> str:
+        return f"Chain({self.words()})"
+
+
+def label(number: int, stage: Stage) -> str:
+    """How a message names the stage. Stages count from 1."""
+    return f"stage {number} ({quoted(stage.name)})" if stage.name else f"stage {number}"
+
+
+def _as_stages(items: Iterable[Stage | NumberLike]) -> list[Stage]:
+    stages = []
+    for number, item in enumerate(items.split() if isinstance(items, str) else items, 1):
+        if number > MAX_STAGES:
+            raise LimitError(f"a chain may have {MAX_STAGES:,} stages")
+        if isinstance(item, str):
+            with blame(f"stage {number}"):
+                item = Stage.parse(item)
+        stages.append(item if isinstance(item, Stage) else Stage(item))
+    if len(stages) < 2:
+        raise InputError(f"a chain needs two stages or more, and this one has {len(stages)}")
+    return stages
+
+
+def _checked(stage: Stage, times: dict[str, Time | None], unit: str | None, let: bool) -> Stage:
+    lengths = {}
+    for name, time in times.items():
+        if time is not None:
+            with blame(name):
+                lengths[name] = time.to(unit)
+    period = lengths["period"]
+    delay = lengths.get("delay", period if let else mpq(0))
+    if period <= 0:
+        raise InputError("period: must be above 0")
+    if delay < 0:
+        raise InputError("delay: cannot be negative")
+    with blame("p"):
+        if (p := probability(stage.p)) * _MAX_BURST < 1:
+            raise LimitError(f"is past the limit: use 1e-{MIN_P_EXPONENT} or more")
+    burst = None if stage.burst is None else _burst(stage.burst, p)
+    name = None if stage.name is None else str(stage.name)
+    return Stage(period, lengths.get("offset", mpq(0)), delay, p, burst, name, bool(stage.free))
+
+
+def _burst(value: NumberLike, p: mpq) -> mpq:
+    with blame("burst"):
+        burst, least = rational(value), max(mpq(1), (1 - p) / p)
+        if p == 1:
+            raise InputError("needs a p below 1, the share of outputs that get through")
+        if burst < least:
+            raise InputError(f"at p = {short(p)}, runs of losses average {short(least)} or more")
+        if burst > _MAX_BURST:
+            raise LimitError(f"is past the limit of 1e{MIN_P_EXPONENT}")
+    return burst
+
+
+def _clock(stage: Stage, tick: mpq, place: str) -> Clock:
+    period, offset, delay = (int(x / tick) for x in (stage.period, stage.offset, stage.delay))
+    if max(period, abs(offset), delay) >= _TOO_LONG:
+        raise LimitError(f"{place}: is past the limit of {MAX_DIGITS} digits in ticks; round it")
+    again = 1 - (stage.p if stage.burst is None else 1 / stage.burst)
+    return Clock(period, offset, delay, stage.p, again, stage.free)
