@@ -1,8 +1,12 @@
-"""The errors that users are meant to read."""
+"""The errors that users are meant to read, and the signals that end a run."""
 
+import signal
+import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+
+ENDING_SIGNALS = [x for x in signal.Signals if x.name in ("SIGINT", "SIGTERM", "SIGHUP")]
 
 
 class InputError(ValueError):
@@ -37,3 +41,20 @@ def blame(place: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise type(error)(f"{place}: {error}") from None
+
+
+@contextmanager
+def signals_held() -> Iterator[None]:
+    """Finish the block before any handler of Ctrl-C, SIGTERM or SIGHUP raises its exception."""
+    handlers, held = {}, []
+    if threading.current_thread() is threading.main_thread():
+        for number in ENDING_SIGNALS:
+            if callable(signal.getsignal(number)):
+                handlers[number] = signal.signal(number, lambda number, _: held.append(number))
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        if held:
+            signal.raise_signal(held[0])
