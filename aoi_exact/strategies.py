@@ -1,14 +1,15 @@
-"""Hypothesis strategies for systems, for your own test suites."""
+"""Hypothesis strategies for systems and chains, for your own test suites."""
 
 from math import gcd
 
 from gmpy2 import mpq
 from hypothesis import strategies as st
 
+from aoi_exact.chain import MAX_STAGES, Chain, Stage
 from aoi_exact.errors import InputError, quoted
 from aoi_exact.system import System
 
-__all__ = ["periods", "probabilities", "systems"]
+__all__ = ["chains", "periods", "probabilities", "systems"]
 
 
 def _coprime(x: int, to: int) -> int:
@@ -81,3 +82,53 @@ def systems(model: str = "basic", max_period: int = 300) -> st.SearchStrategy[Sy
         raise InputError(f"model: must be basic, extended or general, not {quoted(model)}")
     periods(max_period)
     return _systems(model, max_period)
+
+
+@st.composite
+def _chain_periods(draw: st.DrawFn, max_stages: int, top: int) -> list[int]:
+    smooth = st.sampled_from([x for x in range(1, min(top, 360) + 1) if 360 % x == 0])
+    period = draw(st.sampled_from([smooth, st.integers(1, top)]))
+    drawn = [draw(period) for _ in range(draw(st.integers(2, max_stages)))]
+    if len(drawn) > 2 and top > 1 and draw(st.integers(0, 3)):
+        # A stage is wide if a period before it and one after it share a prime that it lacks.
+        prime = draw(st.sampled_from([x for x in (2, 3, 5) if x <= top]))
+        wide = draw(st.integers(1, len(drawn) - 2))
+        drawn[wide] = _coprime(drawn[wide], prime)
+        for other in draw(st.integers(0, wide - 1)), draw(st.integers(wide + 1, len(drawn) - 1)):
+            room = drawn[other] * prime <= top
+            drawn[other] = drawn[other] * prime if room else top // prime * prime
+    return drawn
+
+
+@st.composite
+def _stages(draw: st.DrawFn, period: int, lossy: bool) -> Stage:
+    offset = draw(st.just(0) | st.integers(-2 * period, 2 * period))
+    delay = draw(st.sampled_from([0, period]) | st.integers(0, 2 * period))
+    p = draw(st.just(1) | probabilities()) if lossy else 1
+    if p == 1 or not draw(st.booleans()):
+        return Stage(period, offset, delay, p)
+    return Stage(period, offset, delay, p, max(1, (1 - p) / p) + mpq(draw(st.integers(0, 8)), 2))
+
+
+@st.composite
+def _chains(draw: st.DrawFn, max_stages: int, max_period: int, loss: bool) -> Chain:
+    lossy = loss and draw(st.booleans())
+    return Chain([draw(_stages(x, lossy)) for x in draw(_chain_periods(max_stages, max_period))])
+
+
+def chains(
+    max_stages: int = 6, max_period: int = 60, *, loss: bool = True
+) -> st.SearchStrategy[Chain]:
+    """Chains of 2…max_stages stages, with whole periods, offsets and delays, and no free clock.
+
+    Most have a stage whose width is above 1: the periods before it and after it share a factor that
+    it lacks. With `loss`, some have stages that lose outputs, independently or in bursts.
+
+    >>> from hypothesis import find
+    >>> find(chains(), lambda chain: chain.stages[0].burst)
+    Chain(['1:p=0.5:burst=1', '1'])
+    """
+    if not 2 <= max_stages <= MAX_STAGES:
+        raise InputError(f"max_stages: must be from 2 to {MAX_STAGES:,}")
+    periods(max_period)
+    return _chains(max_stages, max_period, loss)

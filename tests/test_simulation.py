@@ -1,17 +1,21 @@
-from itertools import islice, product
+from collections import Counter
+from itertools import islice, pairwise, product
+from math import prod
 
 import pytest
 from gmpy2 import mpq
+from hypothesis import given, settings
 
-from aoi_exact import System, simulation
+from aoi_exact import Chain, InputError, System, simulation
+from aoi_exact.strategies import chains, systems
 from tests.known import KNOWN
 
 
 @pytest.mark.parametrize("row", KNOWN, ids=lambda row: repr(row[0]))
 def test_known_values(row):
-    system, mean, variance, least, _, quantile = row
+    system, mean, variance, least, most, quantile = row
     age = simulation.steady_state(system)
-    assert (age.mean, age.variance, min(age.head)) == (mean, variance, least)
+    assert (age.mean, age.variance, age.min, age.max) == (mean, variance, least, most)
     assert age.quantile(mpq(99, 100)) == quantile
 
 
@@ -31,3 +35,111 @@ def test_all_within_against_every_pattern_of_losses():
         if "--" not in pattern
     )
     assert simulation.all_within(System(1, 1, 1, p=p), 1, reads) == expected
+
+
+WATERS = Chain("10 15 15 5", let=True)
+WIDE = Chain(
+    "6:offset=1:delay=2 10:offset=3:delay=1 15:offset=4:delay=5 4:delay=1 9:offset=2:delay=3"
+)
+
+
+@pytest.mark.parametrize(
+    ("chain", "at", "mean", "variance", "least", "most"),
+    [
+        (Chain("50 20"), "read", 20, 200, 0, 40),
+        (WATERS, "read", mpq(95, 2), mpq(275, 12), 40, 55),
+        (WATERS, "write", mpq(105, 2), mpq(275, 12), 45, 60),
+        (WATERS, "any", 55, 25, 45, 65),
+        (WIDE, "read", 22, mpq(81, 2), 10, 34),
+    ],
+)
+def test_known_chains(chain, at, mean, variance, least, most):
+    age, tick = simulation.steady_state(chain, at), chain.tick
+    assert (age.mean * tick, age.variance * tick**2) == (mean, variance)
+    assert (age.min * tick, age.max * tick) == (least, most)
+
+
+def test_known_chains_under_loss():
+    stages = "4:delay=1 3:offset=1:delay=1:p=1/2{} 6:delay=2:p=9/10 4:offset=1"
+    age, bursty = (simulation.steady_state(Chain(stages.format(x))) for x in ("", ":burst=4"))
+    assert (age.mean, 1 - age.cdf(15), age.max) == (mpq(2209, 165), mpq(109, 400), None)
+    assert 1 - bursty.cdf(15) == mpq(631, 1600)
+
+
+def test_known_runs():
+    assert simulation.throughput(WIDE) == mpq(1, 15)
+    assert simulation.longest_exceedance(WIDE, 35) == 11
+    assert simulation.window_misses(WIDE, 35, 10) == 2
+
+
+@pytest.mark.parametrize(
+    ("deadline", "longest"), [(mpq(1, 2), None), (1, 3), (mpq(3, 2), mpq(5, 2)), (4, 0), (9, 0)]
+)
+def test_an_age_at_the_deadline_ends_a_stretch(deadline, longest):
+    # The age climbs from 1 towards 4, and starts again.
+    assert simulation.longest_exceedance(Chain("3 3:delay=1"), deadline) == longest
+
+
+def test_a_latency_at_the_deadline_is_no_miss():
+    chain = Chain("2:offset=2 3:delay=1")  # jobs at 2, 4, 6 first show at 4, 7, 7
+    assert simulation.latencies(chain, 4) == [2, 3, 1, 2]
+    assert [simulation.window_misses(chain, x, 2) for x in range(4)] == [2, 2, 1, 0]
+    assert [simulation.window_misses(chain, 2, K) for K in (1, 3, 4, 7)] == [1, 1, 2, 3]
+
+
+def test_bursts_of_one_leave_a_max():
+    age = simulation.steady_state(Chain("2:p=2/3:burst=1 2:delay=1"), "any")  # ticks of 1
+    assert (age.min, age.max, age.mean) == (1, 5, mpq(8, 3))
+    assert [age.cdf(x) for x in (1, mpq(3, 2), 3, 5)] == [0, mpq(1, 6), mpq(2, 3), 1]
+    assert [age.quantile(x) for x in (mpq(1, 6), mpq(2, 3), 1)] == [mpq(3, 2), 3, 5]
+
+
+def paths(stage, jobs):
+    """Each sequence of outcomes of the stage's channel, with its probability."""
+    recovers = 1 / stage.burst if stage.burst else stage.p
+    up_after = {False: recovers, True: 1 - recovers * (1 - stage.p) / stage.p}
+    for path in product([True, False], repeat=jobs):
+        chances = [stage.p, *(up_after[x] for x in path[:-1])]
+        yield path, prod(x if up else 1 - x for x, up in zip(chances, path, strict=True))
+
+
+@pytest.mark.parametrize("bursts", [("", ""), (":burst=3", ":burst=1"), (":burst=2", ":burst=5")])
+def test_two_channels_against_every_pair_of_paths(bursts):
+    # Ages up to 9 reach past two hyperperiods, which is as far as the machine itself looks back.
+    chain = Chain([f"2:p=1/3{bursts[0]}", f"2:offset=1:p=3/4{bursts[1]}", "2:offset=1"])
+    masses = Counter()
+    for (first, w), (second, v) in product(*(paths(x, 5) for x in chain.stages[:2])):
+        # The jobs are at 0, 2, … 8 and at 1, 3, … 9, and the read is at 9.
+        sent = max((j for j in range(5) if second[j]), default=-1)
+        if sampled := [2 * j for j in range(sent + 1) if first[j]]:
+            masses[9 - sampled[-1]] += w * v
+    age = simulation.steady_state(chain)
+    assert [b - a for a, b in pairwise(map(age.cdf, range(-1, 10)))] == [
+        masses[x] for x in range(10)
+    ]
+
+
+@settings(max_examples=40)
+@given(chains(4, 4))
+def test_no_probability_is_lost(chain):
+    for at in ("read", "write", "any"):
+        age = simulation.steady_state(chain, at)
+        assert sum(age.head.values()) == prod(1 - r for r in age.ratios)
+
+
+@settings(max_examples=40)
+@given(systems("general", 8))
+def test_a_system_is_a_chain(system):
+    chain = Chain.from_system(system)
+    age, as_chain = map(simulation.steady_state, (system, chain))
+    assert (age.mean, age.variance) == (
+        as_chain.mean * chain.tick,
+        as_chain.variance * chain.tick**2,
+    )
+
+
+def test_what_has_no_meaning_is_refused():
+    with pytest.raises(InputError, match="runs free"):
+        simulation.steady_state(Chain("2 3:free"))
+    with pytest.raises(InputError, match="without loss"):
+        simulation.throughput(Chain("2 3:p=0.5"))

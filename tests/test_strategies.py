@@ -1,4 +1,4 @@
-from math import gcd
+from math import gcd, lcm
 
 import pytest
 from hypothesis import given, settings
@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from aoi_exact import InputError
 from aoi_exact.paper import BasicModel, ExtendedModel
-from aoi_exact.strategies import periods, systems
+from aoi_exact.strategies import chains, periods, systems
 
 
 @given(st.data(), st.integers(1, 400) | st.just(10**40))
@@ -34,3 +34,28 @@ def test_hard_cases_come_routinely():
 def test_an_unknown_model():
     with pytest.raises(InputError):
         systems("lossy")
+
+
+@settings(max_examples=60)
+@given(st.data(), st.integers(2, 8), st.integers(1, 40) | st.just(10**40))
+def test_chains_keep_to_their_limits(data, stages, top):
+    chain = data.draw(chains(stages, top, loss=False))
+    assert len(chain.stages) <= stages
+    assert all(stage.period <= top and stage.p == 1 for stage in chain.stages)
+
+
+def test_wide_and_lossy_chains_come_routinely():
+    def wide(T):
+        return any(T[i] % gcd(lcm(*T[:i]), lcm(*T[i + 1 :])) for i in range(1, len(T) - 1))
+
+    drawn = []
+    given(chains())(lambda x: drawn.append(x))()
+    assert sum(wide([clock.period for clock in x.clocks]) for x in drawn) > len(drawn) / 2
+    assert any(sum(stage.p < 1 for stage in x.stages) > 1 for x in drawn)
+    assert any(stage.burst for x in drawn for stage in x.stages)
+
+
+@pytest.mark.parametrize("limits", [{"max_stages": 1}, {"max_stages": 1001}, {"max_period": 0}])
+def test_limits_that_leave_no_chain(limits):
+    with pytest.raises(InputError, match=next(iter(limits))):
+        chains(**limits)

@@ -75,7 +75,7 @@ class Walked:
             weight = p * (1 - p) ** l / reads
             for k in range(reads):
                 head[self._age(self._arithmetic.first_read + k, l)] += weight
-        return Distribution(head, rows * self._per_loss, (1 - p) ** rows)
+        return Distribution(head, rows * self._per_loss, ((1 - p) ** rows,) if p < 1 else ())
 
     def __call__(self, name: str, deadline: Any) -> Any:
         kind, _, argument = name.partition("_")
@@ -89,16 +89,16 @@ def _answer(ages: Distribution, system: System, name: str, deadline: Any) -> Any
         raise Unknown
     if name == "miss_probability":
         x = int(in_ticks(system, deadline, "deadline") // 1)
-        if ages.ratio and x > MAX_AGES * ages.shift:
+        if ages.ratios and x > MAX_AGES * ages.shift:
             raise Unknown
         return 1 - ages.cdf(x)
     if name == "variance":
         return ages.variance * system.tick**2
     if name == "max":
-        return None if ages.ratio else max(ages.head) * system.tick
+        return None if ages.max is None else ages.max * system.tick
     if name.startswith("quantile_"):
         return ages.quantile(mpq(name.removeprefix("quantile_"))) * system.tick
-    return (ages.mean if name == "mean" else min(ages.head)) * system.tick
+    return (ages.mean if name == "mean" else ages.min) * system.tick
 
 
 def _truncated(x: int, y: int) -> int:
@@ -170,7 +170,7 @@ def _raw_gcds(system: System) -> Answers:
             c = i * Ap % ab + ceil_div(i * Ap % an - i * Ap % ab + j * an, ab) * ab
             for age in range(c, c + B * ab, ab):
                 head[age] += mpq(1, a * B * N)
-    ages, right = Distribution(head, 1, mpq(0)), partial(_exact, analyze(system))
+    ages, right = Distribution(head), partial(_exact, analyze(system))
     return lambda name, x: (
         right(name, x) if name.startswith("age") else _answer(ages, system, name, x)
     )

@@ -1,0 +1,32 @@
+"""A slot-by-slot machine built from the verbal model: buffers and timestamps, no closed form.
+
+It takes a system or a chain. All times are in its ticks, and a slot is one tick long. The cost
+grows with the hyperperiod, so this is for small cases.
+"""
+
+from aoi_exact.simulation.distribution import Distribution
+from aoi_exact.simulation.lossless import (
+    ages,
+    hyperperiod_ages,
+    latencies,
+    longest_exceedance,
+    throughput,
+    window_misses,
+)
+from aoi_exact.simulation.lossy import all_within, each_read, steady_state
+from aoi_exact.simulation.machine import hyperperiod, reads_per_hyperperiod
+
+__all__ = [
+    "Distribution",
+    "ages",
+    "all_within",
+    "each_read",
+    "hyperperiod",
+    "hyperperiod_ages",
+    "latencies",
+    "longest_exceedance",
+    "reads_per_hyperperiod",
+    "steady_state",
+    "throughput",
+    "window_misses",
+]
