@@ -1,18 +1,14 @@
 """The aoi-exact command. Each command's module parses, calls and renders."""
 
-import functools
-import io
 import logging
-import os
-import sys
-from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
 from aoi_exact.cli import analyze, compare, hunt, study, symbolic, vectors, verify
-from aoi_exact.cli.signals import leave_on_signals
-from aoi_exact.errors import InputError, RunError
+from aoi_exact.cli.command import Command, reporting_failures
+from aoi_exact.cli.signals import leaving_on_signals
+from aoi_exact.cli.streams import guard_streams
 
 app = typer.Typer(
     add_completion=False,
@@ -21,30 +17,6 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-
-
-def _reporting_errors(command: Callable[..., None]) -> Callable[..., None]:
-    """End a failure in one line, and never with status 1, which means a finding."""
-
-    @functools.wraps(command)
-    def guarded(**values: object) -> None:
-        try:
-            try:
-                command(**values)
-            finally:
-                sys.stdout.flush()
-        except (InputError, RunError) as error:
-            print(f"Error: {error}", file=sys.stderr)
-            sys.exit(2 if isinstance(error, InputError) else 3)
-        except OSError as error:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # drop what is buffered
-            if isinstance(error, BrokenPipeError):
-                sys.exit(141)  # as a shell reports SIGPIPE
-            print(f"Error: {error}", file=sys.stderr)
-            sys.exit(2 if error.filename else 3)
-
-    return guarded
-
 
 for command in (
     verify.verify,
@@ -55,7 +27,7 @@ for command in (
     compare.compare,
     study.study,
 ):
-    app.command()(_reporting_errors(command))
+    app.command(cls=Command)(command)
 
 
 def _print_version(wanted: bool) -> None:
@@ -79,10 +51,9 @@ def _options(
 
 
 def main() -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    guard_streams()
     notes = logging.StreamHandler()
     notes.setFormatter(logging.Formatter("Note: %(message)s"))
     logging.getLogger("aoi_exact").addHandler(notes)
-    leave_on_signals()
-    app(prog_name="aoi-exact")
+    with reporting_failures(), leaving_on_signals():
+        app(prog_name="aoi-exact")

@@ -3,17 +3,18 @@ import sys
 
 PROGRAM = """
 import gc, signal, time
-from aoi_exact.cli.signals import leave_on_signals
+from aoi_exact.cli.command import reporting_failures
+from aoi_exact.cli.signals import leaving_on_signals
 
 def once(*_):
     gc.callbacks.clear()
     signal.raise_signal(signal.SIGTERM)
 
-leave_on_signals()
-gc.callbacks.append(once)
 try:
-    gc.collect()
-    time.sleep(30)
+    with reporting_failures(), leaving_on_signals():
+        gc.callbacks.append(once)
+        gc.collect()
+        time.sleep(30)
 finally:
     print("tidied")
 """
