@@ -1,6 +1,6 @@
 """A claim: a statement, the space it is checked on, and the function that checks it."""
 
-import pkgutil
+import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
@@ -18,6 +18,10 @@ class Excluded(Exception):
     """Raised by a claim for a case that its statement leaves out."""
 
 
+class Undefined(Exception):
+    """The statement has no value for this case. The message says why."""
+
+
 @dataclass(frozen=True)
 class Counterexample:
     """A case that refutes a claim, and the value of each side there, as exact strings."""
@@ -33,12 +37,23 @@ class Claim:
     place: str
     space: Space
     check: Callable[..., Checks]
-    proof: str | None  # the Coq theorem that proves the whole statement
-    correction: str | None  # for a false statement, the id of the claim that holds instead
+    proof: str | None = None  # the Coq theorem that proves the whole statement
+    correction: str | None = None  # for a false statement, the id of the claim that holds instead
 
     @property
     def expected(self) -> Literal["holds", "refuted"]:
         return "refuted" if self.correction else "holds"
+
+    @property
+    def address(self) -> str | None:
+        """Where a claim of this package is found, as module:name. None for any other claim."""
+        module, name = getattr(self.check, "__module__", ""), getattr(self.check, "__name__", "")
+        ours = module.startswith("aoi_exact.") and getattr(sys.modules[module], name, None) is self
+        return f"{module}:{name}" if ours else None
+
+    def shards(self, bound: int) -> int:
+        """The number of units of work. The corner cases, if any, are the last."""
+        return len(self.space.shards(bound)) + bool(self.space.corners)
 
     def failures(self, batch: Case) -> list[Failure]:
         return [failure for failure in self.check(*self.space.arguments(**batch)) if failure]
@@ -49,9 +64,9 @@ class Claim:
             return Counterexample({name: str(x) for name, x in case.items()}, failure.values())
         return None
 
-    def __reduce__(self) -> tuple[object, ...]:
-        """Travel to a worker by name."""
-        return pkgutil.resolve_name, (f"{self.check.__module__}:{self.check.__name__}",)
+
+def statement_of(function: Callable[..., Checks], id: str) -> str:
+    return " ".join((function.__doc__ or id).split())
 
 
 def claim(
@@ -60,7 +75,7 @@ def claim(
     """Make a claim of a function that yields relations. Its docstring is the statement."""
 
     def decorate(check: Callable[..., Checks]) -> Claim:
-        statement = " ".join((check.__doc__ or id).split())
+        statement = statement_of(check, id)
         searched = replace(space, limit=lambda bound: max(space.limit(bound), LEAST_SEARCH))
         return Claim(
             id, statement, place, searched if correction else space, check, proof, correction

@@ -4,17 +4,20 @@ A side is an exact number, or a block that holds one for many cases and indices 
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
+from fractions import Fraction
+from numbers import Rational, Real
 from typing import Any
 
 import numpy as np
-from gmpy2 import mpfr
+from gmpy2 import mpq, mpz
 from numpy.typing import NDArray
 
 from aoi_exact.exact.block import Block
 
 _SHOWN = 12
+_EXACT = {int, bool, mpq, mpz, Fraction, Block}
 
 
 @dataclass(frozen=True)
@@ -25,9 +28,39 @@ class Failure:
     values: Callable[[], dict[str, str]]
 
 
+def _check_exact(name: str, values: Collection[Any]) -> None:
+    """Refuse a float, and whatever else could be unequal to a number that it stands for."""
+    if _EXACT.issuperset(map(type, values)):
+        return
+    for x in values:
+        if isinstance(x, list | tuple):
+            _check_exact(name, x)
+        elif hasattr(x, "atoms"):  # of sympy
+            _check_exact(name, [0.0 for atom in x.atoms() if atom.is_Float])
+        elif isinstance(x, Real) and not isinstance(x, Rational):
+            raise TypeError(f"{name} has a float, which may decide no verdict; use Fraction or //")
+        elif type(x) not in _EXACT and not isinstance(x, Rational | np.bool_):
+            raise TypeError(f"{name} has the type {type(x).__name__}, which is no exact number")
+
+
+def _operands(sides: dict[str, Any], count: int) -> Iterable[Any]:
+    if len(sides) != count:
+        raise TypeError(f"this relation takes {count} sides, each with a name, not {len(sides)}")
+    if not _EXACT.issuperset(map(type, sides.values())):
+        for name, side in sides.items():
+            _check_exact(name, [side])
+    return sides.values()
+
+
 def equal(**sides: Any) -> Failure | None:
-    """The two sides are equal. Lists are compared entry by entry."""
-    left, right = sides.values()
+    """The two sides are equal. Lists are compared entry by entry.
+
+    >>> equal(square=3 * 3, sum=1 + 3 + 5) is None
+    True
+    """
+    left, right = _operands(sides, 2)
+    if isinstance(left, list | tuple) and isinstance(right, list | tuple):
+        return _judge(list(left) != list(right), {name: list(x) for name, x in sides.items()})
     if isinstance(left, Block) or isinstance(right, Block):
         return _judge((left - right).data != 0, sides)
     return _judge(left != right, sides)
@@ -35,13 +68,13 @@ def equal(**sides: Any) -> Failure | None:
 
 def at_most(**sides: Any) -> Failure | None:
     """The first side is at most the second."""
-    left, right = sides.values()
+    left, right = _operands(sides, 2)
     return _judge(_positive(left - right), sides)
 
 
 def within(**sides: Any) -> Failure | None:
     """The paper's z = x ± y, for the sides z, x and y."""
-    value, centre, radius = sides.values()
+    value, centre, radius = _operands(sides, 3)
     gap = value - centre
     return _judge(_positive(gap - radius) | _positive(-gap - radius), sides)
 
@@ -50,7 +83,9 @@ def same_multiset(**sides: Any) -> Failure | None:
     """The two sides, both blocks or both iterables, have the same elements equally often."""
     left, right = sides.values()
     if not isinstance(left, Block):
-        counts = {name: Counter(side) for name, side in sides.items()}
+        lists = {name: _elements(side) for name, side in sides.items()}
+        _operands(lists, 2)
+        counts = {name: Counter(side) for name, side in lists.items()}
         left, right = counts.values()
         return None if left.items() == right.items() else Failure(0, lambda: _sets(counts))
     case = 0
@@ -60,6 +95,11 @@ def same_multiset(**sides: Any) -> Failure | None:
             return None
         case = int(wrong.any(axis=1).argmax())
     return Failure(case, lambda: _sets({name: Counter(x.values()) for name, x in sides.items()}))
+
+
+def _elements(side: Iterable[Any]) -> list[Any]:
+    """A Counter, like any mapping, stands for each key as often as its value says."""
+    return list(Counter(side).elements() if isinstance(side, Mapping) else side)
 
 
 def _sorted_cases(block: Block, other: Block) -> NDArray[Any]:
@@ -76,9 +116,6 @@ def _positive(value: Any) -> Any:
 
 
 def _judge(wrong: Any, sides: dict[str, Any]) -> Failure | None:
-    for name, side in sides.items():
-        if isinstance(side, float | mpfr):
-            raise TypeError(f"{name} is a float, and no float may decide a verdict")
     if not isinstance(wrong, np.ndarray):
         return Failure(0, lambda: _values(sides, 0)) if wrong else None
     if not wrong.any():

@@ -1,17 +1,20 @@
 """Running claims shard by shard. Shards are merged in order, so workers cannot affect a result."""
 
-from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+import pickle
+from collections import Counter, deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, field
+from functools import cache, lru_cache
 from hashlib import sha256
 from pathlib import Path
+from pkgutil import resolve_name
 
-from aoi_exact.checking.claim import Claim, Counterexample, Excluded
-from aoi_exact.checking.space import single
+from aoi_exact.checking.claim import Claim, Counterexample, Excluded, Undefined
+from aoi_exact.checking.foreign import crashes, pack
+from aoi_exact.checking.space import Case, single
 from aoi_exact.checking.workers import Workers
-from aoi_exact.errors import RunError
+from aoi_exact.errors import InputError, RunError
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,8 @@ class Tally:
     cases: int = 0
     excluded: int = 0
     counterexample: Counterexample | None = None
+    corner_cases: int = 0
+    undefined: dict[str, int] = field(default_factory=dict)  # by reason
 
     def then(self, later: "Tally") -> "Tally":
         return Tally(
@@ -29,6 +34,8 @@ class Tally:
             self.cases + later.cases,
             self.excluded + later.excluded,
             later.counterexample,
+            self.corner_cases + later.corner_cases,
+            dict(Counter(self.undefined) + Counter(later.undefined)),
         )
 
 
@@ -41,24 +48,58 @@ def code_digest() -> str:
     return digest.hexdigest()
 
 
-def check_shard(claim: Claim, bound: int, shard: int, code: str) -> Tally:
+def _parcel(claim: Claim) -> str | bytes:
+    """A claim as it travels to a worker: its address, or else its code."""
+    with crashes(lambda: f"{claim.id} cannot go to other processes; run it as one job", InputError):
+        return claim.address or pack(claim)
+
+
+@lru_cache(16)
+def _unpacked(parcel: str | bytes) -> Claim:
+    with crashes(lambda: "a worker cannot load a claim"):
+        claim: Claim = resolve_name(parcel) if isinstance(parcel, str) else pickle.loads(parcel)
+    return claim
+
+
+def check_shard(claim: Claim | str | bytes, bound: int, shard: int, code: str) -> Tally:
     if code != code_digest():
         raise RunError("a worker runs other code; install the same aoi-exact on every machine")
+    if not isinstance(claim, Claim):
+        claim = _unpacked(claim)
+    space = claim.space
+    if space.corners and shard == len(space.shards(bound)):
+        tally = _count(claim, ((1, case) for case in space.corners()))
+        return Tally(1, counterexample=tally.counterexample, corner_cases=tally.cases)
+    return _count(claim, space.batches(bound, shard))
+
+
+def _count(claim: Claim, batches: Iterable[tuple[int, Case]]) -> Tally:
     cases = excluded = 0
-    for count, batch in claim.space.batches(bound, shard):
-        try:
-            failures = claim.failures(batch)
-        except Excluded:
-            excluded += count
-            continue
-        if failures:
-            position = min(failure.case for failure in failures)
-            witness = claim.counterexample(single(batch, position))
-            if witness is None:
-                raise RunError(f"{claim.id} fails in a block, but not on that case alone")
-            return Tally(1, cases + position + 1, excluded, witness)
-        cases += count
-    return Tally(1, cases, excluded)
+    undefined, witness = Counter[str](), None
+    current: Case = {}
+
+    def where() -> str:
+        case = ", ".join(f"{name} = {x}" for name, x in single(current, 0).items())
+        return f"{claim.id} broke off at {case}" if case else f"{claim.id} broke off"
+
+    with crashes(where):
+        for count, current in batches:
+            try:
+                failures = claim.failures(current)
+            except Excluded:
+                excluded += count
+            except Undefined as reason:
+                undefined[str(reason)] += count
+            else:
+                if failures:
+                    position = min(failure.case for failure in failures)
+                    cases += position + 1
+                    if not (witness := claim.counterexample(single(current, position))):
+                        raise RunError("it failed, but not when that case was checked again")
+                    break
+                cases += count
+            current = {}
+    return Tally(1, cases, excluded, witness, undefined=dict(undefined))
 
 
 def run(
@@ -66,13 +107,15 @@ def run(
     bound: int,
     tallies: dict[str, Tally],
     workers: Workers,
+    in_process: bool,
     after_shard: Callable[[Claim], None],
 ) -> None:
     """Carry each claim's tally on to its last shard or its first counterexample."""
+    parcels = {claim.id: claim if in_process else _parcel(claim) for claim in claims}
 
     def remaining() -> Iterator[tuple[Claim, int]]:
         for claim in claims:
-            for shard in range(tallies[claim.id].shards, len(claim.space.shards(bound))):
+            for shard in range(tallies[claim.id].shards, claim.shards(bound)):
                 if tallies[claim.id].counterexample:
                     break
                 yield claim, shard
@@ -86,7 +129,8 @@ def run(
 
     pending: deque[tuple[Claim, Future[Tally]]] = deque()
     for claim, shard in remaining():
-        pending.append((claim, workers.submit(check_shard, claim, bound, shard, code_digest())))
+        future = workers.submit(check_shard, parcels[claim.id], bound, shard, code_digest())
+        pending.append((claim, future))
         while pending and (pending[0][1].done() or len(pending) >= workers.backlog()):
             merge(*pending.popleft())
     while pending:

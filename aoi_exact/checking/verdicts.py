@@ -1,15 +1,16 @@
 """From claims to verdicts."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from aoi_exact.checking import workers
 from aoi_exact.checking.checkpoint import Checkpoint
 from aoi_exact.checking.claim import Claim, Counterexample
 from aoi_exact.checking.runner import Tally, run
-from aoi_exact.errors import InputError, LimitError
+from aoi_exact.errors import InputError, LimitError, quoted
 
 MAX_BOUND = 1000
 MAX_JOBS = 1024
@@ -30,8 +31,11 @@ class Result:
     counterexample: Counterexample | None
     correction: str | None
     proof: str | None
+    corner_cases: int = 0
 
     def __str__(self) -> str:
+        if self.counterexample and self.corner_cases:
+            return f"refuted at corner case {self.corner_cases:,}"
         if self.counterexample:
             return f"refuted at case {self.cases:,}"
         text = f"holds on {self.cases:,} case{'s' * (self.cases > 1)}" if self.cases else "no cases"
@@ -51,6 +55,7 @@ def result(claim: Claim, bound: int, tally: Tally) -> Result:
         tally.counterexample,
         claim.correction,
         claim.proof,
+        tally.corner_cases,
     )
 
 
@@ -61,20 +66,23 @@ def check_bound(bound: int) -> None:
         raise LimitError(f"bound: the limit is {MAX_BOUND}; hunt --claim samples larger systems")
 
 
-def check(
+def count(
     claims: Sequence[Claim],
     bound: int,
     jobs: int = 1,
     checkpoint: Path | None = None,
     scheduler: str | None = None,
     progress: Callable[[str, int, int], None] | None = None,
-) -> list[Result]:
+) -> list[Tally]:
     """Enumerate each claim's space. `progress` is told (claim id, shards done, shards in all)."""
     check_bound(bound)
     if not 1 <= jobs <= MAX_JOBS:
         raise InputError(f"jobs: must be from 1 to {MAX_JOBS}")
-    state = Checkpoint(checkpoint, [claim.id for claim in claims], bound)
-    sizes = {claim.id: len(claim.space.shards(bound)) for claim in claims}
+    for id, times in Counter(claim.id for claim in claims).items():
+        if times > 1:
+            raise InputError(f"{times} claims have the id {quoted(id)}; give each its own")
+    state = Checkpoint(checkpoint, claims, bound)
+    sizes = {claim.id: claim.shards(bound) for claim in claims}
 
     def after_shard(claim: Claim) -> None:
         state.save_if_due()
@@ -84,7 +92,13 @@ def check(
 
     try:
         with workers.local(jobs) if scheduler is None else workers.cluster(scheduler) as pool:
-            run(claims, bound, state.tallies, pool, after_shard)
+            run(claims, bound, state.tallies, pool, jobs == 1 and scheduler is None, after_shard)
     finally:
         state.save()
-    return [result(claim, bound, state.tallies[claim.id]) for claim in claims]
+    return [state.tallies[claim.id] for claim in claims]
+
+
+def check(claims: Sequence[Claim], bound: int, *how: Any) -> list[Result]:
+    """The verdicts of `count`, which takes the same arguments."""
+    tallies = count(claims, bound, *how)
+    return [result(claim, bound, tally) for claim, tally in zip(claims, tallies, strict=True)]

@@ -1,6 +1,6 @@
 """The claims in the order of the report, and their selection by id."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Literal
 
 from aoi_exact.checking.claim import Claim
@@ -54,9 +54,9 @@ CLAIMS = tuple(
 )
 
 
-def select(ids: Iterable[str]) -> list[Claim]:
+def select(ids: Iterable[str], among: Sequence[Claim] = CLAIMS) -> list[Claim]:
     """The claims with these ids, or all. A name that is no id selects the ids that it begins."""
-    known = [claim.id for claim in CLAIMS]
+    known = [claim.id for claim in among]
     chosen: set[str] = set()
     for id in ids:
         group = [id] if id in known else [x for x in known if x.startswith(id.rstrip(".") + ".")]
@@ -64,4 +64,4 @@ def select(ids: Iterable[str]) -> list[Claim]:
             groups = [x.rpartition(".")[0] for x in known if "." in x]
             raise InputError(f"no claim {quoted(id)}.{suggestion(id, known + groups)}")
         chosen.update(group)
-    return [claim for claim in CLAIMS if claim.id in chosen or not chosen]
+    return [claim for claim in among if claim.id in chosen or not chosen]

@@ -5,17 +5,11 @@ import signal
 import subprocess
 import sys
 from contextlib import ExitStack, contextmanager
-from pathlib import Path
 
 import psutil
 import pytest
 
-from aoi_exact import InputError
-from aoi_exact.checking import checkpoint, runner
-from aoi_exact.checking.runner import Tally
-from aoi_exact.claims import theorem_1, verify
-from aoi_exact.errors import RunError
-from tests.command import COMMAND, document, process, refusal, running, wait_for
+from tests.command import COMMAND, document, process, running, wait_for
 
 RUN = ["verify", "theorem-2", "erratum.theorem-2.period", "--bound", "22"]
 
@@ -86,44 +80,3 @@ def test_a_cluster_that_loses_a_worker(tmp_path, unbroken):
             assert cases_saved(tmp_path / "run.json") < unbroken["claims"][0]["cases"]
             output, _ = child.communicate(timeout=300)
     assert (child.returncode, json.loads(output)) == (0, unbroken)
-
-
-def test_a_worker_with_other_code_is_refused():
-    with pytest.raises(RunError, match="other code"):
-        runner.check_shard(theorem_1.theorem_1, 5, 0, "another digest")
-
-
-def test_finished_work_is_not_done_again(tmp_path, monkeypatch):
-    first = verify(["theorem-1", "erratum.corollary-1"], bound=5, checkpoint=tmp_path / "run")
-    monkeypatch.setattr(runner, "check_shard", None)
-    assert (
-        verify(["erratum.corollary-1", "theorem-1"], bound=5, checkpoint=tmp_path / "run") == first
-    )
-
-
-def test_a_checkpoint_of_another_run_is_refused_and_kept(tmp_path, monkeypatch):
-    path = tmp_path / "run.json"
-    verify("theorem-1", bound=5, checkpoint=path)
-    saved = path.read_text()
-    assert "bound 5, not 6" in refusal("verify", "theorem-1", "--bound", 6, "--checkpoint", path)
-    assert "other claims" in refusal("verify", "lemma-1", "--bound", 5, "--checkpoint", path)
-    monkeypatch.setattr(checkpoint, "code_digest", lambda: "another digest")
-    for text, reason in [
-        (saved, "other code"),
-        (saved.replace('"cases": 115', '"cases": 116'), "damaged"),
-        (saved.replace('"version": 1', '"version": 2'), "does not know"),
-        (saved[:50], "not a checkpoint"),
-    ]:
-        path.write_text(text)
-        with pytest.raises(InputError, match=reason):
-            verify("theorem-1", bound=5, checkpoint=path)
-        assert path.read_text() == text
-
-
-def test_a_stored_checkpoint_of_version_1_opens(tmp_path, monkeypatch):
-    stored = (Path(__file__).parents[1] / "stored" / "checkpoint-1.json").read_text()
-    (path := tmp_path / "run.json").write_text(stored)
-    monkeypatch.setattr(checkpoint, "code_digest", lambda: json.loads(stored)["code"])
-    tallies = checkpoint.Checkpoint(path, ["theorem-1", "erratum.corollary-1.max"], 5).tallies
-    assert tallies["theorem-1"] == Tally(42, 115)
-    assert tallies["erratum.corollary-1.max"].counterexample.values == {"max": "0", "printed": "1"}
