@@ -4,8 +4,8 @@ The public API is what `__all__` lists here and in the modules paper, claims, hu
 study and plots. See docs/library.md.
 """
 
-from aoi_exact.analysis.formulas import Formulas, symbolic
-from aoi_exact.analysis.statistics import Analysis, analyze
+from aoi_exact.analysis.formulas import ChainFormulas, Formulas, symbolic
+from aoi_exact.analysis.statistics import Analysis, ChainAnalysis, analyze
 from aoi_exact.chain import Chain, Stage
 from aoi_exact.errors import InputError, LimitError, RunError
 from aoi_exact.exact.integers import cmod, mod
@@ -16,6 +16,8 @@ from aoi_exact.system import System
 __all__ = [
     "Analysis",
     "Chain",
+    "ChainAnalysis",
+    "ChainFormulas",
     "Enclosure",
     "Formulas",
     "InputError",

@@ -214,8 +214,8 @@ def _checked(stage: Stage, times: dict[str, Time | None], unit: str | None, let:
         if (p := probability(stage.p)) * _MAX_BURST < 1:
             raise LimitError(f"is past the limit: use 1e-{MIN_P_EXPONENT} or more")
     burst = None if stage.burst is None else _burst(stage.burst, p)
-    name = None if stage.name is None else str(stage.name)
-    return Stage(period, lengths.get("offset", mpq(0)), delay, p, burst, name, bool(stage.free))
+    title = None if stage.name is None else str(stage.name)
+    return Stage(period, lengths.get("offset", mpq(0)), delay, p, burst, title, bool(stage.free))
 
 
 def _burst(value: NumberLike, p: mpq) -> mpq:

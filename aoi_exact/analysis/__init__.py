@@ -1,1 +1,1 @@
-"""Every statistic in closed form, for any system. See docs/derivation.md."""
+"""Every statistic without simulating. See docs/derivation.md and docs/cut-method.md."""

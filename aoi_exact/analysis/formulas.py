@@ -2,14 +2,22 @@
 
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
+from math import prod
+from typing import Any, Literal, overload
 
+import numpy as np
 from gmpy2 import mpq
 
+from aoi_exact.analysis.chains.ages import ChainAges
+from aoi_exact.analysis.chains.blocks import Block
+from aoi_exact.analysis.chains.cuts import cuts, plan
+from aoi_exact.analysis.chains.sums import Channel, Sums
+from aoi_exact.analysis.chains.work import SECOND, Cost
 from aoi_exact.analysis.discounting import Discounting
 from aoi_exact.analysis.moments import mean_fraction, variance_fraction
 from aoi_exact.analysis.one_index import OneIndex
 from aoi_exact.analysis.tails import Tail
+from aoi_exact.chain import Chain
 from aoi_exact.errors import LimitError
 from aoi_exact.exact.parsing import NumberLike
 from aoi_exact.system import System, in_ticks
@@ -17,6 +25,8 @@ from aoi_exact.system import System, in_ticks
 MAX_DEGREE = 2000
 _EXPANDED_DEGREE = 12
 _GROUP = 40
+_MAX_TERMS = 200
+_MAX_NANOSECONDS = 20 * SECOND
 
 
 def to_sympy(value: int | mpq) -> Any:
@@ -112,12 +122,74 @@ def readable(formula: Any) -> str:
     return str(formula.replace(lambda x: x.is_Add and len(x.args) > _GROUP, grouped))
 
 
-def symbolic(system: System) -> Formulas:
-    """Return the system's statistics as functions of p. The system's own p is not used.
+class ChainFormulas:
+    """A chain's mean as a float-free sympy expression. Made by `symbolic`.
 
-    Reading one whose degree could pass 2,000 raises LimitError.
+    `symbols` maps the number of each stage that has loss, counting from 1, to its symbol: p1, p2, …
+    A burst length stays at its value.
+    """
+
+    def __init__(self, chain: Chain, at: str) -> None:
+        from sympy import Symbol
+
+        self.chain, self._ages = chain, ChainAges(chain.clocks, at)
+        lossy = (number for number, stage in enumerate(chain.stages, 1) if stage.p < 1)
+        self.symbols = {number: Symbol(f"p{number}") for number in lossy}
+
+    @cached_property
+    def mean(self) -> Any:
+        parts = self._ages.parts
+        total = to_sympy(parts.constant + mpq(parts.spread, 2))
+        for i, clock in parts.losses.items():
+            p, burst = self.symbols[i + 1], self.chain.stages[i].burst
+            total += clock.period * (1 - p) * (1 / p if burst is None else to_sympy(burst))
+        total += sum(self._block_mean(start, block) for start, block in parts.blocks.items())
+        return total * to_sympy(self.chain.tick)
+
+    def _block_mean(self, start: int, block: Block) -> Any:
+        """The cut method, with polynomials in the place of the numbers."""
+        from sympy import ZZ, ring
+
+        if not block.lossy:
+            return to_sympy(block.moment(second=False)[0])
+        places = [i for i, clock in enumerate(block.clocks, start) if clock.p != 1]
+        widths = [cut.m for cut in cuts([clock.period for clock in block.clocks])]
+        bursts = [self.chain.stages[i].burst for i in places]
+        terms = prod(2 if x else widths[i - start] + 1 for i, x in zip(places, bursts, strict=True))
+        each = Cost(terms * (2000 + 40 * terms), terms * 200)
+        route = plan(block.clocks, [each] * len(widths), lambda _: 10)
+        if terms > _MAX_TERMS or route.cost.nanoseconds > _MAX_NANOSECONDS:
+            raise LimitError(
+                "the formula is past the limit of size; leave p on fewer stages, or round a period"
+            )
+        polynomials, *ps = ring([self.symbols[i + 1] for i in places], ZZ)
+        channels = (
+            Channel(p, 1, 1 - p, 1)
+            if x is None
+            else Channel(p, 1, *map(int, (1 - 1 / x).as_integer_ratio()))
+            for p, x in zip(ps, bursts, strict=True)
+        )
+        sums = route.run(Sums(1, np.zeros(1, object), None, channel=lambda _: next(channels)))
+        top, bottom = polynomials(sums.first[0] * block.scale).cancel(polynomials(sums.total))
+        return top.as_expr() / bottom.as_expr().factor()
+
+
+@overload
+def symbolic(system: System, at: Literal["read"] = "read") -> Formulas: ...
+@overload
+def symbolic(system: Chain, at: str = "read") -> ChainFormulas: ...
+def symbolic(system: System | Chain, at: str = "read") -> Formulas | ChainFormulas:
+    """Return a system's statistics as functions of p, or a chain's mean as one of each stage's p.
+
+    A system's own p is not used. A chain's only say which stages get a symbol. `at` is as for
+    `analyze`. Reading a formula whose degree could pass 2,000 raises LimitError, and for a chain
+    so does one that could have over 200 terms in a numerator.
 
     >>> symbolic(System(6, 10, 15, 3, 4, 1, 1)).mean
     (3*p**2 - 22*p + 30)/(p*(2 - p))
+    >>> symbolic(Chain("10:p=0.9 3 7")).mean
+    11/2 + (10 - 10*p1)/p1
     """
-    return Formulas(system)
+    if isinstance(system, System):
+        return Formulas(system) if at == "read" else ChainFormulas(Chain.from_system(system), at)
+    return ChainFormulas(system, at)

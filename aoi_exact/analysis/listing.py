@@ -11,8 +11,22 @@ from aoi_exact.errors import LimitError
 from aoi_exact.exact.interval import least_power
 
 MAX_AGES = 100_000
-_MAX_BITS = 1 << 27
+MAX_LISTED_BITS = 1 << 27
 _MAX_ROW_VISITS = 5_000_000
+
+
+def too_many() -> LimitError:
+    return LimitError(
+        f"the listing is past the limit of {MAX_AGES:,} ages; "
+        "ask for quantiles, a deadline or a plot instead"
+    )
+
+
+def too_long() -> LimitError:
+    return LimitError(
+        "the listing's exact fractions are past the limit of length; "
+        "leave a larger tail, or ask for quantiles, a deadline or a plot instead"
+    )
 
 
 def masses(discounting: Discounting, tail: mpq) -> Iterator[tuple[int, mpq]]:
@@ -22,20 +36,14 @@ def masses(discounting: Discounting, tail: mpq) -> Iterator[tuple[int, mpq]]:
     span = form.max_bound(rows - 1) - form.C
     ages = min(span // form.spacing + 1, form.size * (span // form.Np + 1 if tail else 1))
     if ages > MAX_AGES:
-        raise LimitError(
-            f"the listing is past the limit of {MAX_AGES:,} ages; "
-            "ask for quantiles, a deadline or a plot instead"
-        )
+        raise too_many()
     power = span // form.Np if tail else 0
     if (
         not discounting.is_exact(power)
-        or ages * discounting.bits(power) > _MAX_BITS
+        or ages * discounting.bits(power) > MAX_LISTED_BITS
         or ages * min(power, form.L, form.Bp // form.Np) > _MAX_ROW_VISITS
     ):
-        raise LimitError(
-            "the listing's exact fractions are past the limit of length; "
-            "leave a larger tail, or ask for quantiles, a deadline or a plot instead"
-        )
+        raise too_long()
     return _masses(discounting, tail)
 
 

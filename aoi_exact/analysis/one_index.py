@@ -54,6 +54,10 @@ class OneIndex:
         self.spacing = gcd(Ap, self.Bp)
         self.residue = -s.source_offset % self.spacing
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """Travel without the cache of row sums, which cannot be pickled."""
+        return OneIndex, (self.system,)
+
     def intercept(self, l: int) -> int:
         """f at the start of row l."""
         return (self.beta + self.alpha * self.M * l) % self.h

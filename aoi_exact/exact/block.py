@@ -24,7 +24,8 @@ _INT16, _INT32, _INT64, _OBJECT = map(np.dtype, (np.int16, np.int32, np.int64, o
 _MAX16 = (1 << 15) - 1
 
 
-def _dtype(magnitude: int) -> Any:
+def dtype_for(magnitude: int) -> Any:
+    """The narrowest type that holds −magnitude…magnitude."""
     if magnitude <= _MAX16:
         return _INT16
     if magnitude < 1 << 31:
@@ -39,7 +40,7 @@ class Block:
 
     def __init__(self, data: NDArray[Any], low: int, high: int, denominator: int = 1) -> None:
         if data.dtype is not _INT16 or high > _MAX16 or -low > _MAX16:
-            data = data.astype(_dtype(max(-low, high)), copy=False)
+            data = data.astype(dtype_for(max(-low, high)), copy=False)
         self.data, self.low, self.high, self.denominator = data, low, high, denominator
 
     def _room(self, low: int, high: int, constant: int = 0) -> NDArray[Any]:
@@ -47,7 +48,7 @@ class Block:
         if low >= -_MAX16 and high <= _MAX16 and -_MAX16 <= constant <= _MAX16:
             return self.data
         magnitude = max(-self.low, self.high, -low, high, abs(constant))
-        return self.data.astype(_dtype(magnitude), copy=False)
+        return self.data.astype(dtype_for(magnitude), copy=False)
 
     def _over(self, denominator: int) -> Block:
         """The numerators that go with a larger denominator."""
@@ -139,7 +140,7 @@ def index(first: int, last: int) -> Block:
     [1, 2, 3]
     """
     return Block(
-        np.arange(first, last + 1, dtype=_dtype(max(-first, last + 1)))[:, None], first, last
+        np.arange(first, last + 1, dtype=dtype_for(max(-first, last + 1)))[:, None], first, last
     )
 
 

@@ -1,0 +1,172 @@
+"""The cut method: one step, which runs over any kind of value.
+
+A value is a vector with one entry for each class of a stage's jobs. The entry says something of the
+age that those jobs sample: its extreme, its moments or its masses. Stages have no delays here.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import accumulate
+from math import gcd, lcm
+from typing import Any, NamedTuple, Protocol, Self, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from aoi_exact.analysis.chains.walk import backwards
+from aoi_exact.analysis.chains.work import MAX_BYTES, Cost, entry, tracked
+from aoi_exact.chain import Clock
+from aoi_exact.exact.block import dtype_for
+
+Array: TypeAlias = NDArray[Any]
+
+_NANOSECONDS_PER_CALL = 8_000  # what one operation on a vector costs however short it is
+_LONGEST_JUMP = 64
+
+
+class Value(Protocol):
+    def moved(self, move: Callable[[Array], Array]) -> Self:
+        """With its classes picked or reordered by `move`."""
+
+    def plus(self, time: int | Array) -> Self:
+        """With a time added to every age: one for all classes, or one for each."""
+
+    def union(self, other: Self) -> Self:
+        """Class by class, the ages of both."""
+
+    def folded(self, width: int) -> Self:
+        """With the classes that agree modulo `width` united."""
+
+    def after_loss(self, clock: Clock) -> Self:
+        """Class j as the mixture of class j − l plus l·T, with the weights P(l)."""
+
+
+V = TypeVar("V", bound=Value)
+
+
+class Cut(NamedTuple):
+    """What the stages after a stage can tell of its jobs: their number modulo the width m.
+
+    Its publications lie on a circle of m positions, u apart, and each lasts for W = T/u of them.
+    """
+
+    u: int
+    m: int
+    W: int
+
+
+def cuts(periods: Sequence[int]) -> list[Cut]:
+    """The cut after each stage, where G = gcd(lcm(T_1…T_i), lcm(T_i+1…T_k)) and u = gcd(G, T_i).
+
+    >>> [cut.m for cut in cuts([6, 10, 15, 4, 9])]
+    [1, 3, 2, 3, 1]
+    """
+    later = list(accumulate(reversed(periods), lcm, initial=1))[-2::-1]
+    found = []
+    for T, before, after in zip(periods, accumulate(periods, lcm), later, strict=True):
+        u = gcd(G := gcd(before, after), T)
+        found.append(Cut(u, G // u, T // u))
+    return found
+
+
+def shifted(value: V, classes: int, time: int) -> V:
+    """Class j as class j − `classes`, older by `time`."""
+    return value.moved(lambda x: np.roll(x, classes % len(x), axis=0)).plus(time)
+
+
+def window(value: V, cut: Cut) -> V:
+    """Place class j at position jW, and give position x the union of (x − c) + uc over c < W."""
+    u, m, W = cut
+    if W == 1:
+        return value
+    classes = np.arange(m) * pow(W, -1, m) % m
+    placed = total = value.moved(lambda x: x[classes])
+    length = 1
+    for digit in f"{W:b}"[1:]:  # the window doubles, so its length costs only its logarithm
+        total, length = total.union(shifted(total, length, u * length)), 2 * length
+        if digit == "1":
+            total, length = placed.union(shifted(total, 1, u)), length + 1
+    return total
+
+
+class Jump(NamedTuple):
+    """From the cut after `clocks[0]` to the classes of `clocks[-1]`.
+
+    The stages between have no loss, and are walked through. That spares their widths: the walk
+    repeats after `pattern` jobs, and the positions that it reaches after `jobs`.
+    """
+
+    clocks: Sequence[Clock]
+    cut: Cut
+    pattern: int
+    jobs: int
+    width: int
+
+    def trace(self, jobs: Any) -> tuple[Any, Any]:
+        """For jobs of the last stage: the position that each samples, and the time since then."""
+        first, *between, last = self.clocks
+        start = last.offset + jobs * last.period
+        position = (backwards(between, start) - first.offset) // self.cut.u
+        return position, start - first.offset - position * self.cut.u
+
+    def traced(self) -> tuple[Array, Array]:
+        """`trace` for all the jobs. The positions are below 2m."""
+        reach, m = sum(x.period for x in self.clocks), self.cut.m
+        length = self.pattern * self.clocks[-1].period
+        positions, waits = self.trace(np.arange(self.pattern, dtype=dtype_for(length + 2 * reach)))
+        rounds = np.arange(self.jobs // self.pattern) * (length // self.cut.u % m) % m
+        positions = np.add.outer(rounds, (positions % m).astype(np.intp))
+        return positions.ravel(), np.tile(waits.astype(dtype_for(reach)), len(rounds))
+
+    def carry(self, value: V) -> V:
+        positions, waits = self.traced()
+        sampled = value.moved(lambda x: x.take(positions, axis=0, mode="wrap")).plus(waits)
+        return sampled if self.jobs == self.width else sampled.folded(self.width)
+
+
+class Plan(NamedTuple):
+    cost: Cost
+    jumps: tuple[Jump, ...] = ()
+
+    def steps(self, value: V) -> Iterator[V]:
+        """Yield the value at each stage where the plan stops, after the first."""
+        for jump in tracked("stages", self.jumps):
+            if jump.clocks[0].p < 1:
+                value = value.after_loss(jump.clocks[0])
+            yield (value := jump.carry(window(value, jump.cut)))
+
+    def run(self, value: V) -> V:
+        """From the value for an age of 0 to that for the age that the last stage samples."""
+        for value in self.steps(value):  # noqa: B007, B020
+            pass
+        return value
+
+
+def plan(
+    clocks: Sequence[Clock], entries: Sequence[Cost], loss: Callable[[Clock], int] | None = None
+) -> Plan:
+    """Choose the stages to stop at. Offsets must lie within the periods.
+
+    `entries` has the cost of one class at each stage, and `loss` the passes that a stage's takes.
+    """
+    all_cuts, best = cuts([x.period for x in clocks]), {0: Plan(Cost())}
+    tick = entry(lcm(*(x.period for x in clocks)) * 4).nanoseconds
+    for a, (first, cut) in enumerate(zip(clocks[:-1], all_cuts, strict=False)):
+        passes = 5 * (cut.W.bit_length() - 1) + (loss(first) if loss and first.p < 1 else 0)
+        span, so_far = cut.u, best[a]
+        for b in range(a + 1, min(a + _LONGEST_JUMP, len(clocks))):
+            T, each = clocks[b].period, entries[b]
+            span = lcm(span, T)
+            pattern, count = span // T, lcm(span, cut.u * cut.m) // T
+            work = (passes * cut.m + 3 * count) * each.nanoseconds + pattern * (b - a) * tick
+            work += (passes + 6 + b - a) * _NANOSECONDS_PER_CALL // 2
+            cost = so_far.cost.then(Cost(work, max(cut.m, count) * each.bytes))
+            if b not in best or _rank(cost) < _rank(best[b].cost):
+                jump = Jump(clocks[a : b + 1], cut, pattern, count, all_cuts[b].m)
+                best[b] = Plan(cost, (*so_far.jumps, jump))
+            if clocks[b].p < 1:
+                break
+    return best[len(clocks) - 1]
+
+
+def _rank(cost: Cost) -> tuple[bool, int]:
+    return cost.bytes > MAX_BYTES, cost.nanoseconds

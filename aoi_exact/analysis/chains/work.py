@@ -1,0 +1,78 @@
+"""What a computation will cost, said before it starts, and how far it has come."""
+
+import logging
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import NamedTuple, TypeAlias, TypeVar
+
+from aoi_exact.errors import LimitError
+
+T = TypeVar("T")
+Progress: TypeAlias = Callable[[str, int, int], None]
+
+SECOND = 10**9
+MAX_SECONDS = 60
+#: Of one vector. A step holds up to four at a time.
+MAX_BYTES = 200 * 10**6
+_SECONDS_WORTH_A_NOTE = 10
+
+_watcher: ContextVar[Progress | None] = ContextVar("watcher", default=None)
+
+
+class OutOfReach(LimitError):
+    """The predicted cost is past the limit. `by_span` says that the range of ages counts too."""
+
+    def __init__(self, message: str, by_span: bool = False) -> None:
+        super().__init__(message)
+        self.by_span = by_span
+
+
+class Cost(NamedTuple):
+    """A prediction from counts of operations, so the same on every machine. Less is better."""
+
+    nanoseconds: int = 0
+    bytes: int = 0
+
+    def then(self, other: "Cost") -> "Cost":
+        return Cost(self.nanoseconds + other.nanoseconds, max(self.bytes, other.bytes))
+
+    @property
+    def is_affordable(self) -> bool:
+        return self.nanoseconds <= MAX_SECONDS * SECOND and self.bytes <= MAX_BYTES
+
+    def require(self, by_span: bool = False) -> None:
+        """Refuse work past the limit, and announce long work."""
+        if not self.is_affordable:
+            limit = "1 GB" if self.bytes > MAX_BYTES else f"about {MAX_SECONDS} s of work"
+            raise OutOfReach(f"is past the limit of {limit}", by_span)
+        if (seconds := self.nanoseconds // SECOND) >= _SECONDS_WORTH_A_NOTE:
+            logging.getLogger(__name__).warning("the next step may take about %d s", seconds)
+
+
+def big_entry(bits: int) -> Cost:
+    """One addition or copy of a number of this length that is not a machine integer."""
+    return Cost(80 + bits // 20, 72 + bits // 8)
+
+
+def entry(bound: int) -> Cost:
+    """One operation on one entry of a vector that holds numbers up to `bound`."""
+    return Cost(2, 8) if bound < 1 << 63 else big_entry(bound.bit_length())
+
+
+@contextmanager
+def watched(progress: Progress | None) -> Iterator[None]:
+    """Within this block, `progress` is told (label, done, total)."""
+    token = _watcher.set(progress)
+    try:
+        yield
+    finally:
+        _watcher.reset(token)
+
+
+def tracked(label: str, items: Sequence[T]) -> Iterator[T]:
+    progress = _watcher.get()
+    for done, item in enumerate(items):
+        if progress:
+            progress(label, done, len(items))
+        yield item

@@ -1,0 +1,144 @@
+"""The age in a chain, and the figures that are asked of chains alone."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property, reduce
+from itertools import count, pairwise
+
+from gmpy2 import mpq
+
+from aoi_exact.analysis.age_statistics import Ages, AgeStatistics
+from aoi_exact.analysis.chains.advice import advice
+from aoi_exact.analysis.chains.ages import ChainAges, without_loss
+from aoi_exact.analysis.chains.runs import Runs
+from aoi_exact.analysis.chains.walk import backwards
+from aoi_exact.analysis.chains.work import Cost, OutOfReach, tracked
+from aoi_exact.analysis.closed_form import ClosedForm, as_system
+from aoi_exact.chain import Chain
+from aoi_exact.errors import InputError, LimitError, blame
+from aoi_exact.exact.interval import Enclosure, between, ends, scaled
+from aoi_exact.exact.parsing import NumberLike, integer
+
+DEFAULT_WINDOW = 10
+
+
+class ChainAnalysis(AgeStatistics):
+    """The steady-state age in a chain, at the point `at`. Made by `analyze`.
+
+    That is when the last stage reads, when it writes (whether or not that output is lost), or at
+    any instant. The reaction times, the reduced data age and the runs do not depend on `at`.
+    """
+
+    def __init__(self, chain: Chain, at: str = "read") -> None:
+        system = as_system(chain.clocks, at)
+        ages: Ages = ClosedForm(system) if system else ChainAges(chain.clocks, at)
+        super().__init__(chain, ages)
+        self.chain, self.at = chain, at
+
+    def __repr__(self) -> str:
+        return f"analyze({self.chain!r}, at={self.at!r})"
+
+    @contextmanager
+    def _advising(self) -> Iterator[None]:
+        try:
+            yield
+        except OutOfReach as error:
+            raise LimitError(f"{error}; {advice(self.chain, error.by_span)}") from None
+
+    @cached_property
+    def _at_write(self) -> "ChainAnalysis":
+        return self if self.at == "write" else ChainAnalysis(self.chain, "write")
+
+    @property
+    def max_reduced_data_age(self) -> mpq | None:
+        """The largest age when the last stage writes, or None where loss leaves none."""
+        return self._at_write.max
+
+    @property
+    def max_reaction_time(self) -> mpq | None:
+        """The supremum of the time that an event takes to show in the output, or None.
+
+        It equals the maximum data age, that at any instant.
+        """
+        age = self._at_write.max
+        return None if age is None else age + self.chain.stages[-1].period
+
+    @property
+    def mean_reaction_time(self) -> mpq | Enclosure:
+        """The mean of that time over all instants. It equals the time-average age."""
+        wait = self.chain.stages[-1].period / 2
+        return between(*(end + wait for end in ends(self._at_write.mean)))
+
+    @property
+    def min_reaction_time(self) -> mpq:
+        return self._at_write.min
+
+    @cached_property
+    def contributions(self) -> tuple[mpq | Enclosure, ...]:
+        """What each stage adds to the mean: the time from its sampling the data to the next's.
+
+        That is its delay, its losses and the wait for the next stage. They add up to `mean`.
+        """
+        # The data that is read has come back through the later stages, whatever the earlier are.
+        clocks = self.chain.clocks
+        suffixes = [ChainAges(clocks[i:], self.at) for i in range(len(clocks))]
+        with self._advising():
+            reduce(Cost.then, (x.moment_cost(second=False) for x in suffixes)).require()
+            means = [ends(x.moment(second=False)) for x in tracked("contributions", suffixes)]
+        return tuple(
+            scaled(between(max(longer[0] - shorter[1], 0), longer[1] - shorter[0]), self.chain.tick)
+            for longer, shorter in pairwise([*means, (mpq(0), mpq(0))])
+        )
+
+    @cached_property
+    def worst_waits(self) -> tuple[mpq, ...]:
+        """How long the data waits after each stage, on a way to the largest age without loss."""
+        with self._advising():
+            waits = ChainAges(without_loss(self.chain.clocks), self.at).worst_waits()
+        return tuple(wait * self.chain.tick for wait in waits)
+
+    def _require_one_clock(self, what: str) -> None:
+        if any(x.free for x in self.chain.clocks):
+            raise InputError(f"{what} need fixed offsets, and this chain has a free clock")
+
+    def ages(self, start: int = 0) -> Iterator[mpq]:
+        """Yield the age at the last stage's jobs start, start + 1, …, when nothing is lost."""
+        self._require_one_clock("single ages")
+        if self.at == "any":
+            raise InputError(
+                "single ages are at the last stage's read or write, not at any instant"
+            )
+        *before, last = self.chain.clocks
+        reads = count(last.offset + integer(start) * last.period, last.period)
+        extra = last.delay if self.at == "write" else 0
+        return ((t + extra - backwards(before, t)) * self.chain.tick for t in reads)
+
+    @cached_property
+    def _runs(self) -> Runs:
+        self._require_one_clock("runs")
+        if any(x.p != 1 for x in self.chain.clocks):
+            raise InputError("runs are for a chain without loss; leave out each p")
+        return Runs(self.chain.clocks)
+
+    @cached_property
+    def throughput(self) -> mpq:
+        """The different samples that reach the output, per unit of time. Without loss."""
+        with self._advising():
+            return self._runs.throughput / self.chain.tick
+
+    def longest_exceedance(self, deadline: NumberLike) -> mpq | None:
+        """The longest time in which the age stays above the deadline; None if that is for ever."""
+        with self._advising():
+            length = self._runs.longest_exceedance(self._in_ticks(deadline, "deadline"))
+        return None if length is None else length * self.chain.tick
+
+    def window_misses(self, deadline: NumberLike, window: int = DEFAULT_WINDOW) -> int:
+        """Of any `window` jobs of the first stage in a row, the most that miss the deadline.
+
+        A job misses if its data, or later data, is first output too long after its start.
+        """
+        with blame("window"):
+            if (jobs := integer(window)) < 1:
+                raise InputError("must be 1 or more")
+        with self._advising():
+            return self._runs.window_misses(self._in_ticks(deadline, "deadline"), jobs)

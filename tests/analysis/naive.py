@@ -1,0 +1,50 @@
+"""A chain's ages by following every read back through every pattern of losses."""
+
+import random
+from collections import Counter
+from math import lcm
+
+from gmpy2 import mpq
+
+from aoi_exact import Chain, Stage
+
+PERIODS = [1, 2, 3, 4, 5, 6, 8, 9, 10, 12, 15, 18, 20]
+
+
+def random_chain(seed, lossy=0, most=6, periods=PERIODS):
+    draw = random.Random(seed)
+    size = draw.randint(2, most)
+    channels = [("1/2", None), ("9/10", None), ("3/4", 3), ("2/3", 1), ("1/2", "3/2")]
+    loses = {i: draw.choice(channels) for i in draw.sample(range(size), min(lossy, size))}
+    scale = draw.choice([1, 1, 3])
+    return Chain(
+        Stage(
+            scale * draw.choice(periods),
+            draw.randint(-25, 25),
+            draw.choice([0, 0, 1, 7]),
+            *loses.get(i, (1, None)),
+        )
+        for i in range(size)
+    )
+
+
+def masses(chain, at, limit):
+    """The probability of each age up to the limit, at "read" or "write", in ticks."""
+    clocks = chain.clocks
+    span, last = lcm(*(x.period for x in clocks)), clocks[-1]
+    found = Counter()
+    for read in range(last.offset, last.offset + span, last.period):
+        now = read + (last.delay if at == "write" else 0)
+        held = {now: mpq(last.period, span)}
+        for T, offset, delay, p, again, _ in reversed(clocks if at == "write" else clocks[:-1]):
+            earlier = Counter()
+            for time, weight in held.items():
+                start, lost = time - delay - (time - delay - offset) % T, 0
+                while now - start <= limit and (p < 1 or not lost):
+                    chance = (1 - p) * (1 - again) * again ** (lost - 1) if lost else p
+                    earlier[start] += weight * chance
+                    start, lost = start - T, lost + 1
+            held = +earlier
+        for time, weight in held.items():
+            found[now - time] += weight
+    return found
