@@ -46,6 +46,21 @@ Section Age.
     unfold least_age. f_equal. apply mod_congruent; [| exists v]; lia.
   Qed.
 
+  Lemma age_after_more_losses k :
+    general_age Delta_B Delta_N d_B d_N (l + B') k = age k + B' * N'.
+  Proof.
+    destruct Hpos as (_ & HB & _). unfold age, general_age. fold (wait k). cbv zeta.
+    rewrite (mod_congruent _ (k * A' - (l * N' + d_N + wait k) - Delta_B - d_B));
+      [| | exists (- N')]; lia.
+  Qed.
+
+  Lemma age_at_least_lag k : lag <= age k.
+  Proof.
+    destruct Hpos as (_ & HB & HN). rewrite age_by_wait. unfold least_age.
+    assert (0 <= wait k) by now apply Z.mod_pos_bound.
+    pose proof (Z.mod_pos_bound (k * A' - Delta_B - lag - wait k) B' HB). lia.
+  Qed.
+
   Lemma wait_and_age_recur k k' : wait k = wait k' -> age k = age k' -> (hyperperiod | k - k').
   Proof.
     rewrite (hyperperiod_divides Hpos), !age_by_wait. destruct Hpos as (_ & HB & HN).

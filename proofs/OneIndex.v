@@ -17,6 +17,13 @@ Section OneIndex.
     replace (_ - _) with (k * A') by ring. apply Z.divide_mul_r, Z.gcd_divide_l.
   Qed.
 
+  Lemma inverse_in_tau : (M | inverse (A' / n) M * (A' / n) - 1).
+  Proof.
+    destruct (gcds_positive Hpos) as (_ & _ & Hn & _).
+    apply inverse_correct; [apply (counts_positive Hpos) |].
+    apply Z.gcd_div_gcd; [lia | reflexivity].
+  Qed.
+
   (** The time of a read modulo lcm(A', N'), from the index of its wait. *)
   Definition read_time m := tau * m + tau * (r + Delta_N + d_N) / n.
 
@@ -24,8 +31,7 @@ Section OneIndex.
   Proof.
     intros Hwait. destruct (gcds_positive Hpos) as (_ & _ & Hn & _).
     pose proof (exact_quotient A' n Hn (Z.gcd_divide_l _ _)) as HA.
-    destruct (inverse_correct (A' / n) M) as [v Hv];
-      [apply (counts_positive Hpos) | apply Z.gcd_div_gcd; [lia | reflexivity] |].
+    destruct inverse_in_tau as [v Hv].
     destruct (divide_sub_mod (k * A' - Delta_N - d_N) N') as [q Hq]; [apply Hpos |].
     fold (wait k) in Hq. rewrite Hwait, (N'_is_nM Hpos), HA in Hq.
     unfold read_time. replace (r + Delta_N + d_N) with ((k * (A' / n) - m - q * M) * n) by lia.
@@ -42,6 +48,32 @@ Section OneIndex.
     unfold one_index_start, least_age, slope, intercept, read_time, C, lag.
     rewrite Z.add_mod_idemp_r, <- Z.add_mod_idemp_l, Z.mul_mod_idemp_l, Z.add_mod_idemp_l by lia.
     f_equal; [| f_equal]; ring.
+  Qed.
+
+  Lemma read_time_has_wait m : (N' | read_time m - Delta_N - d_N - (r + m * n)).
+  Proof.
+    destruct (gcds_positive Hpos) as (_ & _ & Hn & _), inverse_in_tau as [v Hv].
+    assert (Htau : tau - n = v * N').
+    { pose proof (exact_quotient A' n Hn (Z.gcd_divide_l _ _)) as HA.
+      unfold tau. rewrite HA at 1. rewrite (N'_is_nM Hpos). nia. }
+    destruct (divide_sub_mod (- Delta_N - d_N) n Hn) as [s Hs]. fold r in Hs.
+    unfold read_time. replace (r + Delta_N + d_N) with (- s * n) by lia.
+    rewrite Z.mul_assoc, Z.div_mul by lia. exists ((m - s) * v).
+    rewrite <- Z.mul_assoc, <- Htau. lia.
+  Qed.
+
+  (** The remainder in a start is one of rho, rho + a, ..., rho + h - a. *)
+  Lemma start_bounds m :
+    let lowest := C Delta_N d_B d_N l + rho Delta_B Delta_N d_B + m * n in
+    lowest <= one_index_start Delta_B Delta_N d_B d_N l m <= lowest + h - a.
+  Proof.
+    destruct (gcds_positive Hpos) as (Ha & _ & _ & Hh), (read_time_has_wait m) as [v Hv].
+    rewrite start_is_least_age. unfold least_age. set (x := read_time m - _ - _ - _).
+    assert (Hrho : x mod a = rho Delta_B Delta_N d_B).
+    { apply mod_congruent; [assumption |]. transitivity N'; [apply Z.gcd_divide_r |].
+      exists (v - l). unfold x, lag. lia. }
+    rewrite (h_is_aL Hpos) in *. destruct (mod_product x a L) as (i & Hi & ->); [nia .. |].
+    rewrite Hrho. unfold C, lag. clear - Ha Hi. nia.
   Qed.
 
   Lemma one_index_permutation k0 :

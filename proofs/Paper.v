@@ -22,6 +22,26 @@ Definition sum (index : list Z) (f : Z -> Q) : Q := fold_right Qplus 0%Q (map f 
 Definition mean (xs : list Z) : Q := (sum xs inject_Z / Z.of_nat (length xs))%Q.
 Definition within (z x y : Q) : Prop := (x - y <= z <= x + y)%Q.  (* z = x ± y *)
 Definition has_period {T} (x : Z -> T) (X : Z) : Prop := forall k, x (k + X) = x k.
+Definition least (holds : Z -> Prop) (i : Z) : Prop := holds i /\ forall i', holds i' -> i <= i'.
+Definition greatest (holds : Z -> Prop) (i : Z) : Prop := holds i /\ forall i', holds i' -> i' <= i.
+
+(** * Loss
+
+    Exactly the last l transmissions were lost with probability p (1 - p)^l, where 0^0 = 1. The
+    expectation of x(l) is the limit of the partial sums, as in the proof of Corollary 2.
+    A probability is the expectation of an indicator. *)
+
+Definition tends_to (s : Z -> Q) (limit : Q) : Prop := forall epsilon, (0 < epsilon)%Q ->
+  exists X0, forall X, X0 <= X -> (Qabs (s X - limit) < epsilon)%Q.
+
+Definition partial_sum (p : Q) (x : Z -> Q) (X : Z) : Q :=
+  sum (range 0 X) (fun l => p * (1 - p) ^ l * x l)%Q.
+Definition has_expectation (p : Q) (x : Z -> Q) : Q -> Prop := tends_to (partial_sum p x).
+Definition indicator (holds : bool) : Q := if holds then 1%Q else 0%Q.
+
+(** The least such lambda is ceil(ln(1 - sigma) / ln(1 - p)), for p and sigma between 0 and 1. *)
+Definition enough_terms (p sigma : Q) (lambda : Z) : Prop :=
+  1 <= lambda /\ ((1 - p) ^ lambda <= 1 - sigma)%Q.
 
 (** * Lemmas 1 to 3 *)
 
@@ -98,6 +118,18 @@ Section Formulas.
   Definition K Delta_N := 2 + cmod (Delta_N + 1) n.
   Definition estimate_l (Delta_N l : Z) : Q := ((B' + N' - n) / 2 + K Delta_N + l * N')%Q.
   Definition max_bound_l Delta_N l := B' + N' - n + K Delta_N + l * N'.
+
+  (** ** The extended model, where a transmission succeeds with probability p *)
+
+  Definition estimate_p (Delta_N : Z) (p : Q) : Q :=
+    ((B' + N' - n) / 2 + K Delta_N + (1 - p) / p * N')%Q.
+  Definition error_bound_p (Delta_N : Z) (p : Q) : Q :=
+    (a * b / ((B - 1) * a * b + n * (a * N - 1) + 2 * (K Delta_N + (1 - p) / p * N')))%Q.
+  Definition quantile_bound Delta_N lambda := B' + N' - n + K Delta_N + N' * (lambda - 1).
+
+  (** Whether the age at read k is at most the bound, as a function of l. *)
+  Definition age_at_most Delta_B Delta_N k bound l : Q :=
+    indicator (alpha_l Delta_B Delta_N l k <=? bound).
 End Formulas.
 
 (** * Theorem 1, the exact expectation and Corollary 1 *)
@@ -124,7 +156,7 @@ Definition corollary_1_max_statement : Prop := forall P, admissible P ->
 
 (** * Theorem 2, and the bounds behind Corollary 2 for each fixed l
 
-    Here aBN need not be the least period. Nothing is stated about the probability p. *)
+    Here aBN need not be the least period. *)
 
 Definition theorem_2_statement : Prop := forall P, admissible P ->
   forall Delta_B Delta_N l, 0 <= l ->
@@ -140,11 +172,33 @@ Definition corollary_2_max_given_l_statement : Prop := forall P, admissible P ->
   forall Delta_B Delta_N l, 0 <= l ->
   forall k, alpha_l Delta_B Delta_N l k <= max_bound_l Delta_N l.
 
+(** * Corollary 2
+
+    Each statement asserts that its limit exists. *)
+
+Definition corollary_2_mean_statement : Prop := forall P, admissible P ->
+  forall Delta_B Delta_N p, (0 < p <= 1)%Q ->
+  exists e, has_expectation p (fun l => E (alpha_l Delta_B Delta_N l)) e /\
+    within e (estimate_p Delta_N p) radius.
+
+Definition corollary_2_error_statement : Prop := forall P, admissible P ->
+  forall Delta_B Delta_N p, (0 < p <= 1)%Q ->
+  exists e, has_expectation p (fun l => E (alpha_l Delta_B Delta_N l)) e /\
+    (0 < e /\ Qabs ((e - estimate_p Delta_N p) / e) <= error_bound_p Delta_N p)%Q.
+
+(** The bound holds with probability sigma or more at each single read, not at all reads together.
+    Only without loss can sigma be 1. *)
+Definition corollary_2_quantile_statement : Prop := forall P, admissible P ->
+  forall Delta_B Delta_N p sigma, (0 < p <= 1)%Q -> (sigma < 1 \/ sigma == 1 /\ p == 1)%Q ->
+  exists lambda, least (enough_terms p sigma) lambda /\
+    forall k, exists probability,
+      has_expectation p (age_at_most Delta_B Delta_N k (quantile_bound Delta_N lambda)) probability
+      /\ (sigma <= probability)%Q.
+
 (** * Beyond the paper: any common divisor, and any delays d_B and d_N *)
 
 (** The least u in 0, ..., m - 1 with u x = 1 modulo m. *)
 Definition inverse (x m : Z) : Z := hd 0 (filter (fun u => (u * x - 1) mod m =? 0) (range 0 m)).
-Definition greatest (holds : Z -> Prop) (i : Z) : Prop := holds i /\ forall i', holds i' -> i' <= i.
 
 Section General.
   Context {P : periods} (Delta_B Delta_N d_B d_N l : Z).
@@ -169,7 +223,21 @@ Section General.
 
   Definition rho := (Delta_N - Delta_B - d_B) mod a.
   Definition sharper_max_bound := d_B + d_N + r + rho + B' - a + N' - n + l * N'.
+
+  Definition general_mean : Q := mean (map general_age (range 1 hyperperiod)).
+  Definition L := Z.gcd A' B' / Z.gcd A' (Z.gcd B' N').
+  Definition sharper_estimate_p (p : Q) : Q :=
+    (d_B + d_N + r + rho + (B' - a + N' - n) / 2 + N' * (1 - p) / p)%Q.
+  Definition sharper_radius : Q := (a * (L - 1) / 2)%Q.
 End General.
+
+(** The expectation of an x(l) that grows by D whenever l grows by X. *)
+Definition summed_series (p : Q) (x : Z -> Q) (X : Z) (D : Q) : Q :=
+  ((partial_sum p x X + (1 - p) ^ X * D) / (1 - (1 - p) ^ X))%Q.
+
+(** With B' more losses, every age is B'N' higher. *)
+Definition lossy_mean {P : periods} (Delta_B Delta_N d_B d_N : Z) (p : Q) : Q :=
+  summed_series p (general_mean Delta_B Delta_N d_B d_N) B' (B' * N').
 
 (** Transmission j is the newest that read k can see, so j - l is the (l+1)-th
     newest. Update i is the newest that was ready when j - l was sent. *)
@@ -190,3 +258,13 @@ Definition sharper_max_statement : Prop := forall P, positive_periods P ->
   (forall Delta_B Delta_N d_B d_N l k, 0 <= d_B -> 0 <= d_N -> 0 <= l ->
      general_age Delta_B Delta_N d_B d_N l k <= sharper_max_bound Delta_B Delta_N d_B d_N l) /\
   (forall k, alpha k <= B' + N' - n - a).
+
+Definition expectation_is_lossy_mean_statement : Prop := forall P, positive_periods P ->
+  forall Delta_B Delta_N d_B d_N p, 0 <= d_B -> 0 <= d_N -> (0 < p <= 1)%Q ->
+  forall e, has_expectation p (general_mean Delta_B Delta_N d_B d_N) e <->
+            (e == lossy_mean Delta_B Delta_N d_B d_N p)%Q.
+
+Definition sharper_estimate_statement : Prop := forall P, positive_periods P ->
+  forall Delta_B Delta_N d_B d_N p, 0 <= d_B -> 0 <= d_N -> (0 < p <= 1)%Q ->
+  exists e, has_expectation p (general_mean Delta_B Delta_N d_B d_N) e /\
+    within e (sharper_estimate_p Delta_B Delta_N d_B d_N p) sharper_radius.

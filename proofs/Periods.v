@@ -100,3 +100,17 @@ Section NoCommonDivisor.
     apply Z.div_unique_exact; [| rewrite h_is_ab]; lia.
   Qed.
 End NoCommonDivisor.
+
+(** Dividing the periods by their common divisor leads back to h = ab. *)
+Lemma h_is_aL {P : periods} : positive_periods P -> h = a * L.
+Proof.
+  intros (HA & HB & HN). unfold h, a, L. remember (Z.gcd A' (Z.gcd B' N')) as g eqn:Hg.
+  assert (Hgpos : 0 < g) by (subst g; now apply gcd_positive).
+  assert (Hdivides : (g | A') /\ (g | B') /\ (g | N'))
+    by (rewrite <- !Z.gcd_divide_iff, Hg; reflexivity).
+  destruct Hdivides as ([x Hx] & [y Hy] & [z Hz]). rewrite Hx, Hy, Hz in *.
+  rewrite Z.lcm_mul_mono_r_nonneg, !Z.gcd_mul_mono_r_nonneg, Z.div_mul by lia.
+  rewrite !Z.gcd_mul_mono_r_nonneg in Hg by lia.
+  assert (Hadm : admissible (Periods x y z)) by (repeat split; simpl; nia).
+  pose proof (h_is_ab Hadm) as Hh. unfold h, a, b in Hh. simpl in Hh. rewrite Hh. ring.
+Qed.

@@ -18,10 +18,10 @@ Proof. unfold total. induction xs; simpl; lia. Qed.
 Lemma total_scale xs f s : total xs (fun i => f i * s) = total xs f * s.
 Proof. unfold total. induction xs; simpl; lia. Qed.
 
-Lemma total_constant X v : 0 <= X -> total (range 0 X) (fun _ => v) = X * v.
+Lemma total_constant k0 X v : 0 <= X -> total (range k0 X) (fun _ => v) = X * v.
 Proof.
-  intros HX. rewrite <- (size_range 0 X HX) at 2. unfold total, size.
-  induction (range 0 X); cbn [map fold_right length]; lia.
+  intros HX. rewrite <- (size_range k0 X HX) at 2. unfold total, size.
+  induction (range k0 X); cbn [map fold_right length]; lia.
 Qed.
 
 Lemma total_app xs ys f : total (xs ++ ys) f = total xs f + total ys f.
@@ -36,11 +36,16 @@ Proof. induction xs as [| i xs IH]; [reflexivity |]. simpl. now rewrite total_ap
 Lemma total_permutation xs ys f : Permutation xs ys -> total xs f = total ys f.
 Proof. unfold total. induction 1; simpl; lia. Qed.
 
+Lemma range_succ k0 X : 0 <= X -> range k0 (Z.succ X) = range k0 X ++ (k0 + X :: nil).
+Proof.
+  intros HX. unfold range. rewrite Z2Nat.inj_succ, seq_S, map_app by assumption.
+  simpl. now rewrite Z2Nat.id.
+Qed.
+
 Lemma total_succ k0 X f : 0 <= X ->
   total (range k0 (Z.succ X)) f = total (range k0 X) f + f (k0 + X).
 Proof.
-  intros HX. unfold range. rewrite Z2Nat.inj_succ, seq_S, map_app, total_app by assumption.
-  f_equal. unfold total. simpl. rewrite Z2Nat.id; lia.
+  intros HX. rewrite range_succ, total_app by assumption. f_equal. apply Z.add_0_r.
 Qed.
 
 Lemma total_split X Y f : 0 <= X -> 0 <= Y ->
@@ -67,7 +72,7 @@ Lemma total_progressions count start x X : 0 <= count -> 0 <= X ->
   total (union (range 0 count) (fun i => progression (start i) x X)) (fun v => v)
   = total (range 0 count) start * X + count * (triangle X * x).
 Proof.
-  intros Hcount HX. rewrite total_union, <- total_scale, <- total_constant, <- total_add by lia.
+  intros Hcount HX. rewrite total_union, <- total_scale, <- (total_constant 0), <- total_add by lia.
   apply total_ext. intros i _. unfold progression. rewrite total_map, total_linear; lia.
 Qed.
 
@@ -89,6 +94,12 @@ Proof.
   destruct (Z.eqb_spec (0 + X) t), (Z.ltb_spec t X), (Z.ltb_spec t (Z.succ X)); simpl; lia.
 Qed.
 
+Lemma sum_succ X f : 0 <= X -> (sum (range 0 (Z.succ X)) f == sum (range 0 X) f + f X)%Q.
+Proof.
+  intros HX. rewrite range_succ by assumption. unfold sum.
+  induction (range 0 X) as [| i xs IH]; simpl in *; [| rewrite IH]; ring.
+Qed.
+
 Lemma sum_as_total xs (g : Z -> Q) (f : Z -> Z) (d : Q) :
   (forall i, g i == f i / d)%Q -> (sum xs g == total xs f / d)%Q.
 Proof.
@@ -106,3 +117,6 @@ Qed.
 (** Moves the injection of Z into Q down to the variables. *)
 Ltac inject :=
   unfold Z.sub; repeat rewrite ?inject_Z_plus, ?inject_Z_mult, ?inject_Z_opp.
+
+(** Writes x / 2 as a product, which [lra] can read. *)
+Ltac halves := unfold Qdiv; change (/ 2)%Q with (1 # 2).
