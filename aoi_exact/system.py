@@ -102,6 +102,7 @@ class System:
         *,
         source_offset: NumberLike = None,
         network_offset: NumberLike = None,
+        receiver_offset: NumberLike = None,
         generation_delay: NumberLike = None,
         transmission_delay: NumberLike = None,
         p: NumberLike = 1,
@@ -113,15 +114,17 @@ class System:
 
         The delays default to 0 in the basic model and to one `slot` in the extended one. `unit`
         defaults to the first unit of time given, or to seconds if there are only frequencies.
+        A system counts time from read 0, so `receiver_offset` is taken off the other two offsets.
 
         >>> System.from_times("20ms", "30Hz", "250us")
         System(240, 400, 3, tick='1/12', unit='ms')
         """
         if model not in ("basic", "extended"):
             raise InputError(f"model: must be basic or extended, not {quoted(model)}")
-        rest = (source_offset, network_offset, generation_delay, transmission_delay, slot)
+        given = (receiver, source, network, source_offset, network_offset)
+        rest = (generation_delay, transmission_delay, slot, receiver_offset)
         times = {}
-        for name, value in zip((*TIMES, "slot"), (receiver, source, network, *rest), strict=True):
+        for name, value in zip((*TIMES, "slot", "receiver_offset"), given + rest, strict=True):
             if value is not None or name in PERIODS:
                 with blame(name):
                     times[name] = Time.read(value)
@@ -140,6 +143,8 @@ class System:
                     "whole slots; give the slot's length (such as --slot 1ms), or both delays"
                 )
             lengths = dict.fromkeys(DELAYS, lengths.get("slot", mpq(1))) | lengths
+        if shift := lengths.pop("receiver_offset", 0):
+            lengths |= {name: lengths.get(name, 0) - shift for name in OFFSETS}
         tick = common_tick([lengths.pop("slot", mpq(1)), *lengths.values()])
         return cls(**{name: x / tick for name, x in lengths.items()}, p=p, tick=tick, unit=unit)
 
@@ -159,7 +164,9 @@ class System:
         parts = [str(getattr(self, name)) for name in PERIODS]
         parts += [f"{name}={x}" for name in OFFSETS + DELAYS if (x := getattr(self, name))]
         parts += [f"{name}='{x}'" for name in ("p", "tick") if (x := getattr(self, name)) != 1]
-        return f"System({', '.join(parts + [f'unit={self.unit!r}'] * bool(self.unit))})"
+        if self.unit:
+            parts.append(f"unit={self.unit!r}")
+        return f"System({', '.join(parts)})"
 
 
 def parameters(system: System) -> dict[str, str]:

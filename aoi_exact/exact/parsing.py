@@ -124,3 +124,11 @@ def probability(value: NumberLike) -> mpq:
     if not 0 < exact <= 1:
         raise InputError(f"must be above 0 and at most 1 (100%), not {_shown(value)}")
     return exact
+
+
+def delivered(loss: NumberLike) -> mpq:
+    """Return p = 1 − loss, for a loss rate in [0, 1)."""
+    exact = rational(loss)
+    if not 0 <= exact < 1:
+        raise InputError(f"must be 0 or more and below 1 (100%), not {_shown(loss)}")
+    return 1 - exact

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 from math import gcd, lcm
 
 from gmpy2 import mpq
@@ -19,21 +20,61 @@ SECONDS = {
     "min": mpq(60),
     "h": mpq(3600),
 }
-HERTZ = {"Hz": 1, "kHz": 10**3, "MHz": 10**6, "GHz": 10**9}
-# mHz and MHz differ by case alone, so "mhz" is not a spelling of either.
-_SPELLINGS = {"μs": "us", "sec": "s", "msec": "ms", "hz": "Hz", "HZ": "Hz", "khz": "kHz"}
-_UNIT = re.compile(r"[\d.,] ?([^\W\d_]{1,12})$")
+HERTZ = {"mHz": mpq(1, 1000), "Hz": 1, "kHz": 10**3, "MHz": 10**6, "GHz": 10**9}
+#: Matched in any case, but for the first letter of mHz and MHz. "mhz" could be either.
+_SPELLINGS = {
+    "ps": r"ps|(p|pico)sec(ond)?s?",
+    "ns": r"ns|(n|nano)sec(ond)?s?|nanos",
+    "us": r"[uμ]s|(u|μ|micro)sec(ond)?s?|micros",
+    "ms": r"ms|(m|milli)sec(ond)?s?|millis",
+    "s": r"s|sec(ond)?s?",
+    "min": r"min(ute)?s?",
+    "h": r"h|hrs?|hours?",
+    "mHz": r"(?-i:mHz)|millihertz",
+    "Hz": r"hz|hertz|[fs]ps|1?/s(ec)?",
+    "kHz": r"khz|kilohertz|ksps",
+    "MHz": r"(?-i:M)hz|megahertz",
+    "GHz": r"ghz|gigahertz",
+}
+_UNIT = re.compile(r"[\d.,] ?(/s|/sec|[^\W\d_]{1,12}\.?)$")
+
+# A duration of IEC 61131-3, such as T#1m30s: each part's unit, and its length in that unit.
+_PLC_PARTS = {"d": ("h", 24), "h": ("h", 1), "m": ("min", 1)} | {
+    unit: (unit, 1) for unit in ("s", "ms", "us", "ns")
+}
+_PLC_PREFIX = re.compile(r"(?:L?T|L?TIME|S5T|S5TIME)#([+-]?)", re.I)
+_PLC = re.compile("".join(rf"(?:(\d[\d_]*(?:\.\d+)?){x}_?)?" for x in _PLC_PARTS), re.I)
+
+
+@lru_cache(256)
+def known_unit(name: str) -> str | None:
+    """The standard spelling of a unit of time or frequency, or None.
+
+    >>> [known_unit(x) for x in ("usec", "KHz", "fps", "mHz", "mhz")]
+    ['us', 'kHz', 'Hz', 'mHz', None]
+    """
+    name = plain(name).removesuffix(".")
+    return next((unit for unit, x in _SPELLINGS.items() if re.fullmatch(x, name, re.I)), None)
 
 
 def unit_named(name: str) -> str:
-    """The standard spelling of a unit of time or frequency."""
-    unit = _SPELLINGS.get(plain(name), plain(name))
-    if unit not in SECONDS and unit not in HERTZ:
+    if (unit := known_unit(name)) is None:
         raise InputError(f"unknown unit {quoted(name)}; use {', '.join([*SECONDS, *HERTZ])}")
     return unit
 
 
 def split_unit(text: str) -> tuple[str, str | None]:
+    """The number and the standard unit. A PLC's duration comes in the last unit that it names."""
+    if prefix := _PLC_PREFIX.match(text):
+        match = _PLC.fullmatch(text[prefix.end() :]) if len(text) < 200 else None
+        if not match or not match[0]:
+            raise InputError(f"{quoted(text)} is not a duration such as T#20ms or T#1m30s")
+        seconds = mpq(0)
+        for number, (name, length) in zip(match.groups(), _PLC_PARTS.values(), strict=True):
+            if number:
+                seconds += rational(number.replace("_", "")) * length * SECONDS[name]
+                unit = name
+        return f"{prefix[1]}{seconds / SECONDS[unit]}", unit
     if match := _UNIT.search(text[-16:]):
         return text.removesuffix(match[1]).strip(), unit_named(match[1])
     return text, None
@@ -48,7 +89,7 @@ class Time:
 
     @classmethod
     def read(cls, value: NumberLike) -> "Time":
-        """Read 20, 1/3, "33.3ms", "250 us" or "30Hz"."""
+        """Read 20, 1/3, "33.3ms", "250 usec", "30Hz" or "T#20ms"."""
         if isinstance(value, str):
             value = plain(value)
             if value.endswith("%"):

@@ -1,6 +1,8 @@
-"""From a table of systems to a table of results."""
+"""Results as tables: of each system in a table, or of one system's distribution."""
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
@@ -8,33 +10,81 @@ from gmpy2 import mpq
 
 from aoi_exact.analysis.statistics import analyze
 from aoi_exact.errors import InputError
-from aoi_exact.files import atomic
-from aoi_exact.reports.results import Statistics, statistics
-from aoi_exact.reports.values import decimal_text, exact_text, for_json
+from aoi_exact.exact.interval import Enclosure
+from aoi_exact.reports.results import Listing, Statistics, statistics
+from aoi_exact.reports.values import Value, decimal_text, exact_text, for_json
 from aoi_exact.system import STATISTICS
-from aoi_exact.tables import writing
-from aoi_exact.tables.headers import key
-from aoi_exact.tables.reading import Options, Table, open_table
+from aoi_exact.tables.headers import WORDS, key
+from aoi_exact.tables.reading import Options, Row, Table, open_table
+from aoi_exact.tables.records import Numeral, note
+from aoi_exact.tables.writing import MAX_CELL, form_of, write_rows
 
-_FORMATS = {".csv": "csv", ".tsv": "tsv", ".jsonl": "jsonl", ".ndjson": "jsonl", ".json": "json"}
+#: A number that has one reading, and that a spreadsheet shows as it is written.
+_PLAIN_NUMBER = re.compile(r"0|-?[1-9][0-9]*|-?(0\.[0-9]*|[1-9][0-9]*\.[0-9]?)[1-9]")
+
+
+@dataclass
+class Cells:
+    """Writes values as cells: each exactly, and then each as a decimal."""
+
+    form: str
+    decimals_only: bool = False
+    mark: str = "."
+    _too_long: bool = False
+
+    def titles(self, names: Sequence[str]) -> list[str]:
+        decimals = [f"{name}_decimal" for name in names]
+        return decimals if self.decimals_only else [*names, *decimals]
+
+    def __call__(self, values: Sequence[Value]) -> list[Any]:
+        decimals = list(map(self._decimal, values))
+        return decimals if self.decimals_only else [*map(self._exact, values), *decimals]
+
+    def _exact(self, value: Value) -> Any:
+        if value is None or "json" in self.form:
+            return for_json(value)
+        text = exact_text(value)
+        if len(text) > MAX_CELL:
+            if not self._too_long:
+                done = "they are given as enclosures" if self.form == "xlsx" else "it may cut them"
+                note(
+                    f"some exact values pass a spreadsheet's {MAX_CELL:,} characters to a cell, so "
+                    f"{done}; --decimals-only leaves the exact values out"
+                )
+            self._too_long = True
+            if self.form == "xlsx":
+                return exact_text(Enclosure(value, value))
+        return Numeral(text) if text.isdigit() else text
+
+    def _decimal(self, value: Value) -> Any:
+        if text := decimal_text(value):
+            return Numeral(text) if self.mark == "." else text.replace(".", self.mark)
+        return self._exact(value) if self.decimals_only else None  # it settles no digit
 
 
 def _analyzed(
     table: Table, levels: Sequence[mpq]
-) -> Iterator[tuple[list[Any], str | None, Statistics]]:
-    """Each row's own cells, its unit and its results."""
-    row = None
+) -> Iterator[tuple[Row, str | None, Statistics | None]]:
+    """Each row with its unit and its results, which a bad row does not have."""
+    row, units = None, dict[str, None]()
     for row in table:
+        unit, results = None, None
         with row.blamed():
             system = row.system()
-            results = statistics(analyze(system), levels, row.deadline)
-        own = [cell for x, cell in zip(table.columns, row.cells, strict=True) if x.name != "unit"]
-        yield own, system.unit, results
+            results, unit = statistics(analyze(system), levels, row.deadline), system.unit
+            units[unit or "no unit"] = None
+        yield row, unit, results
     if row is None:
         raise InputError("the table has no rows")
+    if len(units) > 1:
+        table.note(
+            "units",
+            f"the rows' results are in different units ({', '.join(units)}); see the column unit. "
+            "--unit puts them in one, and takes any bare number to be in it",
+        )
 
 
-def _titles(table: Table, taken: Sequence[str], unique: bool) -> list[str]:
+def _own_titles(table: Table, taken: Sequence[str], unique: bool) -> list[str]:
     """The table's own titles, with input_ before any that a result needs."""
     titles: list[str] = []
     for title in (x.title for x in table.columns if x.name != "unit"):
@@ -44,45 +94,68 @@ def _titles(table: Table, taken: Sequence[str], unique: bool) -> list[str]:
     return titles
 
 
-def _as_json(table: Table, levels: Sequence[mpq]) -> Iterator[dict[str, Any]]:
-    titles = None
-    for own, unit, found in _analyzed(table, levels):
-        results = {"unit": unit} | vars(found)
-        titles = titles or _titles(table, list(results), unique=True)
-        yield dict(zip(titles, own, strict=True)) | for_json(results)
+def _own_cells(row: Row, form: str) -> Iterator[Any]:
+    """The row's own cells. In a workbook, the numbers that were read from text become numbers."""
+    for column, cell in zip(row.table.columns, row.cells, strict=True):
+        read = form == "xlsx" and type(cell) is str and column.name not in (None, *WORDS)
+        if column.name != "unit":
+            yield Numeral(cell) if read and _PLAIN_NUMBER.fullmatch(cell) else cell
 
 
-def _as_csv(table: Table, levels: Sequence[mpq], mark: str) -> Iterator[list[Any]]:
-    has_deadline = "deadline" in table.places or "deadline" in table.options.defaults
-    for number, (own, unit, results) in enumerate(_analyzed(table, levels)):
-        values = {name: getattr(results, name) for name in STATISTICS}
-        values |= {f"quantile_{level}": x for level, x in results.quantiles.items()}
-        if has_deadline:
-            values["miss_probability"] = results.miss_probability
-        cells = {name: "" if x is None else exact_text(x) for name, x in values.items()}
-        for name, x in values.items():
-            cells[f"{name}_decimal"] = decimal_text(x).replace(".", mark)
-        if not number:
-            yield [*_titles(table, ["unit", *cells], unique=False), *cells, "unit"]
-        yield [*own, *cells.values(), unit]
+def _result_rows(table: Table, levels: Sequence[mpq], cells: Cells) -> Iterator[list[Any]]:
+    as_json = "json" in cells.form
+    nested = as_json and not cells.decimals_only  # as in the JSON of one system
+    names = [*STATISTICS, *(f"quantile_{level}" for level in levels)]
+    if "deadline" in table.places or "deadline" in table.options.defaults:
+        names.append("miss_probability")
+    titles = ["unit", *(x.name for x in fields(Statistics))]
+    if not nested:
+        titles = [*cells.titles(names), "unit"]
+    marks = ["error"] if table.options.keep_going else []
+    yield _own_titles(table, titles + marks, unique=as_json) + titles + marks
+    for row, unit, found in _analyzed(table, levels):
+        if found is None:
+            results: list[Any] = [None] * len(titles)
+        elif nested:
+            results = for_json([unit, *vars(found).values()])
+        else:
+            values = vars(found) | {f"quantile_{q}": x for q, x in found.quantiles.items()}
+            results = [*cells([values[name] for name in names]), unit]
+        yield [*_own_cells(row, cells.form), *results, *(row.error for _ in marks)]
 
 
 def analyze_table(
-    source: Path, target: Path | None, options: Options, levels: Sequence[mpq], as_json: bool
+    source: Path,
+    target: Path | None,
+    options: Options,
+    levels: Sequence[mpq],
+    as_json: bool,
+    decimals_only: bool = False,
 ) -> None:
     """Write the results to `target` or stdout, in the format of its suffix or else of the input."""
     if target and target.exists() and source.exists() and target.samefile(source):
         raise InputError(f"{target} is the input; write the results to another file")
-    with open_table(source, options) as table, atomic(target) as file:
-        form = "json" if as_json else _FORMATS.get(target.suffix.lower() if target else "")
-        form = form or ("csv" if table.delimiter else "jsonl")
-        if form in ("csv", "tsv"):
-            delimiter = "\t" if form == "tsv" else table.delimiter or ","
-            mark = table.decimal_mark or ("," if delimiter == ";" else ".")
-            lines = writing.csv_lines(_as_csv(table, levels, mark), delimiter)
-            if target and table.encoding != "utf-8":
-                file.write("\ufeff".encode())  # without this mark, Excel would assume a code page
-        else:
-            write = writing.json_document if form == "json" else writing.json_lines
-            lines = write(_as_json(table, levels))
-        file.writelines(line.encode(errors="backslashreplace") for line in lines)
+    if as_json and form_of(target) == "xlsx":
+        raise InputError("--json does not go with a workbook as the output")
+    with open_table(source, options) as table:
+        given = table.records
+        form = "json" if as_json else form_of(target, "csv" if given.form == "xlsx" else given.form)
+        delimiter = given.delimiter if given.delimiter not in (None, " ") else ","
+        cells = Cells(form, decimals_only)
+        if form in ("csv", "tsv") and given.form == "csv":
+            cells.mark = table.decimal_mark or ("," if delimiter == ";" else ".")
+        bom = bool(target) and not given.plain_utf8  # without it, Excel would assume a code page
+        write_rows(target, _result_rows(table, levels, cells), form, delimiter or ",", bom)
+
+
+def _listed_rows(listing: Listing, unit: str | None, cells: Cells) -> Iterable[list[Any]]:
+    yield [*cells.titles(["age", "probability", "tail"]), "unit"]
+    tail = mpq(1)
+    for age, mass in listing.masses:
+        tail -= mass
+        yield [*cells([age, mass, tail]), unit]
+
+
+def write_listing(target: Path, listing: Listing, unit: str | None, decimals_only: bool) -> None:
+    """Write each age, its probability, and that of the ages beyond it."""
+    write_rows(target, _listed_rows(listing, unit, Cells(form_of(target), decimals_only)))

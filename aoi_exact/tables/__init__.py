@@ -1,1 +1,1 @@
-"""Tables of systems, as spreadsheets and scripts save them."""
+"""Tables of systems, stages and samples, as spreadsheets and scripts save them."""

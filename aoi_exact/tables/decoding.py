@@ -1,7 +1,6 @@
 """From a file's bytes to text that can be read more than once."""
 
 import codecs
-import logging
 import shutil
 import sys
 import tempfile
@@ -11,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from aoi_exact.errors import InputError, LimitError, quoted
+from aoi_exact.tables.records import note
 
 MAX_LINE = 1 << 22
 _MARKS = {
@@ -34,52 +34,61 @@ class Text:
                     raise LimitError(f"a line is past the limit of {MAX_LINE:,} characters")
                 yield line.lstrip("\ufeff").rstrip("\x1a")
 
+    def pieces(self) -> Iterator[str]:
+        """The text in pieces of one size, however long its lines are."""
+        with self.path.open(encoding=self.encoding) as file:
+            while piece := file.read(1 << 16):
+                yield piece
+
     def decodes(self) -> bool:
         try:
-            return not any("\0" in line for line in self.lines())
+            return not any("\0" in piece for piece in self.pieces())
         except UnicodeError:
             return False
 
 
 @contextmanager
-def decoded(path: Path, encoding: str | None) -> Iterator[Text]:
-    """Open a file, a pipe, or "-" for stdin."""
+def on_disk(path: Path) -> Iterator[tuple[Path, bytes]]:
+    """A file, or a copy of a pipe or of stdin ("-"), with its first bytes."""
     with tempfile.TemporaryDirectory() as folder:
         try:
+            file = path
             if str(path) == "-" or not path.is_file():
-                with sys.stdin.buffer if str(path) == "-" else path.open("rb") as stream:
-                    with (Path(folder) / "table").open("wb") as copy:
-                        shutil.copyfileobj(stream, copy)
-                    text = _detected(Path(copy.name), encoding)
-            else:
-                text = _detected(path, encoding)
+                file = Path(folder) / "table"
+                if str(path) == "-" and sys.stdin is None:
+                    raise InputError("cannot read stdin: it is closed")
+                stream = sys.stdin.buffer if str(path) == "-" else path.open("rb")
+                with stream, file.open("wb") as copy:
+                    shutil.copyfileobj(stream, copy)
+            with file.open("rb") as start:
+                head = start.read(4096)
         except OSError as error:
             raise InputError(f"cannot read {path}: {error.strerror}") from None
-        yield text
+        yield file, head
 
 
-def _detected(path: Path, encoding: str | None) -> Text:
-    with path.open("rb") as file:
-        head = file.read(4096)
-    if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError("this is a workbook or an archive; save the sheet as CSV")
-    marked = [name for mark, name in _MARKS.items() if head.startswith(mark)][:1]
-    if encoding or marked:
-        candidates = [encoding] if encoding else marked
-    elif 0 < 4 * head.count(0) < len(head):
-        raise InputError("the file holds NUL bytes, so it is damaged or is not a text table")
-    elif b"\0" in head:
-        candidates = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
-    else:
-        candidates = ["utf-8", "cp1252"]
+def decoded(path: Path, head: bytes, encoding: str | None) -> Text:
+    """Decode by the file's byte-order mark, or else by `encoding`, or else by trial."""
+    marked = next((name for mark, name in _MARKS.items() if head.startswith(mark)), None)
     try:
+        named = encoding and codecs.lookup(encoding).name
+        if given := marked or named:
+            candidates = [given]
+        elif 0 < 4 * head.count(0) < len(head):
+            raise InputError("the file holds NUL bytes, so it is damaged or is not a text table")
+        elif b"\0" in head:
+            candidates = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
+        else:
+            candidates = ["utf-8", "cp1252"]
         found = next((name for name in candidates if Text(path, name).decodes()), None)
     except LookupError:
         raise InputError(f"unknown encoding {quoted(encoding)}") from None
+    if found is None and marked:
+        raise InputError(f"the file is marked as {marked} text but is not, so it is damaged")
     if found is None:
         raise InputError(f"the file is not {' or '.join(candidates)} text; name its --encoding")
     if found != candidates[0]:
-        logging.getLogger(__name__).warning(
-            "the file is not UTF-8, so it is read as Windows-1252; --encoding names another"
-        )
+        note("the file is not UTF-8, so it is read as Windows-1252; --encoding names another")
+    if marked and named and not named.startswith(marked.removesuffix("-sig")):
+        note(f"the file is marked as {marked}, so it is read as that and not as {named}")
     return Text(path, found)

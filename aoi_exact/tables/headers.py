@@ -1,28 +1,36 @@
 """What a column's header means."""
 
 import re
-from collections.abc import Collection
-from dataclasses import dataclass
+import shlex
+from collections.abc import Callable, Collection, Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
+from typing import Any
 
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.parsing import plain, probability
-from aoi_exact.exact.times import HERTZ, SECONDS
+from aoi_exact.exact.times import known_unit
 from aoi_exact.system import PARAMETERS, PERIODS, STATISTICS
 
-SYSTEM = (*PARAMETERS, "model", "slot", "unit")
-INPUTS = (*SYSTEM, "deadline")
+INPUTS = (*PARAMETERS, "receiver_offset", "loss", "model", "slot", "unit", "deadline")
 RESULTS = (*STATISTICS, "miss_probability")
+#: Columns that hold no number.
+WORDS = ("model", "unit", "chain", "stage", "free", "members")
+MEANINGS = {
+    "p": "the share that gets through",
+    "loss": "the share that is lost",
+    "generation_delay": "until an update is ready to be sent",
+    "transmission_delay": "from sending to arrival",
+}
 
-_UNITS = "|".join([*SECONDS, *HERTZ, "μs", "%"])
-_WITH_UNIT = re.compile(rf"(.+?)\s*(?:[(\[]\s*({_UNITS})\s*[)\]]|(?:\sin)?[\s_/]({_UNITS}))", re.I)
+_BRACKETED = re.compile(r"(.+?)\s*[(\[]\s*([^()\[\]]*?)\s*[)\]]", re.S)
+_TRAILING = re.compile(
+    r"(.+?)(?:[\s_]in[\s_]|\s?[/,]\s?|[\s_]+|(?=%)|(?<=[a-z])(?=[A-Z][a-z]))([^\W\d_]+|%)", re.S
+)
 _QUANTILE = re.compile(r"(?:quantile|q)_?\(?([\d.,][\d.,/%e]*)\)?|p(\d\d(?:[.,]\d+)?)")
 _AGE = re.compile(r"age_?(\d{1,30})")
-#: Parts of a header that suggest a known column, however far its spelling is.
-_HINTS = {
-    r"prob|succes|loss|reliab|^p_?(\d?|val|value|ok|tx|p)$|^q$": ("p",),
-    r"offset|phase|delta|δ": ("source_offset", "network_offset"),
-    r"delay|latency|^d_?[bn]$": ("generation_delay", "transmission_delay"),
+_RESULT_HINTS = {
     r"^(avg|average)|^mean_": ("mean",),
     r"^var$": ("variance",),
     r"^min(imum|_)": ("min",),
@@ -32,83 +40,211 @@ _HINTS = {
 
 
 @dataclass(frozen=True)
+class Vocabulary:
+    """The columns of one kind of table. Patterns see a header in lower case, without its unit."""
+
+    #: Each name, with a pattern for its other spellings once the spaces are gone.
+    spellings: Mapping[str, str]
+    required: tuple[str, ...]
+    #: Spellings of a period that hold only if its values are frequencies.
+    rates: Mapping[str, str] = field(default_factory=dict)
+    #: Parts of a header that suggest these names. It is refused if one of them is missing.
+    hints: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    #: Parts of a header that name something outside the model, and what to say of it.
+    unmodelled: Mapping[str, str] = field(default_factory=dict)
+    #: Said when the table seems to be of another kind.
+    advice: str = ""
+    #: Cells that count as empty.
+    blanks: Collection[str] = ()
+    #: Whether a row may go on past the header's last column.
+    ragged: bool = False
+    #: The titles of a table without a header, if its first rows make them clear.
+    headless: Callable[[list[list[str]]], list[str] | None] = lambda rows: None
+    #: The rows that a JSON object stands for.
+    shape: Callable[[dict[str, Any]], Iterable[dict[str, Any]]] = lambda fields: (fields,)
+
+
+@dataclass(frozen=True)
 class Column:
     title: str
     name: str | None = None  # None: passed through
     unit: str = ""  # of the column's bare numbers
     rounded: bool = False  # a name_decimal column, whose whole numbers may be rounded too
+    rate: bool = False  # its values must be frequencies
+    rank: int = 0  # of two columns with one name, the higher is read
     resembles: tuple[str, ...] = ()
+    remark: str = ""  # why it is not read
+
+
+#: Ranks: by another spelling, by its own name, by --column.
+SPELT, NAMED, MAPPED = range(3)
 
 
 def key(title: str) -> str:
     """The header in lower case, with underscores between its words."""
-    return re.sub(r"[\s_\-\u200b]+", "_", plain(title).casefold()).strip("_#'\"")
+    words = re.sub(r"[\s_\-\u200b]+", "_", plain(title).casefold())
+    return re.sub(r"^([abn])['’`]", r"\1′", words).strip("_#'\"")
 
 
-def _named(title: str, results: bool) -> tuple[str, bool] | None:
-    name = key(title)
-    squeezed = name.replace("_", "")
-    for known in INPUTS:
-        if squeezed.removesuffix("period" * (known in PERIODS)) == known.replace("_", ""):
-            return known, False
-    if not results:
+def header_unit(text: str) -> str | None:
+    """The unit that a header or a row of units gives: "" for a pure number, None if unknown."""
+    text = plain(text).strip("()[] ").removeprefix("in ")
+    if text.lower() in ("%", "pct", "percent"):
+        return "%"
+    if text in ("", "-", "–", "—", "1", "0-1", "0..1", "0...1"):
+        return ""
+    return known_unit(re.sub(r"(?<=s)\^?2$", "", text))
+
+
+def split_title(title: str) -> tuple[str, str | None]:
+    """The title without what stands for its unit, and that unit if it is known."""
+    text = plain(title)[:200]
+    if match := _BRACKETED.fullmatch(text):
+        return match[1], header_unit(match[2])
+    if (match := _TRAILING.fullmatch(text)) and (unit := header_unit(match[2])):
+        least = unit == "min" and re.search(r"(?i)delay|latency|^period|^age", match[1])
+        return match[1], None if least else unit  # "delay min" is hardly in minutes
+    return title, ""
+
+
+class Naming:
+    """Reads headers in a vocabulary. With `results`, the statistics' names are known too."""
+
+    def __init__(
+        self,
+        vocabulary: Vocabulary,
+        results: bool = False,
+        keep: Collection[str] = (),
+        columns: Collection[tuple[str, str]] = (),
+    ) -> None:
+        self.vocabulary, self.results = vocabulary, results
+        self.kept = {key(title) for title in keep}
+        self.mapped: dict[str, Column] = {}
+        for name, title in columns:
+            if not self._known(name).name and self._known(title).name:
+                name, title = title, name
+            if key(title) in self.mapped:
+                raise InputError(f"--column: {quoted(title)} is given twice")
+            self.mapped[key(title)] = replace(self._known(name), title=title, rank=MAPPED)
+
+    def _spelt(self, title: str) -> Column | None:
+        name, vocabulary = key(title), self.vocabulary
+        squeezed = name.replace("_", "")
+        for known, pattern in vocabulary.spellings.items():
+            bare = squeezed.removesuffix("period") if known in PERIODS else squeezed
+            if bare == known.replace("_", ""):
+                return Column(title, known, rank=NAMED)
+            if pattern and re.fullmatch(pattern, squeezed):
+                return Column(title, known)
+        for known, pattern in vocabulary.rates.items():
+            if re.fullmatch(pattern, squeezed):
+                return Column(title, known, rate=True)
+        if not self.results:
+            return None
+        name, rounded = name.removesuffix("_decimal"), name.endswith("_decimal")
+        if quantile := _QUANTILE.fullmatch(name):
+            with blame(f"column {quoted(title)}"):
+                name = f"quantile_{probability(quantile[1] or quantile[2] + '%')}"
+        elif age := _AGE.fullmatch(name):
+            name = f"age_{int(age[1])}"
+        elif name not in RESULTS:
+            return None
+        return Column(title, name, rounded=rounded, rank=NAMED)
+
+    def _known(self, title: str) -> Column:
+        if found := self._spelt(title):
+            return found
+        stem, unit = split_title(title)
+        if unit is not None and (found := self._spelt(stem)):
+            return replace(found, title=title, unit=unit)
+        return Column(title)
+
+    def _mapping(self, title: str) -> Column | None:
+        if not self.mapped:
+            return None
+        return self.mapped.get(key(title)) or self.mapped.get(key(split_title(title)[0]))
+
+    def is_kept(self, title: str) -> bool:
+        return bool(self.kept) and not self.kept.isdisjoint(
+            {key(title), key(split_title(title)[0])}
+        )
+
+    def name(self, title: str) -> str | None:
+        """The name of what may be a header, or any other cell."""
+        with suppress(InputError):
+            return (self._mapping(title) or self._known(title)).name
         return None
-    name, rounded = name.removesuffix("_decimal"), name.endswith("_decimal")
-    if quantile := _QUANTILE.fullmatch(name):
-        with blame(f"column {quoted(title)}"):
-            return f"quantile_{probability(quantile[1] or quantile[2] + '%')}", rounded
-    if age := _AGE.fullmatch(name):
-        return f"age_{int(age[1])}", rounded
-    return (name, rounded) if name in RESULTS else None
 
-
-def column(title: str, results: bool = False) -> Column:
-    """Read a header. With `results`, the statistics' names are known too."""
-    if named := _named(title, results):
-        return Column(title, named[0], rounded=named[1])
-    if (split := _WITH_UNIT.fullmatch(plain(title)[:200])) and (named := _named(split[1], results)):
-        unit = split[2] or split[3]
-        return Column(title, named[0], unit.lower() if unit.lower() in SECONDS else unit, named[1])
-    return Column(title)
-
-
-def _resembled(name: str, results: bool) -> tuple[str, ...]:
-    known = INPUTS + RESULTS * results
-    if name.startswith("miss_prob") and not results:
-        return ()
-    misspelt = get_close_matches(name, known, 1, 0.8)
-    misspelt += [x for x in known if sorted(x) == sorted(name) or re.match(rf"{x}_?[(\[]", name)]
-    hinted = (x for pattern, names in _HINTS.items() if re.search(pattern, name) for x in names)
-    return tuple(misspelt or (x for x in hinted if x in known or results))
-
-
-def columns(titles: list[str], results: bool, keep: Collection[str]) -> list[Column]:
-    kept = {key(title) for title in keep}
-
-    def read(title: str) -> Column:
-        if key(title) in kept:
+    def _column(self, title: str) -> Column:
+        if mapped := self._mapping(title):
+            return replace(mapped, title=title, unit=mapped.unit or split_title(title)[1] or "")
+        if self.is_kept(title):
             return Column(title)
-        if (known := column(title, results)).name:
+        if (known := self._known(title)).name:
             return known
-        return Column(title, resembles=_resembled(key(title)[:200], results))
+        name = key(title)[:200]
+        for pattern, remark in self.vocabulary.unmodelled.items():
+            if re.search(pattern, name):
+                return Column(title, remark=remark)
+        stem, unit = split_title(title)
+        if unit is None and (meant := self.name(stem)):
+            return Column(title, resembles=(meant,), remark="its unit is unknown")
+        return Column(title, resembles=self._resembled(name, key(stem)[:200]))
 
-    found = list(map(read, titles))
-    seen: dict[tuple[str, bool], str] = {}
-    for x in found:
-        if x.name and (x.name, x.rounded) in seen:
-            first = seen[x.name, x.rounded]
-            raise InputError(f"columns {quoted(first)} and {quoted(x.title)} both give {x.name}")
-        seen[x.name or "", x.rounded] = x.title
-    for x in found:
-        refuse_lookalike(x, {name for name, _ in seen})
-    return found
+    def _resembled(self, name: str, stem: str) -> tuple[str, ...]:
+        known, hints = list(self.vocabulary.spellings), self.vocabulary.hints
+        if self.results:
+            known, hints = [*known, *RESULTS], {**_RESULT_HINTS, **hints}
+        if name.removeprefix("input_").startswith("miss_prob"):
+            return ("miss_probability",) if self.results else ()
+        hinted = [x for pattern, names in hints.items() if re.search(pattern, name) for x in names]
+        alike = [x for x in hinted or known if x[0] == stem[:1]]
+        misspelt = get_close_matches(stem, alike, 1, 0.85 if hinted else 0.8)
+        misspelt = misspelt or [x for x in alike if sorted(x) == sorted(stem)]
+        if set(misspelt) & {"p", "loss"}:
+            misspelt = []  # "lossless" is near to its opposite
+        return tuple(dict.fromkeys(misspelt or hinted))
+
+    def refuse_unmapped(self, titles: list[str]) -> None:
+        for wanted in self.mapped.values():
+            if not wanted.name:
+                names = ", ".join(self.vocabulary.spellings)
+                raise InputError(f"--column: write NAME=TITLE, with NAME one of {names}")
+            if not any(self._mapping(title) is wanted for title in titles):
+                raise InputError(f"--column: the table has no column {quoted(wanted.title)}")
+
+    def columns(self, titles: list[str]) -> list[Column]:
+        """Read a header. Of two columns with one name, that of lower rank is passed through."""
+        found = [self._column(title) for title in titles]
+        self.refuse_unmapped(titles)
+        best: dict[tuple[str | None, bool], Column] = {}
+        for x in sorted((x for x in found if x.name), key=lambda x: -x.rank):
+            first = best.setdefault((x.name, x.rounded), x)
+            if first is not x and first.rank == x.rank and (x.rank or x.name not in WORDS):
+                advice = self.vocabulary.advice if x.name in self.vocabulary.required else ""
+                raise InputError(
+                    f"columns {quoted(first.title)} and {quoted(x.title)} both give {x.name}; "
+                    f"rename one, or name it with --keep.{advice}"
+                )
+        return [x if best.get((x.name, x.rounded), x) is x else Column(x.title) for x in found]
 
 
-def refuse_lookalike(suspect: Column, present: Collection[str]) -> None:
-    """A misspelt header must not leave its column at the default."""
-    for name in suspect.resembles:
-        if name not in present:
-            raise InputError(
-                f"column {quoted(suspect.title)} is unknown. Did you mean {name}? "
-                "Rename it, or name it with --keep if it is your own"
-            )
+def refuse_lookalike(suspect: Column, present: Collection[str | None]) -> None:
+    """A header that may mean a missing column must not leave that at its default."""
+    if "p" in present or "loss" in present:
+        present = [*present, "p", "loss"]
+    if all(name in present for name in suspect.resembles):
+        return
+    names, title = suspect.resembles, quoted(suspect.title)
+    short = suspect.title.isprintable() and len(suspect.title) <= 60
+    flag = "--column " + shlex.quote(
+        f"{names[0] if len(names) == 1 else 'NAME'}={suspect.title.strip() if short else 'TITLE'}"
+    )
+    keep = "or name it with --keep if it is your own"
+    if suspect.remark:
+        raise InputError(
+            f"column {title}: {suspect.remark}. Convert it to a known one, or give {flag} if its "
+            f"numbers need no unit, {keep}"
+        )
+    choices = " or ".join(f"{x} ({MEANINGS[x]})" if x in MEANINGS else x for x in names)
+    raise InputError(f"column {title} is unknown. Did you mean {choices}? Give {flag}, {keep}")

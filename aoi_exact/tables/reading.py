@@ -1,23 +1,30 @@
-"""A table's rows as systems. Rows are read one at a time, so memory stays flat."""
+"""A table's rows. They are read one at a time, so memory stays flat."""
 
-import logging
 import re
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from aoi_exact.errors import InputError, blame, quoted
-from aoi_exact.exact.parsing import AMBIGUOUS, plain
-from aoi_exact.exact.times import split_unit
-from aoi_exact.system import PERIODS, TIMES, System
-from aoi_exact.tables import headers
-from aoi_exact.tables.decoding import Text, decoded
-from aoi_exact.tables.records import Absent, Numeral, records
+from gmpy2 import mpq
 
+from aoi_exact.errors import InputError, blame, quoted
+from aoi_exact.exact.parsing import AMBIGUOUS, delivered, plain, probability
+from aoi_exact.exact.times import HERTZ, split_unit
+from aoi_exact.system import DELAYS, OFFSETS, PERIODS, TIMES, System
+from aoi_exact.tables import headers
+from aoi_exact.tables.headers import Column, Naming, Vocabulary
+from aoi_exact.tables.opening import opened
+from aoi_exact.tables.records import Absent, Damaged, Formatted, Numeral, Records, Rows, note
+from aoi_exact.tables.vocabularies import SYSTEMS
+
+#: How many rows are searched for a number that shows the decimal mark.
+MARK_ROWS = 10_000
 _LEADING_NUMBER = re.compile(r"[+-]?[\d.,]*")
+_DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d:\d\d:\d\d")
 
 
 @dataclass(frozen=True)
@@ -28,25 +35,96 @@ class Options:
     encoding: str | None = None
     decimal: str | None = None  # "." or ","
     keep: Collection[str] = ()
+    columns: Collection[tuple[str, str]] = ()  # each a name, and the title of its column
+    sheet: str | None = None
+    keep_going: bool = False
+    #: With `keep_going`, the numbers of the rows that turned out bad.
+    bad_rows: set[int] = field(default_factory=set)
 
 
 class Table:
-    def __init__(self, text: Text, options: Options, results: bool) -> None:
-        self.options, self.encoding = options, text.encoding
-        self._records = records(text, results)
-        self.filled: set[int] = set()  # the columns that have had a value so far
-        self.delimiter = self._records.delimiter
-        self.columns = headers.columns(self._records.titles, results, options.keep)
+    def __init__(self, records: Records, naming: Naming, options: Options) -> None:
+        self.records, self.options, self._naming = records, options, naming
+        self.vocabulary = naming.vocabulary
+        self.columns = naming.columns(records.titles)
         self.places = {x.name: i for i, x in enumerate(self.columns) if x.name and not x.rounded}
-        for name in PERIODS:
-            if name not in self.places and name not in options.defaults:
-                raise InputError(f"the table has no column {name}")
+        self._filled: set[int] = set()  # the columns that have had a value so far
+        self._notes: dict[str, str] = {}
+        self._refuse_gaps()
+
+    def _refuse_gaps(self) -> None:
+        required, present = self.vocabulary.required, [x.name for x in self.columns]
+        missing = [x for x in required if x not in self.places and x not in self.options.defaults]
+        for column in self.columns:
+            if not missing or set(column.resembles) & set(missing):
+                headers.refuse_lookalike(column, present)
+        if missing and self.records.headless:
+            flags = " ".join(f"--column {name}={n}" for n, name in enumerate(missing, 1))
+            names = ", ".join(self.vocabulary.spellings)
+            raise InputError(
+                f"the table has no header. Add one, or give each column's number, as in {flags}; "
+                f"the names are {names}"
+            )
+        if missing:
+            raise InputError(
+                f"the table has no column {' or '.join(missing)}. If it has another title, give "
+                f"--column {missing[0]}=TITLE.{self.vocabulary.advice}"
+            )
 
     def __iter__(self) -> Iterator["Row"]:
-        for line, cells in self._records:
-            if filled := {i for i, x in enumerate(cells) if x is not None and str(x).strip()}:
-                self.filled |= filled
-                yield Row(self, line, cells)
+        """The rows that are not empty, less those that an earlier pass has found bad."""
+        width, bad = len(self.columns), set(self.options.bad_rows)
+        for line, cells in self.records.rows():
+            filled = {i for i, x in enumerate(cells) if x is not None and str(x).strip()}
+            if filled and line not in bad:
+                self._filled |= filled
+                padding = [""] * (width - len(cells))
+                yield Row(self, line, cells[:width] + padding, cells[width:])
+
+    def raw(self) -> Rows:
+        """Each row's number and cells, several times as fast as a Row. See `places` and `text`."""
+        width = len(self.columns)
+        self._filled |= {place for place, x in enumerate(self.columns) if x.title.strip()}
+        for line, cells in self.records.rows():
+            if len(cells) != width:
+                with blame(self.place(line)):
+                    self.refuse_surplus(cells[width:])
+                cells = cells[:width] + [""] * (width - len(cells))
+            if any(cells):
+                yield line, cells
+
+    def refuse_surplus(self, cells: list[Any]) -> None:
+        if cells and isinstance(cells[0], Damaged):
+            raise InputError(cells[0])
+        if not self.vocabulary.ragged and any(str(cell).strip() for cell in cells):
+            column, delimiter = f"column {len(self.columns) + 1}", self.records.delimiter
+            advice = f"; quote any value that holds a {delimiter!r}" if delimiter else ""
+            raise InputError(f"{column}: the row has more cells than the header{advice}")
+
+    def place(self, line: int) -> str:
+        return f"{self.records.counted} {line}"
+
+    def text(self, place: int, cell: Any) -> str:
+        """A cell of this column, ready to parse, with the column's unit."""
+        column = self.columns[place]
+        if isinstance(cell, dict) and cell.keys() == {"lower", "upper"}:
+            return "between {lower} and {upper}".format(**cell)
+        text = "" if cell is None else plain(str(cell)).removeprefix("'")
+        if text.lower() in self.vocabulary.blanks:
+            return ""
+        if column.name in headers.WORDS:
+            return text
+        if _DATE.match(text):
+            raise InputError(f"{quoted(text)} is a date or a time of day; enter the cell as text")
+        if text.startswith("=") and self.records.form == "xlsx":
+            raise InputError("the formula has no stored value; open the workbook and save it")
+        if not isinstance(cell, Numeral | Formatted):
+            text = self._disambiguated(text)
+        if text.endswith(tuple("0123456789.,")) and not text.rstrip(".")[-1:].isalpha():
+            text += column.unit
+        if column.rate and text and split_unit(text)[1] not in HERTZ:
+            raise InputError(f"a rate needs a unit such as Hz, and {quoted(text)} has none")
+        return text
 
     @cached_property
     def decimal_mark(self) -> str | None:
@@ -54,101 +132,183 @@ class Table:
         if self.options.decimal:
             return self.options.decimal
         marks = set()
-        for _, cells in self._records:
-            for column, cell in zip(self.columns, cells, strict=True):
-                is_text = column.name and not isinstance(cell, Numeral)
-                number = _leading_number(plain(str(cell))) if is_text else ""
-                if number.count(".") + number.count(",") == 1 and not AMBIGUOUS.fullmatch(number):
-                    marks.add("," if "," in number else ".")
+        for _, cells in islice(self.records.rows(), MARK_ROWS):
+            for column, cell in zip(self.columns, cells, strict=False):
+                if type(cell) is str and column.name not in (None, *headers.WORDS):
+                    number = _leading_number(plain(cell))
+                    once = number.count(".") + number.count(",") == 1
+                    if once and not AMBIGUOUS.fullmatch(number):
+                        marks.add("," if "," in number else ".")
         return marks.pop() if len(marks) == 1 else None
 
-    def disambiguated(self, text: str) -> str:
+    def _disambiguated(self, text: str) -> str:
         """Rewrite a number such as 1,500 or 1.500 so that it has one reading."""
         number = _leading_number(text)
         if not AMBIGUOUS.fullmatch(number) or text[len(number) :].startswith(("e", "E")):
             return text
-        mark, usual = number[-4], "." if self.delimiter != ";" else None
-        if mark == (self.decimal_mark or usual):
+        mark = number[-4]
+        if mark == self.decimal_mark:
             return text.replace(mark, ".", 1)
         if self.options.decimal:
             return text.replace(mark, "", 1)
+        # Where commas mark decimals, spreadsheets put semicolons or tabs between the cells.
+        points_usual = self.records.delimiter in (",", " ") or "json" in self.records.form
+        if mark == "." and points_usual and not self.decimal_mark:
+            advice = "if it marks thousands, give --decimal comma"
+            self.note("mark", f"the point in {quoted(text)} is read as a decimal point; {advice}")
+            return text
         raise InputError(f"{quoted(text)} is ambiguous; give --decimal point or --decimal comma")
+
+    def note(self, topic: str, message: str) -> None:
+        """Say this once the table has been read, unless the topic has a note already."""
+        self._notes.setdefault(topic, message)
+
+    def unread(self) -> list[Column]:
+        """The columns that have had a value, are not read, and are not declared the user's own."""
+        return [
+            x if x.title.strip() else Column(f"column {place + 1}")
+            for place, x in enumerate(self.columns)
+            if place in self._filled and not x.name and not self._naming.is_kept(x.title)
+        ]
+
+    def say_notes(self) -> None:
+        for x in self.columns:
+            if x.name in headers.MEANINGS and x.rank == headers.SPELT:
+                note(f"column {quoted(x.title)} is read as {x.name} ({headers.MEANINGS[x.name]})")
+        for message in self._notes.values():
+            note(message)
+        for x in self.unread():
+            if x.remark:
+                note(f"column {quoted(x.title)} is not read: {x.remark}")
+        if others := [quoted(x.title.strip()) for x in self.unread() if not x.remark]:
+            note(f"columns not read: {', '.join(others)}")
 
 
 def _leading_number(text: str) -> str:
     return match[0] if (match := _LEADING_NUMBER.match(text)) else ""
 
 
-@dataclass(frozen=True)
+def _complements(p: str, loss: str) -> bool:
+    try:
+        return bool(probability(p) == delivered(loss))
+    except InputError:
+        return False
+
+
+@dataclass
 class Row:
     table: Table
     line: int
-    cells: list[Any]
+    cells: list[Any]  # one for each column
+    surplus: list[Any]
+    error: str | None = None  # with `keep_going`, what was wrong with it
 
     def text(self, place: int) -> str:
         """A cell, ready to parse, with its column's unit."""
-        cell, column = self.cells[place], self.table.columns[place]
-        if isinstance(cell, dict) and cell.keys() == {"lower", "upper"}:
-            return "between {lower} and {upper}".format(**cell)
-        with blame(column.name or ""):
-            text = "" if cell is None else plain(str(cell)).removeprefix("'")
-            text = text if isinstance(cell, Numeral) else self.table.disambiguated(text)
-        return text + column.unit if text.endswith(tuple("0123456789.,")) else text
+        self.table.refuse_surplus(self.surplus)
+        with blame(self.table.columns[place].name or ""):
+            return self.table.text(place, self.cells[place])
+
+    def own(self, name: str) -> str:
+        """The row's own text under this name, or ""."""
+        place = self.table.places.get(name)
+        return "" if place is None else self.text(place)
 
     def get(self, name: str) -> str | None:
-        place = self.table.places.get(name)
-        return (place is not None and self.text(place)) or self.table.options.defaults.get(name)
+        return self.own(name) or self.table.options.defaults.get(name)
 
-    def system(self) -> System:
+    def required(self, name: str) -> str:
+        if not (text := self.get(name)):
+            raise InputError(f"{name}: the cell is empty")
+        return text
+
+    def optional(self, name: str, default: str) -> str | None:
+        """As `get`, with a note on the first empty cell of a column, which stands for `default`."""
+        if not (text := self.get(name)) and name in self.table.places:
+            title = quoted(self.table.columns[self.table.places[name]].title)
+            place = self.table.place(self.line)
+            self.table.note(name, f"empty cells of {title}, first on {place}, stand for {default}")
+        return text
+
+    def p(self) -> str | mpq:
+        """The chance of success, from the row's p, or else from its loss, or else by default."""
+        p, loss = self.own("p"), self.own("loss")
+        if loss and not p:
+            with blame("loss"):
+                return delivered(loss)
+        if loss and not _complements(p, loss):
+            place = self.table.place(self.line)
+            self.table.note("both", f"p is not 1 − loss, first on {place}; p is read, and loss not")
+        if p := self.get("p") or "":
+            return p
+        self.optional("p" if "p" in self.table.places else "loss", "no loss (p = 1)")
+        return mpq(1)
+
+    def refuse_lookalikes(self) -> None:
+        """In JSON, one object may misspell a key that the others have."""
         pairs = zip(self.table.columns, self.cells, strict=True)
         present = [x for x, cell in pairs if not isinstance(cell, Absent)]
         for column in present:
             if column.resembles:
-                headers.refuse_lookalike(column, [x.name or "" for x in present])
-        values: dict[str, Any] = {name: x for name in headers.SYSTEM if (x := self.get(name))}
-        for name in PERIODS:
-            if name not in values:
-                raise InputError(f"{name}: the cell is empty")
-        return System.from_times(**values | {"model": values.get("model", "basic").lower()})
+                headers.refuse_lookalike(column, [x.name for x in present])
+
+    def system(self) -> System:
+        self.refuse_lookalikes()
+        values: dict[str, Any] = {name: self.required(name) for name in PERIODS}
+        values |= {name: self.optional(name, "0") for name in (*OFFSETS, "receiver_offset")}
+        model = (self.optional("model", "basic") or "basic").lower()
+        delay = "one slot" if model == "extended" else "0"
+        values |= {name: self.optional(name, delay) for name in DELAYS}
+        values |= {name: self.get(name) for name in ("slot", "unit")}
+        return System.from_times(**values, p=self.p(), model=model)
 
     @cached_property
     def deadline(self) -> str | None:
         """The deadline. It may be bare only if the row leaves no doubt about its unit."""
         text = self.get("deadline")
         if text and not self.get("unit"):
-            units = {split_unit(self.get(name) or "")[1] for name in TIMES} - {None}
-            with blame("deadline"):
-                if len(units) > 1 and not split_unit(text)[1]:
-                    raise InputError("has no unit, and the row's times have several; add it")
+            refuse_bare_deadline(text, (self.get(name) for name in (*TIMES, "receiver_offset")))
         return text
 
     @contextmanager
     def blamed(self) -> Iterator[None]:
-        """Name the line, and the column whose name begins the message, in any InputError."""
+        """Name the line, and the column whose name begins the message, in any InputError.
+
+        With `keep_going` the error is said and kept in `error`, and is not raised.
+        """
         try:
             yield
         except InputError as error:
             name, _, rest = str(error).partition(": ")
-            for column in self.table.columns:
-                if column.name == name:
-                    place = f"line {self.line}, column {quoted(column.title)}"
-                    raise type(error)(f"{place}: {rest}") from None
-            raise type(error)(f"line {self.line}: {error}") from None
+            place, message = self.table.place(self.line), str(error)
+            if column := next((x for x in self.table.columns if x.name == name), None):
+                place, message = f"{place}, column {quoted(column.title)}", rest
+            elif re.fullmatch(r"column \d+", name):
+                place, message = f"{place}, {name}", rest
+            if not self.table.options.keep_going:
+                raise type(error)(f"{place}: {message}") from None
+            self.error = f"{place}: {message}"
+            self.table.options.bad_rows.add(self.line)
+            note(self.error)
+
+
+def refuse_bare_deadline(deadline: str, times: Iterator[str | None]) -> None:
+    units = {split_unit(time or "")[1] for time in times} - {None}
+    with blame("deadline"):
+        if len(units) > 1 and not split_unit(deadline)[1]:
+            raise InputError("has no unit, and the times beside it have several; add it")
 
 
 @contextmanager
-def open_table(path: Path, options: Options, results: bool = False) -> Iterator[Table]:
-    """Open a CSV or JSON Lines table. With `results`, the statistics' columns are read too."""
-    with decoded(path, options.encoding) as text:
-        table = Table(text, options, results)
+def open_table(
+    path: Path, options: Options, *vocabularies: Vocabulary, results: bool = False
+) -> Iterator[Table]:
+    """Open a table in the vocabulary that fits it best; by default, one of systems.
+
+    With `results`, the statistics' columns are read too. What was assumed is said at the end.
+    """
+    namings = [Naming(x, results, options.keep, options.columns) for x in vocabularies or [SYSTEMS]]
+    with opened(path, namings, options.encoding, options.decimal, options.sheet) as found:
+        table = Table(*found, options)
         yield table
-        kept = {headers.key(title) for title in options.keep}
-        unread = [
-            x.title.strip() or f"column {place + 1}"
-            for place, x in enumerate(table.columns)
-            if place in table.filled and not x.name and headers.key(x.title) not in kept
-        ]
-        if unread:
-            logging.getLogger(__name__).warning(
-                "columns not read: %s", ", ".join(map(quoted, unread))
-            )
+        table.say_notes()

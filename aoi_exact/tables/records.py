@@ -1,26 +1,55 @@
-"""CSV and JSON Lines as titles and numbered records."""
+"""What every kind of file is turned into: titles, and numbered rows of cells."""
 
-import csv
 import json
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import islice
-from typing import Any
+from typing import Any, Self, TypeAlias
 
-from aoi_exact.errors import InputError, quoted
-from aoi_exact.tables.decoding import MAX_LINE, Text
-from aoi_exact.tables.headers import column
+from aoi_exact.errors import InputError, LimitError, quoted
 
-_TITLE_ROWS = 50
+MAX_DEPTH = 100
+
+Rows: TypeAlias = Iterator[tuple[int, list[Any]]]
+
+note = logging.getLogger("aoi_exact.tables").warning
 
 
 class Numeral(str):
-    """A JSON number, kept as it was written so that no digit is lost."""
+    """A number of JSON or of a workbook, as text so that no digit is lost. It has one reading."""
+
+
+class Formatted(str):
+    """A workbook's number whose format makes it a percentage, a time with a unit, or a date."""
+
+    number: float
+    number_format: str
+
+    def __new__(cls, text: str, number: float, number_format: str) -> Self:
+        cell = super().__new__(cls, text)
+        cell.number, cell.number_format = number, number_format
+        return cell
 
 
 class Absent(str):
-    """The cell of a key that a JSON line does not have."""
+    """The cell of a key that a JSON object does not have."""
+
+
+class Damaged(str):
+    """Stands after a row's cells, and says why the row could not be read."""
+
+
+@dataclass(frozen=True)
+class Records:
+    """`rows` can be called again. A row may have more or fewer cells than there are titles."""
+
+    titles: list[str]
+    rows: Callable[[], Rows]
+    form: str  # csv, jsonl, json or xlsx
+    counted: str = "line"  # what the rows' numbers count
+    delimiter: str | None = None
+    headless: bool = False
+    plain_utf8: bool = False  # without a byte-order mark
 
 
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -29,21 +58,40 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return fields
 
 
+_DECODER = json.JSONDecoder(
+    parse_int=Numeral, parse_float=Numeral, parse_constant=str, object_pairs_hook=_unique
+)
+
+
+def json_value(text: str, start: int = 0) -> tuple[Any, int]:
+    """The value at `start`, with its numbers as Numerals, and where it ends. Raises ValueError."""
+    too_deep = f"the JSON is nested past the limit of {MAX_DEPTH} levels"
+    try:
+        value, end = _DECODER.raw_decode(text, start)
+    except RecursionError:
+        raise LimitError(too_deep) from None
+    if text.count("[", start, end) + text.count("{", start, end) > MAX_DEPTH:
+        level = [value]
+        for _ in range(MAX_DEPTH):
+            inner = (x.values() if isinstance(x, dict) else x for x in level)
+            level = [x for items in inner for x in items if isinstance(x, dict | list)]
+        if level:
+            raise LimitError(too_deep)
+    return value, end
+
+
 def json_object(line: str) -> dict[str, Any]:
     """Read one JSON object, with its numbers as Numerals."""
+    line = line.strip()
     try:
-        fields = json.loads(
-            line,
-            parse_int=Numeral,
-            parse_float=Numeral,
-            parse_constant=str,
-            object_pairs_hook=_unique,
-        )
-    except (ValueError, RecursionError) as error:
+        fields, end = json_value(line)
+    except LimitError:
+        raise
+    except ValueError as error:
         reason = getattr(error, "msg", error)
-        raise InputError(f"{quoted(line.strip())} is not one JSON object: {reason}") from None
-    if not isinstance(fields, dict):
-        raise InputError(f"{quoted(line.strip())} is not one JSON object")
+        raise InputError(f"{quoted(line)} is not one JSON object: {reason}") from None
+    if not isinstance(fields, dict) or end < len(line):
+        raise InputError(f"{quoted(line)} is not one JSON object")
     return fields
 
 
@@ -58,79 +106,3 @@ def flattened(fields: dict[str, Any]) -> dict[str, Any]:
         else:
             flat[key] = value
     return flat
-
-
-class JsonLines:
-    delimiter = None
-
-    def __init__(self, text: Text, results: bool) -> None:
-        self._text, self._shape = text, flattened if results else dict
-        self.titles = list({title: None for _, fields in self._objects() for title in fields})
-
-    def _objects(self) -> Iterator[tuple[int, dict[str, Any]]]:
-        for number, line in enumerate(self._text.lines(), 1):
-            try:
-                if line.strip():
-                    yield number, self._shape(json_object(line))
-            except InputError as error:
-                raise InputError(f"line {number}: {error}. JSON Lines has one to a line") from None
-
-    def __iter__(self) -> Iterator[tuple[int, list[Any]]]:
-        for number, fields in self._objects():
-            yield number, [fields.get(title, Absent()) for title in self.titles]
-
-
-@dataclass
-class Csv:
-    _text: Text
-    delimiter: str
-    titles: list[str]
-    header_lines: int
-
-    def __iter__(self) -> Iterator[tuple[int, list[Any]]]:
-        lines = islice(self._text.lines(), self.header_lines, None)
-        reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True, strict=True)
-        number, width = self.header_lines + 1, len(self.titles)
-        try:
-            for cells in reader:
-                if any(cell.strip() for cell in cells[width:]):
-                    raise InputError(
-                        f"line {number}, column {width + 1}: the row has more cells than the "
-                        f"header; quote any value that holds a {self.delimiter!r}"
-                    )
-                yield number, cells[:width] + [""] * (width - len(cells))
-                number = self.header_lines + reader.line_num + 1
-        except csv.Error as error:
-            raise InputError(f"line {number}: a quote is not closed properly ({error})") from None
-
-
-def _headers(text: Text) -> Iterator[tuple[int, Csv]]:
-    """Each early row under each delimiter, with the number of known names in it."""
-    for delimiter in ",;\t|":
-        reader = csv.reader(text.lines(), delimiter=delimiter, skipinitialspace=True)
-        try:
-            for cells in islice(filter(any, reader), _TITLE_ROWS):
-                names = {column(cell).name for cell in cells[:1000]} - {None}
-                yield len(names), Csv(text, delimiter, cells, reader.line_num)
-        except csv.Error:
-            continue
-
-
-def records(text: Text, results: bool) -> Csv | JsonLines:
-    csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE))
-    first = next((line.strip() for line in text.lines() if line.strip()), None)
-    if first is None:
-        raise InputError("the file is empty")
-    if first == "[" or first.startswith(("{", "[{")):
-        return JsonLines(text, results)
-    # The first row with two known names, so that no row of systems is ever taken for a title.
-    ranked = ((min(n, 2), -x.header_lines, n, x) for n, x in _headers(text))
-    _, _, known, best = max(ranked, key=lambda found: found[:3], default=(0, 0, 0, None))
-    if best is None or not known:
-        raise InputError("no header row found; name the columns receiver, source and network")
-    above = islice(text.lines(), best.header_lines - 1)
-    if any(line.strip(' ,;|"\t\r\n') for line in above):
-        logging.getLogger(__name__).warning(
-            "the header is on line %d, and what is above it is not read", best.header_lines
-        )
-    return best

@@ -116,7 +116,7 @@ def test_results_keep_the_tables_dialect(results):
         (TABLE.replace("plain", '"plain'), "line 3: a quote"),
         (TABLE.replace("source_offset", "source_ofset"), "Did you mean source_offset"),
         (TABLE.replace(",p\n", ",probability\n"), "Did you mean p"),
-        (TABLE.replace(",p\n", ",p (pct)\n"), "Did you mean p"),
+        (TABLE.replace(",p\n", ",p (ppm)\n"), "unit is unknown"),
         (TABLE.replace("receiver", "reciever"), "Did you mean receiver"),
         (TABLE.replace("name", "Source"), "both give source"),
         ("receiver,source\n1,2\n", "no column network"),
@@ -180,7 +180,7 @@ def test_a_headers_unit_reaches_every_number(results):
     assert results("receiver,source,network,p (%)\n1,1,1,1.\n")[0]["mean"] == "99"
 
 
-@pytest.mark.parametrize("header", ["p [-]", "p(1)", "q", "d_B", "loss rate", "Offset"])
+@pytest.mark.parametrize("header", ["q", "d_B", "error rate", "Offset"])
 def test_a_header_that_may_mean_a_parameter_is_not_ignored(results, header):
     with pytest.raises(InputError, match="Did you mean"):
         results(f"receiver,source,network,{header}\n6,10,15,1\n")

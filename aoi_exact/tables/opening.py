@@ -1,0 +1,124 @@
+"""From a file of any kind to its records, and the vocabulary that fits them."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from aoi_exact.errors import InputError, quoted
+from aoi_exact.tables import grids
+from aoi_exact.tables.decoding import decoded, on_disk
+from aoi_exact.tables.headers import WORDS, Naming, header_unit, split_title
+from aoi_exact.tables.objects import Objects, is_json
+from aoi_exact.tables.records import Records, Rows, flattened, note
+
+
+def _fit(naming: Naming, titles: Sequence[str]) -> tuple[bool, int]:
+    """Whether the titles have all that the vocabulary needs, and how many of them it knows."""
+    names = {naming.name(title) for title in titles[:1000]} - {None}
+    return names >= set(naming.vocabulary.required), len(names)
+
+
+def _from_json(objects: Objects, namings: Sequence[Naming]) -> tuple[Records, Naming]:
+    first = next((fields for _, fields in objects if isinstance(fields, dict)), None)
+    if first is None:
+        raise InputError("the table has no rows")
+    naming = max(namings, key=lambda x: _fit(x, list(next(iter(x.vocabulary.shape(first))))))
+    shape = naming.vocabulary.shape
+    return objects.records((lambda x: shape(flattened(x))) if naming.results else shape), naming
+
+
+def _header(
+    splits: Sequence[grids.Grid], namings: Sequence[Naming]
+) -> tuple[grids.Header, Naming] | None:
+    for find in (grids.header, grids.headless):
+        if found := [(header, x) for x in namings if (header := find(splits, x))]:
+            return max(found, key=lambda pair: _fit(pair[1], pair[0].titles))
+    return None
+
+
+def _with_units(records: Records, naming: Naming) -> Records:
+    """Take a row of units below the header into the titles."""
+    rows = enumerate(islice(records.rows(), grids.EARLY_ROWS), 1)
+    count, cells = next(((count, cells) for count, (_, cells) in rows if any(cells)), (0, []))
+    texts = [str(cell).strip() for cell in cells]
+    pairs = list(zip(records.titles, texts, strict=False))
+    known = [text for title, text in pairs if text and naming.name(title) not in (None, *WORDS)]
+    units = list(map(header_unit, known))
+    numbers = [x for x in known if header_unit(x) is None and any(map(str.isdigit, x))]
+    dashes = bool(known) and all(text.strip("()[]") == "-" for text in known)
+    if numbers or not (any(units) or dashes):
+        return records
+    titles = list(records.titles)
+    for place, (title, text) in enumerate(pairs):
+        own, unit = split_title(title)[1], header_unit(text)
+        if own and unit not in (own, ""):
+            raise InputError(f"column {quoted(title)} has {quoted(text)} in the row of units")
+        if unit != "" and not own and naming.name(title) not in WORDS:
+            titles[place] = f"{title.strip()} ({text.strip('()[] ')})"
+
+    def below() -> Rows:
+        return islice(records.rows(), count, None)
+
+    return replace(records, titles=titles, rows=below)
+
+
+def _from_grids(
+    choices: Sequence[Sequence[grids.Grid]], namings: Sequence[Naming]
+) -> tuple[Records, Naming]:
+    """`choices` has one entry for each sheet, or for a text one with all its ways to split."""
+    first: list[Any] = next((x[0].early[0][1] for x in choices if x[0].early), [])
+    if not any(x[-1].early for x in choices):
+        raise InputError("the file is empty")
+    found = [pair for splits in choices if (pair := _header(splits, namings))]
+    if not found:
+        vocabulary = namings[0].vocabulary
+        namings[0].refuse_unmapped([])
+        raise InputError(
+            f"no header row found; the file starts with {quoted(','.join(map(str, first)))}. "
+            f"Name the columns {', '.join(vocabulary.required)}, or say which is which, as in "
+            f"--column {vocabulary.required[0]}=TITLE.{vocabulary.advice}"
+        )
+    whole = [pair for pair in found if _fit(pair[1], pair[0].titles)[0]]
+    header, naming = min(whole or found, key=lambda pair: not pair[0].written)
+    if len(choices) > 1:
+        note(f"the sheet {quoted(header.grid.sheet)} is read; --sheet names another")
+    if not header.written:
+        return replace(header.records(), headless=True), naming
+    if header.line > header.grid.early[0][0]:
+        note(f"the header is on line {header.line}, and what is above it is not read")
+    return _with_units(header.records(), naming), naming
+
+
+@contextmanager
+def opened(
+    path: Path,
+    namings: Sequence[Naming],
+    encoding: str | None,
+    decimal: str | None,
+    sheet: str | None,
+) -> Iterator[tuple[Records, Naming]]:
+    """The kind of file is told by its content, so that a pipe can carry any."""
+    if path.is_dir():
+        raise InputError(f"cannot read {path}: it is a folder.{namings[0].vocabulary.advice}")
+    with on_disk(path) as (file, head):
+        if head.startswith(b"\xd0\xcf\x11\xe0"):
+            raise InputError(
+                "this is an .xls workbook, or one with a password; save the sheet as .xlsx or CSV"
+            )
+        if head.startswith(b"PK\x03\x04"):
+            from aoi_exact.tables.workbooks import sheets
+
+            with sheets(file, sheet) as found:
+                yield _from_grids([[grid] for grid in found], namings)
+            return
+        if sheet is not None:
+            raise InputError("--sheet goes with a workbook, and this file is text")
+        text = decoded(file, head, encoding)
+        if is_json(text):
+            records, naming = _from_json(Objects(text), namings)
+        else:
+            records, naming = _from_grids([grids.delimited(text, decimal)], namings)
+        yield replace(records, plain_utf8=text.encoding == "utf-8"), naming
