@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
 
 from gmpy2 import mpq
 
@@ -13,6 +14,8 @@ from aoi_exact.exact.parsing import NumberLike, plain, probability, rational
 from aoi_exact.exact.printing import short
 from aoi_exact.exact.times import Time, common_tick
 from aoi_exact.system import MAX_DIGITS, MIN_P_EXPONENT, System, common_unit
+
+T = TypeVar("T")
 
 MAX_STAGES = 1000
 _TIMES = ("period", "offset", "delay")
@@ -128,20 +131,15 @@ class Chain:
     ) -> None:
         given = _as_stages(stages)
         places = [label(number, stage) for number, stage in enumerate(given, 1)]
-        times = {}
-        for place, stage in zip(places, given, strict=True):
-            for name in _TIMES:
-                if (value := getattr(stage, name)) is not None or name == "period":
-                    with blame(key := f"{place}: {name}"):
-                        times[key] = Time.read(value)
-        unit, exact = common_unit(times, unit), []
-        for place, stage in zip(places, given, strict=True):
-            with blame(place):
-                own = {name: times.get(f"{place}: {name}") for name in _TIMES}
-                exact.append(_checked(stage, own, unit, let))
+        times = _each(_times, places, given)
+        named = ((place, *x) for place, own in zip(places, times, strict=True) for x in own.items())
+        unit = common_unit({f"{place}: {name}": time for place, name, time in named}, unit)
+        exact = _each(partial(_checked, unit, let), places, given, times)
         exact[0] = replace(exact[0], free=False)  # there is no clock before it
-        tick = common_tick(getattr(stage, name) for stage in exact for name in _TIMES)
-        clocks = tuple(_clock(x, tick, place) for x, place in zip(exact, places, strict=True))
+        tick = common_tick(
+            {x for stage in exact for x in (stage.period, stage.offset, stage.delay)}
+        )
+        clocks = tuple(_each(partial(_clock, tick), places, exact))
         vars(self).update(stages=tuple(exact), unit=unit, tick=tick, clocks=clocks)
 
     @classmethod
@@ -157,7 +155,7 @@ class Chain:
             ("network", s.network, s.network_offset, s.transmission_delay, s.p),
             ("receiver", s.receiver, 0, 0, 1),
         ]
-        stages = (Stage(T * tick, O * tick, d * tick, p, name=name) for name, T, O, d, p in rows)
+        stages = (Stage(x * tick, O * tick, d * tick, p, name=name) for name, x, O, d, p in rows)
         return cls(stages, unit=s.unit)
 
     def with_offsets(self, offsets: Iterable[NumberLike]) -> Chain:
@@ -198,24 +196,46 @@ def _as_stages(items: Iterable[Stage | NumberLike]) -> list[Stage]:
     return stages
 
 
-def _checked(stage: Stage, times: dict[str, Time | None], unit: str | None, let: bool) -> Stage:
-    lengths = {}
-    for name, time in times.items():
-        if time is not None:
+def _each(read: Callable[..., T], places: list[str], *columns: Iterable[Any]) -> list[T]:
+    """Read every stage, and name the one that fails."""
+    done: list[T] = []
+    try:
+        done.extend(map(read, *columns))
+    except InputError as error:
+        raise type(error)(f"{places[len(done)]}: {error}") from None
+    return done
+
+
+def _times(stage: Stage) -> dict[str, Time]:
+    times = {}
+    for name, value in zip(_TIMES, (stage.period, stage.offset, stage.delay), strict=True):
+        if type(value) is int:  # programs build many chains, and this cannot fail
+            times[name] = Time(mpq(value), None)
+        elif value is not None or name == "period":
             with blame(name):
-                lengths[name] = time.to(unit)
+                times[name] = Time.read(value)
+    return times
+
+
+def _checked(unit: str | None, let: bool, stage: Stage, times: dict[str, Time]) -> Stage:
+    lengths = {name: time.to(unit) for name, time in times.items()}
     period = lengths["period"]
     delay = lengths.get("delay", period if let else mpq(0))
     if period <= 0:
         raise InputError("period: must be above 0")
     if delay < 0:
         raise InputError("delay: cannot be negative")
-    with blame("p"):
-        if (p := probability(stage.p)) * _MAX_BURST < 1:
-            raise LimitError(f"is past the limit: use 1e-{MIN_P_EXPONENT} or more")
+    p = mpq(1) if type(stage.p) is int and stage.p == 1 else _probability(stage.p)
     burst = None if stage.burst is None else _burst(stage.burst, p)
     title = None if stage.name is None else str(stage.name)
     return Stage(period, lengths.get("offset", mpq(0)), delay, p, burst, title, bool(stage.free))
+
+
+def _probability(value: NumberLike) -> mpq:
+    with blame("p"):
+        if (p := probability(value)) * _MAX_BURST < 1:
+            raise LimitError(f"is past the limit: use 1e-{MIN_P_EXPONENT} or more")
+    return p
 
 
 def _burst(value: NumberLike, p: mpq) -> mpq:
@@ -230,9 +250,9 @@ def _burst(value: NumberLike, p: mpq) -> mpq:
     return burst
 
 
-def _clock(stage: Stage, tick: mpq, place: str) -> Clock:
-    period, offset, delay = (int(x / tick) for x in (stage.period, stage.offset, stage.delay))
+def _clock(tick: mpq, stage: Stage) -> Clock:
+    period, offset, delay = map(int, (stage.period / tick, stage.offset / tick, stage.delay / tick))
     if max(period, abs(offset), delay) >= _TOO_LONG:
-        raise LimitError(f"{place}: is past the limit of {MAX_DIGITS} digits in ticks; round it")
+        raise LimitError(f"is past the limit of {MAX_DIGITS} digits in ticks; round it")
     again = 1 - (stage.p if stage.burst is None else 1 / stage.burst)
     return Clock(period, offset, delay, stage.p, again, stage.free)

@@ -92,8 +92,8 @@ def main():
             f"nine in ten under {times[len(times) * 9 // 10] * 1e3:.2f} ms, "
             f"slowest {times[-1] * 1e3:.2f} ms; "
             f"building the Chain {median(row[3] for row in rows) * 1e3:.2f} ms\n"
-            f"  the walk takes {median(row[1] / row[0] for row in rows):,.1f}× as long (median), and "
-            f"at least {min(slow, default=0):,.0f}× on the {len(slow)} where it takes over a second; "
+            f"  the walk takes {median(row[1] / row[0] for row in rows):,.1f}× as long (median), "
+            f"at least {min(slow, default=0):,.0f}× on the {len(slow)} that take it over 1 s; "
             f"it finished on {sum(row[2] for row in rows)} of {len(rows)}",
             flush=True,
         )

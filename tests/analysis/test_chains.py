@@ -228,3 +228,22 @@ def test_the_formula_gives_the_mean_at_other_values_of_p():
         assert str(formulas.mean.subs(at)) == str(analyze(Chain(stages), "any").mean)
     with pytest.raises(LimitError, match="formula"):
         _ = symbolic(Chain("1000 3:p=0.5 7:p=0.5 1000")).mean
+
+
+def test_wide_chains_agree_with_the_walk(monkeypatch):
+    families = (range(10, 201, 10), 30, 3 * 10**5), (range(2, 400), 5, 10**5)
+    chains = [
+        chain
+        for periods, most, jobs in families
+        for seed in range(80)
+        if 500 < Walk((chain := random_chain(seed, 0, most, periods)).clocks).count < jobs
+    ]
+    assert len(chains) > 40
+
+    def values(chain):
+        age = analyze(chain)
+        return age.min, age.max, age.mean, age.variance, age.quantile("0.9"), sum(age.worst_waits)
+
+    by_cuts = list(map(values, chains))
+    monkeypatch.setattr(Walk, "cost", Cost(1))
+    assert by_cuts == list(map(values, chains))

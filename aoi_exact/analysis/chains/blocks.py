@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import accumulate
-from math import gcd, lcm, prod
+from math import gcd, lcm
 
 import numpy as np
 from gmpy2 import mpq, mpz
 
-from aoi_exact.analysis.chains.cuts import Array, Plan, cuts, plan
+from aoi_exact.analysis.chains.cuts import Plan, cuts, plan
 from aoi_exact.analysis.chains.extremes import Extremes, waits_at, worst_waits
 from aoi_exact.analysis.chains.masses import Masses, doublings, exact_bits
 from aoi_exact.analysis.chains.polynomials import Factor, Terms, multiplication, stored
@@ -38,7 +38,8 @@ class Block:
         self.clocks, self.scale = clocks, scale
         self.lossy = [x for x in clocks if x.p != 1]
         self.reach = sum(x.period for x in clocks)
-        self._walk = Walk(clocks)
+        self._walk, self._plans = Walk(clocks), dict[Cost, Plan]()
+        self._count = self._walk.hyperperiod // clocks[-1].period  # the reads in a hyperperiod
 
     @cached_property
     def _closed_form(self) -> ClosedForm | None:
@@ -46,26 +47,15 @@ class Block:
             return None
         return ClosedForm(system) if (system := as_system(self.clocks, "read")) else None
 
-    @cached_property
-    def _count(self) -> int:
-        """How many ages the cuts unite."""
-        return prod(cut.W for cut in cuts([x.period for x in self.clocks])[:-1])
-
     def _route(self, each: Cost) -> Plan:
         """Without loss: a plan for the cuts, or if the walk is cheaper, one without jumps."""
         walk = Plan(self._walk.cost)
         if walk.cost.nanoseconds < _NOT_WORTH_PLANNING:
             return walk
-        by_cuts = plan(self.clocks, [each] * len(self.clocks))
+        if each not in self._plans:
+            self._plans[each] = plan(self.clocks, [each] * len(self.clocks))
+        by_cuts = self._plans[each]
         return by_cuts if by_cuts.cost.is_affordable and by_cuts.cost < walk.cost else walk
-
-    @cached_property
-    def _walked(self) -> Counter[tuple[int, int]]:
-        """How often a job's data is read with the ages first, first + T_k, …, below `end`."""
-        found = Counter[tuple[int, int]]()
-        for sampled, shown, replaced in self._walk.chunks():
-            found.update(_distinct(shown - sampled, replaced - sampled, 2 * self.reach))
-        return found
 
     def extreme(self, greatest: bool) -> int:
         """The least or the greatest age. The block must have no loss."""
@@ -76,9 +66,9 @@ class Block:
         if route.jumps:
             age = int(route.run(Extremes.zero(self.reach, greatest)).ages[0])
         elif greatest:
-            age = max(end for _, end in self._walked) - self.clocks[-1].period
+            age = max(end for _, end in self._walk.spans) - self.clocks[-1].period
         else:
-            age = min(first for first, _ in self._walked)
+            age = min(first for first, _ in self._walk.spans)
         return age * self.scale
 
     def worst_waits(self) -> list[int]:
@@ -142,11 +132,11 @@ class Block:
         """E[age] and E[age²], up to `order`."""
         if not route.jumps:
             T, sums = self.clocks[-1].period, [0, 0]
-            for (x, end), times in self._walked.items():
+            for (x, end), times in self._walk.spans.items():
                 n = (end - x) // T
                 sums[0] += times * (n * (x + end - T) // 2)
                 sums[1] += times * (n * x * (end - T) + T * T * ((n - 1) * n * (2 * n - 1) // 6))
-            return [mpq(x * T, self._walk.hyperperiod) for x in sums]
+            return [mpq(x, self._count) for x in sums]
         zero = np.zeros(1, object if self.lossy else dtype_for(2 * self._count * self.reach**order))
         found = route.run(Sums(total, zero, zero if order == 2 else None, exact=total == 1))
         return [mpq(int(x[0]), found.total) for x in (found.first, found.second) if x is not None]
@@ -184,7 +174,7 @@ class Block:
 
     def _walked_terms(self, lattice: range) -> Terms:
         T, weights = self.clocks[-1].period, Counter[int]()
-        for (first, end), times in self._walked.items():
+        for (first, end), times in self._walk.spans.items():
             weights[first] += times
             weights[end] -= times
         residue = next(iter(weights)) % lattice.step
@@ -192,12 +182,4 @@ class Block:
         for age in ages:
             weights[age] += weights[age - T]
         found = {age * self.scale: weights[age] for age in ages if weights[age]}
-        return Terms(found, self._walk.hyperperiod // T)
-
-
-def _distinct(xs: Array, ys: Array, bound: int) -> dict[tuple[int, int], int]:
-    """How often each pair occurs, for entries in 0…bound − 1."""
-    if len(xs) < 100:
-        return Counter(zip(xs.tolist(), ys.tolist(), strict=True))
-    keys, counts = np.unique(xs.astype(dtype_for(bound**2)) * bound + ys, return_counts=True)
-    return {divmod(key, bound): n for key, n in zip(keys.tolist(), counts.tolist(), strict=True)}
+        return Terms(found, self._count)

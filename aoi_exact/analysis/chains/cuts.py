@@ -19,7 +19,7 @@ from aoi_exact.exact.block import dtype_for
 
 Array: TypeAlias = NDArray[Any]
 
-_NANOSECONDS_PER_CALL = 8_000  # what one operation on a vector costs however short it is
+_NANOSECONDS_PER_CALL = 4_000  # what one operation on a vector costs however short it is
 _LONGEST_JUMP = 64
 
 
@@ -112,7 +112,8 @@ class Jump(NamedTuple):
         """`trace` for all the jobs. The positions are below 2m."""
         reach, m = sum(x.period for x in self.clocks), self.cut.m
         length = self.pattern * self.clocks[-1].period
-        positions, waits = self.trace(np.arange(self.pattern, dtype=dtype_for(length + 2 * reach)))
+        dtype = dtype_for(max(length + 2 * reach, m))
+        positions, waits = self.trace(np.arange(self.pattern, dtype=dtype))
         rounds = np.arange(self.jobs // self.pattern) * (length // self.cut.u % m) % m
         positions = np.add.outer(rounds, (positions % m).astype(np.intp))
         return positions.ravel(), np.tile(waits.astype(dtype_for(reach)), len(rounds))
@@ -146,27 +147,34 @@ def plan(
 ) -> Plan:
     """Choose the stages to stop at. Offsets must lie within the periods.
 
-    `entries` has the cost of one class at each stage, and `loss` the passes that a stage's takes.
+    `entries` has the cost of one class at each stage. A chain with loss needs `loss`, the number of
+    passes over the vector that a stage's loss takes.
     """
-    all_cuts, best = cuts([x.period for x in clocks]), {0: Plan(Cost())}
-    tick = entry(lcm(*(x.period for x in clocks)) * 4).nanoseconds
-    for a, (first, cut) in enumerate(zip(clocks[:-1], all_cuts, strict=False)):
-        passes = 5 * (cut.W.bit_length() - 1) + (loss(first) if loss and first.p < 1 else 0)
-        span, so_far = cut.u, best[a]
+    periods = [x.period for x in clocks]
+    all_cuts, tick = cuts(periods), entry(4 * lcm(*periods)).nanoseconds
+    # The cheapest way to each stage: (too large?, time, bytes, the stop before, pattern, jobs).
+    best = {0: (False, 0, 0, 0, 1, 1)}
+    for a, (u, m, W) in enumerate(all_cuts[:-1]):
+        passes = 5 * W.bit_length() if W > 1 else 0
+        if loss and clocks[a].p < 1:
+            passes += loss(clocks[a])
+        span, (_, spent, held, *_) = u, best[a]
         for b in range(a + 1, min(a + _LONGEST_JUMP, len(clocks))):
-            T, each = clocks[b].period, entries[b]
+            T, (each, size) = periods[b], entries[b]
             span = lcm(span, T)
-            pattern, count = span // T, lcm(span, cut.u * cut.m) // T
-            work = (passes * cut.m + 3 * count) * each.nanoseconds + pattern * (b - a) * tick
-            work += (passes + 6 + b - a) * _NANOSECONDS_PER_CALL // 2
-            cost = so_far.cost.then(Cost(work, max(cut.m, count) * each.bytes))
-            if b not in best or _rank(cost) < _rank(best[b].cost):
-                jump = Jump(clocks[a : b + 1], cut, pattern, count, all_cuts[b].m)
-                best[b] = Plan(cost, (*so_far.jumps, jump))
-            if clocks[b].p < 1:
+            pattern, jobs = span // T, lcm(span, u * m) // T
+            time = spent + (passes * m + 3 * jobs) * each + pattern * (b - a) * tick
+            time += (passes + 6 + b - a) * _NANOSECONDS_PER_CALL
+            room = max(held, m * size, jobs * size)
+            way = room > MAX_BYTES, time, room, a, pattern, jobs
+            if b not in best or way < best[b]:
+                best[b] = way
+            if loss and clocks[b].p < 1:
                 break
-    return best[len(clocks) - 1]
-
-
-def _rank(cost: Cost) -> tuple[bool, int]:
-    return cost.bytes > MAX_BYTES, cost.nanoseconds
+    b, jumps = len(clocks) - 1, list[Jump]()
+    cost = Cost(*best[b][1:3])
+    while b:
+        *_, a, pattern, jobs = best[b]
+        jumps.insert(0, Jump(clocks[a : b + 1], all_cuts[a], pattern, jobs, all_cuts[b].m))
+        b = a
+    return Plan(cost, tuple(jumps))

@@ -1,6 +1,9 @@
 """Following each job of the slowest stage through one hyperperiod, without loss."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import pairwise
 from math import lcm
 from typing import Any
 
@@ -12,19 +15,19 @@ from aoi_exact.chain import Clock
 from aoi_exact.exact.block import dtype_for
 
 _CHUNK = 1 << 15
-_ONE_BY_ONE = 6  # up to here, Python's own integers beat an array
+_ONE_BY_ONE = 12  # up to here, Python's own integers beat an array
 
 
 def backwards(clocks: Sequence[Clock], time: Any) -> Any:
     """When the first stage sampled what the last stage's output holds at `time`."""
-    for T, offset, delay, *_ in reversed(clocks):
+    for T, offset, delay, _, _, _ in reversed(clocks):
         time = (time - (offset + delay)) // T * T + offset
     return time
 
 
 def forwards(clocks: Sequence[Clock], time: Any) -> Any:
     """When the last stage first publishes what reaches the first stage at `time`, or later data."""
-    for T, offset, delay, *_ in clocks:
+    for T, offset, delay, _, _, _ in clocks:
         time = (offset + delay) - (offset - time) // T * T
     return time
 
@@ -37,9 +40,9 @@ class Walk:
         self._clocks, self._slowest = clocks, periods.index(max(periods))
         self.hyperperiod = lcm(*periods)
         self.count = self.hyperperiod // max(periods)
-        self.bound = self.hyperperiod + 2 * sum(x.period + abs(x.offset) + x.delay for x in clocks)
+        self.bound = self.hyperperiod + 2 * sum(T + abs(x) + d for T, x, d, _, _, _ in clocks)
 
-    @property
+    @cached_property
     def cost(self) -> Cost:
         each = 2 * entry(self.bound).nanoseconds
         return Cost((self.count * each + 2000) * (len(self._clocks) + 8))
@@ -57,9 +60,21 @@ class Walk:
         dtype = dtype_for(self.bound)
         for first in tracked("hyperperiod", range(0, self.count, _CHUNK)):
             last = min(first + _CHUNK, self.count)
-            if self.count <= _ONE_BY_ONE:
-                sampled, shown = np.array([self._follow(j) for j in range(last + 1)], dtype).T
-            else:
-                sampled, shown = self._follow(np.arange(first, last + 1, dtype=dtype))
+            sampled, shown = self._follow(np.arange(first, last + 1, dtype=dtype))
             if (kept := shown[:-1] < shown[1:]).any():
                 yield sampled[:-1][kept], shown[:-1][kept], shown[1:][kept]
+
+    @cached_property
+    def spans(self) -> Counter[tuple[int, int]]:
+        """For how many jobs the data is in the output from this age until that one."""
+        if self.count <= _ONE_BY_ONE:
+            times = [self._follow(job) for job in range(self.count)]
+            times.append((0, times[0][1] + self.hyperperiod))
+            return Counter((t - s, end - s) for (s, t), (_, end) in pairwise(times) if t < end)
+        found, base = Counter[tuple[int, int]](), self.bound - self.hyperperiod
+        for sampled, shown, replaced in self.chunks():
+            keys = (shown - sampled).astype(dtype_for(base**2)) * base + (replaced - sampled)
+            keys, counts = np.unique(keys, return_counts=True)
+            for key, jobs in zip(keys.tolist(), counts.tolist(), strict=True):
+                found[divmod(key, base)] += jobs
+        return found
