@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 from gmpy2 import mpq
 
 from aoi_exact.errors import InputError, LimitError, blame, quoted, suggestion
-from aoi_exact.exact.parsing import NumberLike, plain, probability, rational
+from aoi_exact.exact.parsing import NumberLike, delivered, plain, probability, rational
 from aoi_exact.exact.printing import short
 from aoi_exact.exact.times import Time, common_tick
 from aoi_exact.system import MAX_DIGITS, MIN_P_EXPONENT, System, common_unit
@@ -66,9 +66,7 @@ class Stage:
             with blame("loss"):
                 if "p" in given:
                     raise InputError("is 1 − p; give one of the two")
-                if not 0 <= (loss := rational(given.pop("loss"))) < 1:
-                    raise InputError("must be 0 or more, and below 1 (100%)")
-            given["p"] = 1 - loss
+                given["p"] = delivered(given.pop("loss"))
         return cls(period.strip(), **given)
 
     def __str__(self) -> str:

@@ -10,6 +10,7 @@ from gmpy2 import mpq
 from aoi_exact.analysis.age_statistics import Ages, AgeStatistics
 from aoi_exact.analysis.chains.advice import advice
 from aoi_exact.analysis.chains.ages import ChainAges, without_loss
+from aoi_exact.analysis.chains.cuts import short_cuts
 from aoi_exact.analysis.chains.runs import Runs
 from aoi_exact.analysis.chains.walk import backwards
 from aoi_exact.analysis.chains.work import Cost, OutOfReach, tracked
@@ -30,7 +31,7 @@ class ChainAnalysis(AgeStatistics):
     """
 
     def __init__(self, chain: Chain, at: str = "read") -> None:
-        system = as_system(chain.clocks, at)
+        system = as_system(chain.clocks, at) if short_cuts() else None
         ages: Ages = ClosedForm(system) if system else ChainAges(chain.clocks, at)
         super().__init__(chain, ages)
         self.chain, self.at = chain, at

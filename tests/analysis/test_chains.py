@@ -1,6 +1,7 @@
 """The cut method, the walk and the closed forms against a naive twin, and against known values."""
 
 import pickle
+from contextlib import nullcontext
 from dataclasses import replace
 from itertools import accumulate, combinations
 from math import gcd
@@ -21,10 +22,11 @@ LOSSY = "4:delay=1 3:offset=1:delay=1:p=1/2{} 6:delay=2:p=9/10 4:offset=1"
 
 @pytest.fixture(params=["cheapest", "every cut", "jumps"])
 def route(request, monkeypatch):
-    if request.param != "cheapest":
+    if request.param == "jumps":
         monkeypatch.setattr(Walk, "cost", Cost(10**10))
-    if request.param == "every cut":
-        monkeypatch.setattr(cuts, "_LONGEST_JUMP", 2)
+        monkeypatch.setattr(cuts, "_BATCH", 1)
+    with cuts.every_cut() if request.param == "every cut" else nullcontext():
+        yield
 
 
 def test_known_values():

@@ -9,7 +9,7 @@ from math import gcd, lcm
 import numpy as np
 from gmpy2 import mpq, mpz
 
-from aoi_exact.analysis.chains.cuts import Plan, cuts, plan
+from aoi_exact.analysis.chains.cuts import Plan, cuts, plan, short_cuts
 from aoi_exact.analysis.chains.extremes import Extremes, waits_at, worst_waits
 from aoi_exact.analysis.chains.masses import Masses, doublings, exact_bits
 from aoi_exact.analysis.chains.polynomials import Factor, Terms, multiplication, stored
@@ -23,6 +23,7 @@ from aoi_exact.exact.block import dtype_for
 from aoi_exact.exact.interval import ends
 
 _NOT_WORTH_PLANNING = 500_000  # nanoseconds
+_NEVER = 10**18
 _WIDE = 50  # from this width on, three stages take the closed forms
 _ACCURACY = 140  # bits
 
@@ -43,13 +44,19 @@ class Block:
 
     @cached_property
     def _closed_form(self) -> ClosedForm | None:
-        if len(self.clocks) != 3 or cuts([x.period for x in self.clocks])[1].m < _WIDE:
+        if len(self.clocks) != 3 or not short_cuts():
+            return None
+        if cuts([x.period for x in self.clocks])[1].m < _WIDE:
             return None
         return ClosedForm(system) if (system := as_system(self.clocks, "read")) else None
 
+    @property
+    def _walk_cost(self) -> Cost:
+        return self._walk.cost if short_cuts() else Cost(_NEVER)
+
     def _route(self, each: Cost) -> Plan:
         """Without loss: a plan for the cuts, or if the walk is cheaper, one without jumps."""
-        walk = Plan(self._walk.cost)
+        walk = Plan(self._walk_cost)
         if walk.cost.nanoseconds < _NOT_WORTH_PLANNING:
             return walk
         if each not in self._plans:
@@ -159,8 +166,8 @@ class Block:
         per_doubling = 5 + 2 * multiplication(length, length) // each.nanoseconds
         route = plan(self.clocks, entries, lambda x: per_doubling * (doublings(x, limit) + 2))
         size = limit // steps[-1] + 1
-        if not self.lossy and (not route.cost.is_affordable or self._walk.cost < route.cost):
-            route = Plan(self._walk.cost)
+        if not self.lossy and (not route.cost.is_affordable or self._walk_cost < route.cost):
+            route = Plan(self._walk_cost)
 
         def make() -> Terms:
             if not route.jumps:

@@ -5,7 +5,10 @@ age that those jobs sample: its extreme, its moments or its masses. Stages have 
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import accumulate
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import reduce
+from itertools import accumulate, starmap
 from math import gcd, lcm
 from typing import Any, NamedTuple, Protocol, Self, TypeAlias, TypeVar
 
@@ -21,6 +24,23 @@ Array: TypeAlias = NDArray[Any]
 
 _NANOSECONDS_PER_CALL = 4_000  # what one operation on a vector costs however short it is
 _LONGEST_JUMP = 64
+_BATCH = 1 << 17  # jobs; fresh memory is slow, so long vectors are folded piece by piece
+
+_every_cut = ContextVar("every_cut", default=False)
+
+
+@contextmanager
+def every_cut() -> Iterator[None]:
+    """Within this block, take no short cut: no walk, no jump and no closed form. For checks."""
+    token = _every_cut.set(True)
+    try:
+        yield
+    finally:
+        _every_cut.reset(token)
+
+
+def short_cuts() -> bool:
+    return not _every_cut.get()
 
 
 class Value(Protocol):
@@ -108,20 +128,32 @@ class Jump(NamedTuple):
         position = (backwards(between, start) - first.offset) // self.cut.u
         return position, start - first.offset - position * self.cut.u
 
-    def traced(self) -> tuple[Array, Array]:
-        """`trace` for all the jobs. The positions are below 2m."""
-        reach, m = sum(x.period for x in self.clocks), self.cut.m
-        length = self.pattern * self.clocks[-1].period
+    def traced(self) -> Iterator[tuple[Array, Array]]:
+        """`trace` for all the jobs, some whole turns of the width at a time. Positions are < 2m."""
+        reach, m, pattern = sum(x.period for x in self.clocks), self.cut.m, self.pattern
+        length = pattern * self.clocks[-1].period
         dtype = dtype_for(max(length + 2 * reach, m))
-        positions, waits = self.trace(np.arange(self.pattern, dtype=dtype))
-        rounds = np.arange(self.jobs // self.pattern) * (length // self.cut.u % m) % m
-        positions = np.add.outer(rounds, (positions % m).astype(np.intp))
-        return positions.ravel(), np.tile(waits.astype(dtype_for(reach)), len(rounds))
+        positions, waits = self.trace(np.arange(pattern, dtype=dtype))
+        positions, waits = (positions % m).astype(np.intp), waits.astype(dtype_for(reach))
+        for start in range(0, self.jobs, size := _batch(pattern, self.jobs, self.width)):
+            (first, skip), stop = divmod(start, pattern), min(start + size, self.jobs)
+            rounds = np.arange(first, -(-stop // pattern)) * (length // self.cut.u % m) % m
+            wanted = slice(skip, skip + stop - start)
+            yield (
+                np.add.outer(rounds, positions).ravel()[wanted],
+                np.tile(waits, len(rounds))[wanted],
+            )
 
     def carry(self, value: V) -> V:
-        positions, waits = self.traced()
-        sampled = value.moved(lambda x: x.take(positions, axis=0, mode="wrap")).plus(waits)
-        return sampled if self.jobs == self.width else sampled.folded(self.width)
+        def sampled(positions: Array, waits: Array) -> V:
+            found = value.moved(lambda x: x.take(positions, axis=0, mode="wrap")).plus(waits)
+            return found if len(waits) == self.width else found.folded(self.width)
+
+        return reduce(lambda x, y: x.union(y), starmap(sampled, self.traced()))
+
+
+def _batch(pattern: int, jobs: int, width: int) -> int:
+    return min(-(-max(pattern, _BATCH) // width) * width, jobs)
 
 
 class Plan(NamedTuple):
@@ -159,13 +191,13 @@ def plan(
         if loss and clocks[a].p < 1:
             passes += loss(clocks[a])
         span, (_, spent, held, *_) = u, best[a]
-        for b in range(a + 1, min(a + _LONGEST_JUMP, len(clocks))):
+        for b in range(a + 1, min(a + (_LONGEST_JUMP if short_cuts() else 2), len(clocks))):
             T, (each, size) = periods[b], entries[b]
             span = lcm(span, T)
             pattern, jobs = span // T, lcm(span, u * m) // T
             time = spent + (passes * m + 3 * jobs) * each + pattern * (b - a) * tick
             time += (passes + 6 + b - a) * _NANOSECONDS_PER_CALL
-            room = max(held, m * size, jobs * size)
+            room = max(held, m * size, _batch(pattern, jobs, all_cuts[b].m) * size)
             way = room > MAX_BYTES, time, room, a, pattern, jobs
             if b not in best or way < best[b]:
                 best[b] = way

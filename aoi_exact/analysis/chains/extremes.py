@@ -50,8 +50,9 @@ def worst_waits(plan: Plan, zero: Extremes) -> list[int]:
     values, waits, j = [zero, *plan.steps(zero)], list[int](), 0
     for jump, value in reversed(list(zip(plan.jumps, values, strict=False))):
         (u, m, W), last = jump.cut, jump.clocks[-1]
-        positions, since = (x[j :: jump.width] for x in jump.traced())
-        j += jump.width * int((window(value, jump.cut).ages[positions % m] + since).argmax())
+        windows, row = window(value, jump.cut).ages, slice(j, None, jump.width)
+        ages = np.concatenate([windows[x[row] % m] + since[row] for x, since in jump.traced()])
+        j += jump.width * int(ages.argmax())
         x, total = jump.trace(j)
         # Of the window's positions that hold the same class, the earliest has the greatest age.
         back = np.arange(min(W, m))
