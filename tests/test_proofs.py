@@ -185,7 +185,7 @@ def test_the_coq_definitions_under_loss_are_the_python_ones(coq):
 
 def test_python_finds_the_least_lambda_of_the_coq_statement(coq):
     goals = []
-    for p, sigma in [*product(PROBABILITIES, LEVELS), (mpq(1), mpq(1))]:
+    for p, sigma in [*product(PROBABILITIES, LEVELS), (mpq(1), mpq(1)), (mpq(1, 2), mpq(0))]:
         enough, terms = (
             f"enough_terms {fraction(p)} {fraction(sigma)}",
             least_power(1 - p, 1 - sigma),
