@@ -39,6 +39,8 @@ class Claim:
     check: Callable[..., Checks]
     proof: str | None = None  # the Coq theorem that proves the whole statement
     correction: str | None = None  # for a false statement, the id of the claim that holds instead
+    #: A further check for the corner cases: of the library's methods behind the statement.
+    methods: Callable[..., Checks] | None = None
 
     @property
     def expected(self) -> Literal["holds", "refuted"]:
@@ -55,6 +57,13 @@ class Claim:
         """The number of units of work. The corner cases, if any, are the last."""
         return len(self.space.shards(bound)) + bool(self.space.corners)
 
+    def at_corners(self) -> "Claim":
+        def check(*arguments: object) -> Checks:
+            wrong = list(filter(None, self.methods(*arguments))) if self.methods else []
+            yield from wrong or self.check(*arguments)
+
+        return replace(self, check=check)
+
     def failures(self, batch: Case) -> list[Failure]:
         return [failure for failure in self.check(*self.space.arguments(**batch)) if failure]
 
@@ -70,7 +79,13 @@ def statement_of(function: Callable[..., Checks], id: str) -> str:
 
 
 def claim(
-    id: str, place: str, space: Space, *, proof: str | None = None, correction: str | None = None
+    id: str,
+    place: str,
+    space: Space,
+    *,
+    proof: str | None = None,
+    correction: str | None = None,
+    methods: Callable[..., Checks] | None = None,
 ) -> Callable[[Callable[..., Checks]], Claim]:
     """Make a claim of a function that yields relations. Its docstring is the statement."""
 
@@ -78,7 +93,14 @@ def claim(
         statement = statement_of(check, id)
         searched = replace(space, limit=lambda bound: max(space.limit(bound), LEAST_SEARCH))
         return Claim(
-            id, statement, place, searched if correction else space, check, proof, correction
+            id,
+            statement,
+            place,
+            searched if correction else space,
+            check,
+            proof,
+            correction,
+            methods,
         )
 
     return decorate

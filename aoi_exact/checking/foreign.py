@@ -143,8 +143,6 @@ def crashes(what: Callable[[], str], kind: type[Exception] = RunError) -> Iterat
     except (InputError, RunError) as error:
         raise type(error)(f"{what()}: {error}") from error
     except (Exception, SystemExit) as error:
-        if isinstance(error, SystemExit) and error.code in (129, 130, 143):  # a signal's doing
-            raise
         frames = traceback.extract_tb(error.__traceback__)
         own = [x for x in frames if not _is_installed(x.filename) and x.filename[0] != "<"]
         line = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""

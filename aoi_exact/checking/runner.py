@@ -68,7 +68,7 @@ def check_shard(claim: Claim | str | bytes, bound: int, shard: int, code: str) -
         claim = _unpacked(claim)
     space = claim.space
     if space.corners and shard == len(space.shards(bound)):
-        tally = _count(claim, ((1, case) for case in space.corners()))
+        tally = _count(claim.at_corners(), ((1, case) for case in space.corners(space)))
         return Tally(1, counterexample=tally.counterexample, corner_cases=tally.cases)
     return _count(claim, space.batches(bound, shard))
 

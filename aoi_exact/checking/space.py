@@ -37,8 +37,8 @@ class Space:
     width: Callable[..., int] | None = None
     #: The largest size that a random search should try.
     reach: int = 1000
-    #: Fixed cases outside the bound, from small to large. Each value is a plain number.
-    corners: Callable[[], Sequence[Case]] | None = None
+    #: Given this space, fixed cases to check beside it: from small to large, and never as blocks.
+    corners: Callable[["Space"], Sequence[Case]] | None = None
 
     def shards(self, bound: int) -> range:
         """Where each unit of work starts, in the order of the sizes."""

@@ -7,6 +7,7 @@ from gmpy2 import mpq
 
 from aoi_exact.checking.claim import Checks, Excluded, claim
 from aoi_exact.checking.relations import at_most, equal, same_multiset, within
+from aoi_exact.claims import pins
 from aoi_exact.claims.exact_mean import mean_age, mean_start
 from aoi_exact.claims.spaces import BASIC, BASIC_STEPS, root
 from aoi_exact.exact.block import Block, index, pairs
@@ -32,13 +33,15 @@ def largest_age(s: BasicModel) -> int:
     return int(max(s.alpha(k) for k in range(1, s.period + 1)))
 
 
-@claim("corollary-1.mean", "Corollary 1", BASIC, proof="corollary_1_mean")
+@claim("corollary-1.mean", "Corollary 1", BASIC, proof="corollary_1_mean", methods=pins.basic_mean)
 def mean(s: BasicModel) -> Checks:
     """E[α] = (B′ + N′ − n)/2 ± ab/2."""
     yield within(mean=mean_age(s), estimate=s.estimate(), radius=s.radius())
 
 
-@claim("corollary-1.error", "Corollary 1", BASIC, proof="corollary_1_error")
+@claim(
+    "corollary-1.error", "Corollary 1", BASIC, proof="corollary_1_error", methods=pins.basic_error
+)
 def error(s: BasicModel) -> Checks:
     """|E − Ê|/E ≤ ab/((B − 1)ab + n(aN − 1)), except where B = aN = 1."""
     if (bound := s.error_bound()) is None:
@@ -47,7 +50,7 @@ def error(s: BasicModel) -> Checks:
     yield at_most(error=abs((E - s.estimate()) / E), bound=bound)
 
 
-@claim("corollary-1.max", "Corollary 1", BASIC, proof="corollary_1_max")
+@claim("corollary-1.max", "Corollary 1", BASIC, proof="corollary_1_max", methods=pins.basic_max)
 def maximum(s: BasicModel) -> Checks:
     """α_k ≤ B′ + N′ − n for every k."""
     yield at_most(max=largest_age(s), bound=s.max_bound())

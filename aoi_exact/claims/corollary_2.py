@@ -2,12 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import combinations
+from math import isqrt
 
 from gmpy2 import mpq
 
 from aoi_exact import simulation
 from aoi_exact.checking.claim import Checks, claim
-from aoi_exact.checking.relations import at_most, within
+from aoi_exact.checking.relations import at_most, equal, within
+from aoi_exact.claims import pins
+from aoi_exact.claims.corners import corners_and_all_offsets
 from aoi_exact.claims.spaces import EXTENDED_STEPS, LEVEL_TEXT, LEVELS, LOSSY, extended
 from aoi_exact.exact.block import index
 from aoi_exact.exact.integers import Integer
@@ -15,7 +19,9 @@ from aoi_exact.paper import ExtendedModel
 
 PROOF = "proof of Corollary 2"
 
-EACH_LEVEL = replace(LOSSY, text=f"{LOSSY.text}, each case at {LEVEL_TEXT}")
+STATED = replace(LOSSY, corners=corners_and_all_offsets)
+EACH_LEVEL = replace(STATED, text=f"{LOSSY.text}, each case at {LEVEL_TEXT}")
+FEW_LOSSY = replace(LOSSY, limit=isqrt)
 RUNS_OF_READS = replace(
     LOSSY,
     text=f"{LOSSY.text}, {LEVEL_TEXT}, 1…8 reads",
@@ -24,14 +30,14 @@ RUNS_OF_READS = replace(
 )
 
 
-@claim("corollary-2.mean", "Corollary 2", LOSSY)
+@claim("corollary-2.mean", "Corollary 2", STATED, proof="corollary_2_mean", methods=pins.mean)
 def mean(s: ExtendedModel) -> Checks:
     """E[α] = (B′ + N′ − n)/2 + K + N′q/p ± ab/2, where K = 2 + (Δ_N + 1) %̄ n and q = 1 − p."""
     E = simulation.steady_state(s.system).mean
     yield within(mean=E, estimate=s.estimate(), radius=s.radius())
 
 
-@claim("corollary-2.error", "Corollary 2", LOSSY)
+@claim("corollary-2.error", "Corollary 2", STATED, proof="corollary_2_error", methods=pins.error)
 def error(s: ExtendedModel) -> Checks:
     """|E − Ê|/E ≤ ab/((B − 1)ab + n(aN − 1) + 2(K + N′q/p))."""
     E = simulation.steady_state(s.system).mean
@@ -39,30 +45,62 @@ def error(s: ExtendedModel) -> Checks:
 
 
 def _each_read(s: ExtendedModel, bound_at: Callable[[mpq], int]) -> Checks:
-    bounds = {sigma: bound_at(sigma) for sigma in LEVELS}
+    # Of the levels that share a bound, the highest asks the most.
+    levels = {bound_at(sigma): sigma for sigma in sorted(LEVELS)}
     for read in simulation.each_read(s.system):
-        for sigma, bound in bounds.items():
+        for bound, sigma in levels.items():
             yield at_most(sigma=sigma, probability=read.cdf(bound))
 
 
-@claim("corollary-2.quantile", "Corollary 2", EACH_LEVEL)
+@claim(
+    "corollary-2.quantile",
+    "Corollary 2",
+    EACH_LEVEL,
+    proof="corollary_2_quantile",
+    methods=pins.quantile,
+)
 def quantile(s: ExtendedModel) -> Checks:
     """At each single read, α_k ≤ B′ + N′ − n + K + (λ − 1)N′ with probability σ or more, where λ
     is the least λ ≥ 1 with q^λ ≤ 1 − σ."""
     yield from _each_read(s, s.quantile_bound)
 
 
-@claim("corollary-2.mean-given-l", PROOF, EXTENDED_STEPS, proof="corollary_2_mean_given_l")
+@claim(
+    "corollary-2.mean-given-l",
+    PROOF,
+    EXTENDED_STEPS,
+    proof="corollary_2_mean_given_l",
+    methods=pins.mean_given_l,
+)
 def mean_given_l(s: ExtendedModel, l: Integer) -> Checks:
     """The mean of α^[l] is (B′ + N′ − n)/2 + K + lN′ ± ab/2."""
     ages = s.alpha(index(1, s.period), l)
     yield within(mean=ages.mean(), estimate=s.estimate_given(l), radius=s.radius())
 
 
-@claim("corollary-2.max-given-l", PROOF, EXTENDED_STEPS, proof="corollary_2_max_given_l")
+@claim(
+    "corollary-2.max-given-l",
+    PROOF,
+    EXTENDED_STEPS,
+    proof="corollary_2_max_given_l",
+    methods=pins.max_given_l,
+)
 def max_given_l(s: ExtendedModel, l: Integer) -> Checks:
     """α_k^[l] ≤ B′ + N′ − n + K + lN′ for every k."""
     yield at_most(max=s.alpha(index(1, s.period), l).max(), bound=s.max_bound(l))
+
+
+@claim("corollary-2.step.all-reads", "Corollary 2", FEW_LOSSY)
+def all_reads(s: ExtendedModel) -> Checks:
+    """Read k exceeds a bound just if the transmissions before it failed for each l at which α_k^[l]
+    is within it. Inclusion and exclusion then give the chance that no read of several does."""
+    bound, fatal = s.max_bound(1), []
+    for k in range(3):
+        last = (k * s.Ap - s.Delta_N - 1) // s.Np
+        fatal.append({last - l for l in range(bound // s.Np + 1) if s.alpha(k, l) <= bound})
+        sets = (x for size in range(k + 2) for x in combinations(fatal, size))
+        chance = sum((-1) ** len(x) * (1 - s.p) ** len(set().union(*x)) for x in sets)
+        yield equal(simulated=simulation.all_within(s.system, bound, k + 1), formula=chance)
 
 
 @claim("erratum.corollary-2.all-reads", "Corollary 2", RUNS_OF_READS, correction=quantile.id)

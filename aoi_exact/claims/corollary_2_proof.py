@@ -10,6 +10,7 @@ from aoi_exact import simulation
 from aoi_exact.checking.claim import Checks, claim
 from aoi_exact.checking.relations import at_most, equal, same_multiset, within
 from aoi_exact.claims.corollary_2 import PROOF
+from aoi_exact.claims.pins import terms_to_reach
 from aoi_exact.claims.spaces import EXTENDED_STEPS, LEVELS, LOSSY, SYMBOLIC
 from aoi_exact.exact.block import index, pairs, spread
 from aoi_exact.exact.integers import Integer, cmod
@@ -129,10 +130,7 @@ def largest(s: ExtendedModel, l: Integer) -> Checks:
 def level(s: ExtendedModel) -> Checks:
     """The bound at σ is the one for l = λ − 1, where p(1 + q + … + q^(λ−1)) first reaches σ."""
     for sigma in LEVELS:
-        l, reached = 0, s.p
-        while reached < sigma:
-            l += 1
-            reached += s.p * (1 - s.p) ** l
+        l = terms_to_reach(sigma, s.p) - 1
         yield equal(bound=s.quantile_bound(sigma), right=s.max_bound(l))
 
 

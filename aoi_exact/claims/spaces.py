@@ -6,6 +6,7 @@ from math import gcd, isqrt, lcm
 from gmpy2 import mpq
 
 from aoi_exact.checking.space import Space
+from aoi_exact.claims.corners import corners
 from aoi_exact.exact.integers import Integer, ceil_div
 from aoi_exact.paper import BasicModel, ExtendedModel
 from aoi_exact.system import PERIODS, System
@@ -39,6 +40,8 @@ def extended(p: mpq = 1, **case: int) -> ExtendedModel:
 def _extended_block(
     source_offset: Integer, network_offset: Integer, l: Integer, **periods: int
 ) -> tuple[ExtendedModel, Integer]:
+    if type(l) is int:  # one case, which the constructors take
+        return extended(source_offset=source_offset, network_offset=network_offset, **periods), l
     s = extended(**periods)
     s.Delta_B, s.Delta_N = source_offset, network_offset
     return s, l
@@ -52,11 +55,12 @@ BASIC = Space(
     admits=lambda *periods: gcd(*periods) == 1,
     arguments=lambda **periods: (BasicModel(System(**periods)),),
     reach=600,
+    corners=corners,
 )
 BASIC_STEPS = replace(BASIC, limit=five_sevenths, reach=300)
 BASIC_SIMULATED = replace(BASIC, reach=120)
 
-#: Claims take (s: ExtendedModel, l), where l and the offsets in s are blocks.
+#: Claims take (s: ExtendedModel, l), where l and the offsets in s can be blocks.
 EXTENDED = replace(
     BASIC,
     text=BASIC.text + ", all offsets below their periods, l = 0, 1, 2",

@@ -19,7 +19,13 @@ def least_period(cycle: Sequence[object]) -> int:
     return next(d for d in range(1, size + 1) if size % d == 0 and cycle[d:] == cycle[: size - d])
 
 
-@claim("theorem-1", "Theorem 1", BASIC, proof="theorem_1")
+def _distribution(s: BasicModel) -> Checks:
+    ages = (s.alpha(k) for k in range(1, s.period + 1))
+    yield same_multiset(ages=ages, distribution=s.distribution())
+    yield equal(period=s.period, aBN=s.a * s.B * s.N)
+
+
+@claim("theorem-1", "Theorem 1", BASIC, proof="theorem_1", methods=_distribution)
 def theorem_1(s: BasicModel) -> Checks:
     """aBN is a period of α, and {α_k : k = 1…aBN} is the union of ⟨c_ij, ab, B⟩ over i < a and
     j < N."""

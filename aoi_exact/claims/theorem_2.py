@@ -12,7 +12,12 @@ from aoi_exact.exact.integers import Integer
 from aoi_exact.paper import ExtendedModel
 
 
-@claim("theorem-2", "Theorem 2", EXTENDED, proof="theorem_2")
+def _distribution(s: ExtendedModel, l: int) -> Checks:
+    ages = simulation.hyperperiod_ages(s.system, lost=l)
+    yield same_multiset(simulated=ages, distribution=s.distribution(l))
+
+
+@claim("theorem-2", "Theorem 2", EXTENDED, proof="theorem_2", methods=_distribution)
 def theorem_2(s: ExtendedModel, l: Integer) -> Checks:
     """aBN is a period of α^[l], and {α_k^[l] : k = 1…aBN} is the union of ⟨c_ij^[l], ab, B⟩ over
     i < a and j < N."""
