@@ -32,7 +32,8 @@ THEOREMS = set(
 
 
 def test_each_named_theorem_exists():
-    assert {claim.proof for claim in CLAIMS} - {None} <= THEOREMS
+    about_definitions = {"general_age_is_newest_update", "expectation_is_lossy_mean"}
+    assert {claim.proof for claim in CLAIMS} - {None} == THEOREMS - about_definitions
 
 
 def test_no_erratum_is_shown_as_proved():
