@@ -1,26 +1,48 @@
 """aoi-exact vectors"""
 
 import json
-from importlib.resources import files
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from aoi_exact.cli.options import Json, refuse, text_option
-from aoi_exact.conformance import vectors as suite
-from aoi_exact.errors import InputError, quoted
-from aoi_exact.files import atomic
-from aoi_exact.tables.writing import csv_lines
+from aoi_exact.conformance.chain_vectors import CHAINS
+from aoi_exact.conformance.system_vectors import SYSTEMS
+from aoi_exact.conformance.vectors import MODELS, SIZES, Suite
+from aoi_exact.errors import InputError, quoted, suggestion
+from aoi_exact.files import atomic, check_target
+from aoi_exact.tables.writing import FORMS, form_of, write_rows
+
+
+def _suite(models: list[str], flags: list[str], sizes: list[str]) -> Suite:
+    for name, given, known in (
+        ("flag", flags, [bug.flag for bug in (*SYSTEMS.bugs, *CHAINS.bugs)]),
+        ("model", models, MODELS),
+        ("size", sizes, SIZES),
+    ):
+        for word in set(given) - set(known):
+            raise InputError(f"unknown {name} {quoted(word)}.{suggestion(word, known)}")
+    if "chain" in models and len(set(models)) > 1:
+        raise InputError("model: chains have a format of their own; ask for them alone")
+    suite, other = (CHAINS, SYSTEMS) if "chain" in models else (SYSTEMS, CHAINS)
+    for flag in (bug.flag for bug in other.bugs if bug.flag in flags):
+        advice = "chains; add" if other is CHAINS else "systems; leave out"
+        raise InputError(f"flag: {flag} is for {advice} --model chain")
+    return suite
 
 
 def vectors(
     output: Annotated[Path | None, text_option("FILE", "Default: stdout.")] = None,
-    format: Annotated[str | None, text_option("json|csv", "Default: by FILE, or JSON.")] = None,
+    format: Annotated[
+        str | None, text_option("NAME", f"{', '.join(FORMS)}. Default: by FILE, or json.")
+    ] = None,
     flag: Annotated[
         list[str] | None, text_option("BUG", "Cases that catch it. Repeatable.")
     ] = None,
-    model: Annotated[list[str] | None, text_option("NAME", "basic, extended or general.")] = None,
+    model: Annotated[
+        list[str] | None, text_option("NAME", "basic, extended or general; or else chain.")
+    ] = None,
     size: Annotated[list[str] | None, text_option("small|large", "Small can be simulated.")] = None,
     schema: Annotated[
         bool, typer.Option("--schema", help="Write the JSON Schema instead.")
@@ -28,18 +50,22 @@ def vectors(
     as_json: Json = False,
 ) -> None:
     """Write exact reference values for testing another implementation."""
-    by_name = "csv" if output and output.suffix.lower() == ".csv" else "json"
-    form = (format or ("json" if as_json else by_name)).lower()
-    if form not in ("json", "csv"):
-        raise InputError(f"format: must be json or csv, not {quoted(form)}")
-    if form == "csv":
-        refuse("does not go with CSV", json=as_json, schema=schema)
+    form = (format or ("json" if as_json else form_of(output, "json"))).lower()
+    if form not in FORMS:
+        raise InputError(f"format: must be one of {', '.join(FORMS)}, not {quoted(form)}")
+    if form != "json":
+        refuse(f"does not go with {form.upper()}", json=as_json, schema=schema)
+    suite = _suite(model or [], flag or [], size or [])
     if schema:
-        refuse("does not go with --schema", flag=flag, model=model, size=size)
-        text = files("aoi_exact.conformance").joinpath(suite.SCHEMA).read_text("utf-8")
+        selected = None if suite is CHAINS else model
+        refuse("does not go with --schema", flag=flag, model=selected, size=size)
+        text = suite.schema()
     else:
-        document = suite.suite(flag or (), model or (), size or ())
-        as_csv = csv_lines(suite.rows(document))
-        text = "".join(as_csv) if form == "csv" else json.dumps(document, indent=1) + "\n"
+        check_target(output, workbook=form == "xlsx")
+        document = suite.document(flag or (), model or (), size or ())
+        if form != "json":
+            write_rows(output, suite.rows(document), form)
+            return
+        text = json.dumps(document, indent=1) + "\n"
     with atomic(output) as file:
         file.write(text.encode())

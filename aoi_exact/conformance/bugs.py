@@ -14,8 +14,10 @@ import gmpy2
 from gmpy2 import mpq
 
 from aoi_exact.analysis.one_index import OneIndex
-from aoi_exact.analysis.statistics import Analysis, analyze
+from aoi_exact.analysis.statistics import Analysis, ChainAnalysis, analyze
+from aoi_exact.chain import Chain
 from aoi_exact.conformance.values import right_value
+from aoi_exact.errors import LimitError
 from aoi_exact.exact.integers import ceil_div
 from aoi_exact.exact.interval import Enclosure, least_power
 from aoi_exact.simulation import Distribution, reads_per_hyperperiod
@@ -81,14 +83,15 @@ class Walked:
         kind, _, argument = name.partition("_")
         if kind == "age":
             return self._age(int(argument), 0) * self._system.tick
-        return _answer(self._distribution, self._system, name, deadline)
+        if self._system.p < mpq(1, 1000) and kind in ("quantile", "miss"):
+            raise Unknown
+        return listed_value(self._distribution, self._system, name, deadline)
 
 
-def _answer(ages: Distribution, system: System, name: str, deadline: Any) -> Any:
-    if system.p < mpq(1, 1000) and name.startswith(("quantile", "miss")):
-        raise Unknown
+def listed_value(ages: Distribution, system: System | Chain, name: str, deadline: Any) -> Any:
+    """A statistic of ages that a model has worked out in ticks."""
     if name == "miss_probability":
-        x = int(in_ticks(system, deadline, "deadline") // 1)
+        x = int(in_ticks(system, deadline, "deadline") // 1)  # type: ignore[arg-type,unused-ignore]
         if ages.ratios and x > MAX_AGES * ages.shift:
             raise Unknown
         return 1 - ages.cdf(x)
@@ -133,7 +136,7 @@ def _by_logarithm(lossy: bool, system: System) -> Answers:
     age = analyze(system)
 
     def answers(name: str, deadline: Any) -> Any:
-        right = _exact(age, name, deadline)
+        right = exact_value(age, name, deadline)
         if not name.startswith("quantile_") or (system.p < 1) != lossy:
             return right
         level = mpq(name.removeprefix("quantile_"))
@@ -143,8 +146,12 @@ def _by_logarithm(lossy: bool, system: System) -> Answers:
     return answers
 
 
-def _exact(age: Analysis, name: str, deadline: Any) -> Any:
-    if isinstance(value := right_value(age, name, deadline), Enclosure):
+def exact_value(age: Analysis | ChainAnalysis, name: str, deadline: Any) -> Any:
+    try:
+        value = right_value(age, name, deadline)  # type: ignore[arg-type,unused-ignore]
+    except LimitError:  # the bug can make a harder case of an easy one
+        raise Unknown from None
+    if isinstance(value, Enclosure):
         raise Unknown
     return value
 
@@ -152,7 +159,7 @@ def _exact(age: Analysis, name: str, deadline: Any) -> Any:
 def _not_scaled_back(system: System) -> Answers:
     g = system.decomposition.g
     times = {name: getattr(system, name) // g for name in TIMES}
-    return partial(_exact, analyze(replace(system, **times)))
+    return partial(exact_value, analyze(replace(system, **times)))
 
 
 def _raw_gcds(system: System) -> Answers:
@@ -170,9 +177,9 @@ def _raw_gcds(system: System) -> Answers:
             c = i * Ap % ab + ceil_div(i * Ap % an - i * Ap % ab + j * an, ab) * ab
             for age in range(c, c + B * ab, ab):
                 head[age] += mpq(1, a * B * N)
-    ages, right = Distribution(head), partial(_exact, analyze(system))
+    ages, right = Distribution(head), partial(exact_value, analyze(system))
     return lambda name, x: (
-        right(name, x) if name.startswith("age") else _answer(ages, system, name, x)
+        right(name, x) if name.startswith("age") else listed_value(ages, system, name, x)
     )
 
 
@@ -180,7 +187,7 @@ def _raw_gcds(system: System) -> Answers:
 class Bug:
     flag: str
     description: str
-    models: Sequence[Callable[[System], Answers]]
+    models: Sequence[Callable[..., Answers]]  # of a system, or of a chain and a point
 
 
 def _double(x: int) -> int:

@@ -14,12 +14,13 @@ from aoi_exact.simulation.lossless import (
     window_misses,
 )
 from aoi_exact.simulation.lossy import all_within, each_read, steady_state
-from aoi_exact.simulation.machine import hyperperiod, reads_per_hyperperiod
+from aoi_exact.simulation.machine import clocks_of, hyperperiod, reads_per_hyperperiod
 
 __all__ = [
     "Distribution",
     "ages",
     "all_within",
+    "clocks_of",
     "each_read",
     "hyperperiod",
     "hyperperiod_ages",

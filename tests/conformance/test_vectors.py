@@ -2,7 +2,9 @@ import json
 from decimal import Context, Decimal
 from fractions import Fraction
 from functools import cache
+from hashlib import sha256
 from itertools import islice
+from pathlib import Path
 
 import jsonschema
 import pytest
@@ -10,6 +12,8 @@ from gmpy2 import mpq
 
 from aoi_exact import Multiset, Progression, System, simulation
 from aoi_exact.conformance.bugs import BUGS
+from aoi_exact.conformance.system_vectors import SYSTEMS
+from aoi_exact.tables.writing import write_rows
 from tests.command import document, refusal, run
 from tests.conformance import faulty
 
@@ -23,9 +27,30 @@ def cases():
     return json.loads(written())["cases"]
 
 
-def test_the_suite_is_deterministic_and_fits_its_schema(tmp_path):
-    run("vectors", "--output", tmp_path / "vectors.json")
-    assert (tmp_path / "vectors.json").read_text() == written()
+def test_version_1_stays_as_released_byte_for_byte(tmp_path):
+    write_rows(tmp_path / "vectors.csv", SYSTEMS.rows(json.loads(written())))
+    forms = written().encode(), (tmp_path / "vectors.csv").read_bytes()
+    assert [sha256(x).hexdigest()[:16] for x in forms] == ["6d3f0406d642a316", "8680b166c15256f4"]
+
+
+def test_stored_vectors_of_version_1(tmp_path):
+    stored, path = Path(__file__).parents[1] / "stored" / "vectors-1.json", tmp_path / "x.json"
+    jsonschema.validate(json.loads(stored.read_text()), json.loads(SYSTEMS.schema()))
+    run(
+        "vectors",
+        "--flag",
+        "n-for-n-prime",
+        "--model",
+        "general",
+        "--size",
+        "small",
+        "--output",
+        path,
+    )
+    assert path.read_text() == stored.read_text()
+
+
+def test_the_suite_fits_its_schema():
     schema = document("vectors", "--schema")
     jsonschema.validate(json.loads(written()), schema)
     with pytest.raises(jsonschema.ValidationError):
@@ -42,9 +67,9 @@ def test_small_cases_against_the_simulator():
         expected = {
             "mean": age.mean,
             "variance": age.variance,
-            "min": min(age.head),
+            "min": age.min,
             "miss_probability": 1 - age.cdf(int(case["deadline"])),
-        } | ({"max": max(age.head)} if system.p == 1 else {})
+        } | ({"max": age.max} if system.p == 1 else {})
         assert {name: mpq(case[name]["exact"]) for name in expected} == expected
         assert all(int(x["exact"]) == age.quantile(mpq(q)) for q, x in case["quantiles"].items())
         ages = list(
