@@ -156,6 +156,7 @@ def test_contributions_follow_the_data_that_is_read():
         )
 
 
+@pytest.mark.parametrize("route", ["cheapest", "jumps"], indirect=True)
 def test_times_past_64_bits_do_not_wrap(route):
     for seed in range(25):
         small = random_chain(seed)

@@ -24,6 +24,11 @@ def without_loss(clocks: Sequence[Clock]) -> list[Clock]:
     return [Clock(x.period, x.offset, x.delay, free=x.free) if x.p != 1 else x for x in clocks]
 
 
+def one_loss_each(clocks: Sequence[Clock]) -> list[Clock]:
+    """The chain in which each stage that can lose has just lost one output: it is a period late."""
+    return without_loss([x._replace(delay=x.delay + x.period) if x.p != 1 else x for x in clocks])
+
+
 class ChainAges:
     """The age at the last stage's "read", at its "write", or at "any" instant."""
 
@@ -70,12 +75,11 @@ class ChainAges:
 
     @cached_property
     def greatest(self) -> int | None:
-        """The supremum. Bursts of length 1 have one: every such stage is then a period late."""
+        """The supremum. Under loss there is one only if no loss can follow another."""
         if not self.is_bounded:
             return None
         if self._lossy:
-            late = [x._replace(delay=x.delay + x.period) if x.p != 1 else x for x in self.clocks]
-            return ChainAges(without_loss(late), self.at).greatest
+            return ChainAges(one_loss_each(self.clocks), self.at).greatest
         blocks = sum(x.extreme(True) for x in self.parts.blocks.values())
         return self.parts.constant + self.parts.spread + blocks
 

@@ -88,6 +88,11 @@ def cuts(periods: Sequence[int]) -> list[Cut]:
     return found
 
 
+def turns(vector: Array, width: int) -> Array:
+    """The classes in rows of `width`."""
+    return vector.reshape(len(vector) // width, width, *vector.shape[1:])
+
+
 def shifted(value: V, classes: int, time: int) -> V:
     """Class j as class j − `classes`, older by `time`."""
     return value.moved(lambda x: np.roll(x, classes % len(x), axis=0)).plus(time)

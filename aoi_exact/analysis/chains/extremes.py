@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aoi_exact.analysis.chains.cuts import Array, Plan, window
+from aoi_exact.analysis.chains.cuts import Array, Plan, turns, window
 from aoi_exact.analysis.chains.walk import backwards
 from aoi_exact.chain import Clock
 from aoi_exact.exact.block import dtype_for
@@ -31,7 +31,7 @@ class Extremes(NamedTuple):
         return Extremes(self.choose(self.ages, other.ages), self.choose)
 
     def folded(self, width: int) -> "Extremes":
-        return Extremes(self.choose.reduce(self.ages.reshape(-1, width)), self.choose)
+        return Extremes(self.choose.reduce(turns(self.ages, width)), self.choose)
 
     def after_loss(self, clock: Clock) -> "Extremes":
         raise ValueError("extremes are taken without loss")

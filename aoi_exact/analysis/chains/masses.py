@@ -11,7 +11,7 @@ from math import gcd
 import numpy as np
 from gmpy2 import mpq, mpz
 
-from aoi_exact.analysis.chains.cuts import Array, shifted
+from aoi_exact.analysis.chains.cuts import Array, shifted, turns
 from aoi_exact.analysis.chains.polynomials import Terms
 from aoi_exact.chain import Clock
 from aoi_exact.exact.block import dtype_for
@@ -83,9 +83,9 @@ class Masses:
         return self._added(other, self.total + other.total)
 
     def folded(self, width: int) -> "Masses":
-        groups = self.residues.reshape(-1, width)
+        groups = turns(self.residues, width)
         fine, times = self._laid(self.residues, self._common_step(groups - groups[0])), len(groups)
-        weights = fine.weights.reshape(times, width, -1).sum(axis=0, dtype=fine.weights.dtype)
+        weights = turns(fine.weights, width).sum(axis=0, dtype=fine.weights.dtype)
         total, slack = self.total * times, self.slack * times
         return Masses(
             weights, fine.residues[:width], fine.step, self.limit, self.bits, total, slack

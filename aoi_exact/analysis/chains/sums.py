@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from aoi_exact.analysis.chains.cuts import Array
+from aoi_exact.analysis.chains.cuts import Array, turns
 from aoi_exact.chain import Clock
 
 
@@ -45,7 +45,7 @@ class Sums:
         return self._each(move, self.total)
 
     def plus(self, time: int | Array) -> "Sums":
-        time = np.asarray(time, self.first.dtype).reshape(-1)
+        time = np.atleast_1d(np.asarray(time, self.first.dtype))
         first = self.first + time * _boxed(self.total, self.first.dtype)
         second = None if self.second is None else self.second + time * (self.first + first)
         return Sums(self.total, first, second, self.exact, self.channel)
@@ -57,7 +57,7 @@ class Sums:
 
     def folded(self, width: int) -> "Sums":
         total = self.total * (len(self.first) // width)
-        return self._each(lambda x: x.reshape(-1, width).sum(axis=0, dtype=x.dtype), total)
+        return self._each(lambda x: turns(x, width).sum(axis=0, dtype=x.dtype), total)
 
     def after_loss(self, clock: Clock) -> "Sums":
         """F′ = p·F + (1 − p)·B, where B(j) = (1 − again)·F(j − 1) + again·B(j − 1) + T.
@@ -74,7 +74,7 @@ class Sums:
                 value = term * lift + c * value // d
             if not self.exact:
                 value = value * d**m // (d**m - c**m)
-            sums = np.empty(m, object)
+            sums = np.empty_like(terms)
             for j, term in enumerate(terms):
                 sums[j] = value = term * factor + c * value // d
             return sums
@@ -83,11 +83,11 @@ class Sums:
             return kept * _boxed(a * scale) + lost * _boxed(b - a)
 
         scale = d * factor
-        lost = discounted(np.roll(self.first, 1) * _boxed(d - c) + _boxed(d * T * self.total))
+        lost = discounted(np.roll(self.first, 1, 0) * _boxed(d - c) + _boxed(d * T * self.total))
         first = mixed(self.first, lost, scale)
         if self.second is None:
             return replace(self, total=self.total * b * scale, first=first)
-        squares = np.roll(self.second, 1) * ((d - c) * factor) + lost * (2 * T)
+        squares = np.roll(self.second, 1, 0) * ((d - c) * factor) + lost * (2 * T)
         second = mixed(
             self.second, discounted(squares - T * T * scale * self.total), scale * factor
         )
