@@ -13,11 +13,12 @@ from aoi_exact.simulation.lossless import (
     throughput,
     window_misses,
 )
-from aoi_exact.simulation.lossy import all_within, each_read, steady_state
+from aoi_exact.simulation.lossy import Point, all_within, each_read, steady_state
 from aoi_exact.simulation.machine import clocks_of, hyperperiod, reads_per_hyperperiod
 
 __all__ = [
     "Distribution",
+    "Point",
     "ages",
     "all_within",
     "clocks_of",
