@@ -1,5 +1,6 @@
 """aoi-exact compare"""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -12,23 +13,23 @@ from aoi_exact.conformance.values import Tolerance
 from aoi_exact.errors import quoted
 from aoi_exact.reports.columns import shortened
 from aoi_exact.reports.values import decimal_text, exact_text
+from aoi_exact.tables.reading import Options
 
 
 @options.with_system_flags
+@options.with_table_flags
 def compare(
     flags: dict[str, str],
     file: Annotated[Path, typer.Argument(help="A table of systems and claimed values.")],
     tolerance: Annotated[
         str | None, options.text_option("NUMBER", "For decimals: 1e-9, or relative as 0.1%.")
     ] = None,
-    encoding: options.Encoding = None,
-    decimal: options.Decimal = None,
-    keep: options.Keep = None,
+    *,
+    reading: Options,
     as_json: options.Json = False,
 ) -> None:
     """Check a table of someone's results. System flags stand in for missing columns."""
-    reading = options.table_options(flags, encoding, decimal, keep)
-    result = comparing.compare(file, reading, Tolerance.read(tolerance))
+    result = comparing.compare(file, replace(reading, defaults=flags), Tolerance.read(tolerance))
     mismatches = [x for x in result.findings if x.verdict == "mismatch"]
     undecided = [x for x in result.findings if x.verdict == "undecided"]
     if as_json:

@@ -148,7 +148,7 @@ def _by_logarithm(lossy: bool, system: System) -> Answers:
 
 def exact_value(age: Analysis | ChainAnalysis, name: str, deadline: Any) -> Any:
     try:
-        value = right_value(age, name, deadline)  # type: ignore[arg-type,unused-ignore]
+        value = right_value(age, name, deadline)
     except LimitError:  # the bug can make a harder case of an easy one
         raise Unknown from None
     if isinstance(value, Enclosure):

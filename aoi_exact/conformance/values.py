@@ -6,7 +6,8 @@ from typing import Literal
 
 from gmpy2 import mpq
 
-from aoi_exact.analysis.statistics import Analysis
+from aoi_exact.analysis.of_chain import DEFAULT_WINDOW
+from aoi_exact.analysis.statistics import Analysis, ChainAnalysis
 from aoi_exact.errors import InputError, blame
 from aoi_exact.exact.interval import ends
 from aoi_exact.exact.parsing import NumberLike, decimal_digits, plain, rational
@@ -76,15 +77,24 @@ def claimed(
     return Claimed((value - slack) * scale, (value + slack) * scale)
 
 
-def right_value(age: Analysis, name: str, deadline: NumberLike = None) -> Value:
-    """The statistic called mean, variance, min, max, miss_probability, quantile_Q or age_K."""
+def right_value(
+    age: Analysis | ChainAnalysis,
+    name: str,
+    deadline: NumberLike = None,
+    window: NumberLike = DEFAULT_WINDOW,
+) -> Value:
+    """The value called quantile_Q or age_K, or else by its name in the analysis.
+
+    None stands for a maximum that loss leaves out, and for an exceedance without end.
+    """
     kind, _, argument = name.partition("_")
     if kind == "quantile":
         return age.quantile(argument)
     if kind == "age":
         return next(age.ages(start=int(argument)))
-    if name == "miss_probability":
-        if deadline is None:
-            raise InputError("a miss probability needs a deadline")
-        return age.miss_probability(deadline)
-    return getattr(age, name)
+    value = getattr(age, name)
+    if not callable(value):
+        return value
+    if deadline is None:
+        raise InputError(f"{name}: needs a deadline")
+    return mpq(value(deadline, window)) if name == "window_misses" else value(deadline)
