@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
@@ -102,6 +102,15 @@ class Clock(NamedTuple):
     p: mpq = mpq(1)
     again: mpq = mpq(0)
     free: bool = False
+
+
+def without_loss(clocks: Sequence[Clock]) -> list[Clock]:
+    return [Clock(x.period, x.offset, x.delay, free=x.free) if x.p != 1 else x for x in clocks]
+
+
+def one_loss_each(clocks: Sequence[Clock]) -> list[Clock]:
+    """The chain in which each stage that can lose has just lost one output: it is a period late."""
+    return without_loss([x._replace(delay=x.delay + x.period) if x.p != 1 else x for x in clocks])
 
 
 @dataclass(frozen=True, init=False, repr=False)

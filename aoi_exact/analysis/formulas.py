@@ -2,17 +2,10 @@
 
 from functools import cached_property
 from itertools import pairwise
-from math import prod
 from typing import Any, Literal, overload
 
-import numpy as np
 from gmpy2 import mpq
 
-from aoi_exact.analysis.chains.ages import ChainAges
-from aoi_exact.analysis.chains.blocks import Block
-from aoi_exact.analysis.chains.cuts import cuts, plan
-from aoi_exact.analysis.chains.sums import Channel, Sums
-from aoi_exact.analysis.chains.work import SECOND, Cost
 from aoi_exact.analysis.discounting import Discounting
 from aoi_exact.analysis.moments import mean_fraction, variance_fraction
 from aoi_exact.analysis.one_index import OneIndex
@@ -25,12 +18,10 @@ from aoi_exact.system import System, in_ticks
 MAX_DEGREE = 2000
 _EXPANDED_DEGREE = 12
 _GROUP = 40
-_MAX_TERMS = 200
-_MAX_NANOSECONDS = 20 * SECOND
 
 
 def to_sympy(value: int | mpq) -> Any:
-    """The one way from gmpy2 to sympy: handed an mpq directly, sympy makes a float of it."""
+    """The one way from gmpy2 to sympy: sympy makes a float of an mpq unless it runs on gmpy2."""
     from sympy import Rational
 
     return Rational(int(value.numerator), int(value.denominator))
@@ -132,46 +123,15 @@ class ChainFormulas:
     def __init__(self, chain: Chain, at: str) -> None:
         from sympy import Symbol
 
-        self.chain, self._ages = chain, ChainAges(chain.clocks, at)
+        self.chain, self.at = chain, at
         lossy = (number for number, stage in enumerate(chain.stages, 1) if stage.p < 1)
         self.symbols = {number: Symbol(f"p{number}") for number in lossy}
 
     @cached_property
     def mean(self) -> Any:
-        parts = self._ages.parts
-        total = to_sympy(parts.constant + mpq(parts.spread, 2))
-        for i, clock in parts.losses.items():
-            p, burst = self.symbols[i + 1], self.chain.stages[i].burst
-            total += clock.period * (1 - p) * (1 / p if burst is None else to_sympy(burst))
-        total += sum(self._block_mean(start, block) for start, block in parts.blocks.items())
-        return total * to_sympy(self.chain.tick)
+        from aoi_exact.analysis.chains.formula import mean
 
-    def _block_mean(self, start: int, block: Block) -> Any:
-        """The cut method, with polynomials in the place of the numbers."""
-        from sympy import ZZ, ring
-
-        if not block.lossy:
-            return to_sympy(block.moment(second=False)[0])
-        places = [i for i, clock in enumerate(block.clocks, start) if clock.p != 1]
-        widths = [cut.m for cut in cuts([clock.period for clock in block.clocks])]
-        bursts = [self.chain.stages[i].burst for i in places]
-        terms = prod(2 if x else widths[i - start] + 1 for i, x in zip(places, bursts, strict=True))
-        each = Cost(terms * (2000 + 40 * terms), terms * 200)
-        route = plan(block.clocks, [each] * len(widths), lambda _: 10)
-        if terms > _MAX_TERMS or route.cost.nanoseconds > _MAX_NANOSECONDS:
-            raise LimitError(
-                "the formula is past the limit of size; leave p on fewer stages, or round a period"
-            )
-        polynomials, *ps = ring([self.symbols[i + 1] for i in places], ZZ)
-        channels = (
-            Channel(p, 1, 1 - p, 1)
-            if x is None
-            else Channel(p, 1, *map(int, (1 - 1 / x).as_integer_ratio()))
-            for p, x in zip(ps, bursts, strict=True)
-        )
-        sums = route.run(Sums(1, np.zeros(1, object), None, channel=lambda _: next(channels)))
-        top, bottom = polynomials(sums.first[0] * block.scale).cancel(polynomials(sums.total))
-        return top.as_expr() / bottom.as_expr().factor()
+        return mean(self.chain, self.at, self.symbols)
 
 
 @overload

@@ -1,26 +1,42 @@
-"""The age in a chain, and the figures that are asked of chains alone."""
+"""The age in a chain, and the figures that are asked of chains alone.
 
-from collections.abc import Iterator
+The methods for chains need NumPy, so they are imported on first use.
+"""
+
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property, reduce
 from itertools import count, pairwise
+from typing import TYPE_CHECKING
 
 from gmpy2 import mpq
 
 from aoi_exact.analysis.age_statistics import Ages, AgeStatistics
-from aoi_exact.analysis.chains.advice import advice
-from aoi_exact.analysis.chains.ages import ChainAges, without_loss
-from aoi_exact.analysis.chains.cuts import short_cuts
-from aoi_exact.analysis.chains.runs import Runs
-from aoi_exact.analysis.chains.walk import backwards
-from aoi_exact.analysis.chains.work import Cost, OutOfReach, tracked
+from aoi_exact.analysis.chains.work import Cost, OutOfReach, short_cuts, tracked
 from aoi_exact.analysis.closed_form import ClosedForm, as_system
-from aoi_exact.chain import Chain
+from aoi_exact.chain import Chain, Clock, without_loss
 from aoi_exact.errors import InputError, LimitError, blame
 from aoi_exact.exact.interval import Enclosure, between, ends, scaled
 from aoi_exact.exact.parsing import NumberLike, integer
 
+if TYPE_CHECKING:
+    from aoi_exact.analysis.chains.ages import ChainAges
+    from aoi_exact.analysis.chains.runs import Runs
+
 DEFAULT_WINDOW = 10
+
+
+def _ages(clocks: Sequence[Clock], at: str) -> "ChainAges":
+    from aoi_exact.analysis.chains.ages import ChainAges
+
+    return ChainAges(clocks, at)
+
+
+def worst_of_all_offsets(chain: Chain, at: str) -> mpq:
+    """The supremum of the age without loss, over all offsets: the data just misses every job."""
+    *before, last = chain.stages
+    after_read = {"read": 0, "write": last.delay, "any": last.delay + last.period}[at]
+    return sum(stage.delay + stage.period for stage in before) + after_read
 
 
 class ChainAnalysis(AgeStatistics):
@@ -32,7 +48,7 @@ class ChainAnalysis(AgeStatistics):
 
     def __init__(self, chain: Chain, at: str = "read") -> None:
         system = as_system(chain.clocks, at) if short_cuts() else None
-        ages: Ages = ClosedForm(system) if system else ChainAges(chain.clocks, at)
+        ages: Ages = ClosedForm(system) if system else _ages(chain.clocks, at)
         super().__init__(chain, ages)
         self.chain, self.at = chain, at
 
@@ -44,6 +60,8 @@ class ChainAnalysis(AgeStatistics):
         try:
             yield
         except OutOfReach as error:
+            from aoi_exact.analysis.chains.advice import advice
+
             raise LimitError(f"{error}; {advice(self.chain, error.by_span)}") from None
 
     @cached_property
@@ -82,7 +100,7 @@ class ChainAnalysis(AgeStatistics):
         """
         # The data that is read has come back through the later stages, whatever the earlier are.
         clocks = self.chain.clocks
-        suffixes = [ChainAges(clocks[i:], self.at) for i in range(len(clocks))]
+        suffixes = [_ages(clocks[i:], self.at) for i in range(len(clocks))]
         with self._advising():
             reduce(Cost.then, (x.moment_cost(second=False) for x in suffixes)).require()
             means = [ends(x.moment(second=False)) for x in tracked("contributions", suffixes)]
@@ -95,7 +113,7 @@ class ChainAnalysis(AgeStatistics):
     def worst_waits(self) -> tuple[mpq, ...]:
         """How long the data waits after each stage, on a way to the largest age without loss."""
         with self._advising():
-            waits = ChainAges(without_loss(self.chain.clocks), self.at).worst_waits()
+            waits = _ages(without_loss(self.chain.clocks), self.at).worst_waits()
         return tuple(wait * self.chain.tick for wait in waits)
 
     def _require_one_clock(self, what: str) -> None:
@@ -104,6 +122,8 @@ class ChainAnalysis(AgeStatistics):
 
     def ages(self, start: int = 0) -> Iterator[mpq]:
         """Yield the age at the last stage's jobs start, start + 1, …, when nothing is lost."""
+        from aoi_exact.analysis.chains.walk import backwards
+
         self._require_one_clock("single ages")
         if self.at == "any":
             raise InputError(
@@ -115,7 +135,9 @@ class ChainAnalysis(AgeStatistics):
         return ((t + extra - backwards(before, t)) * self.chain.tick for t in reads)
 
     @cached_property
-    def _runs(self) -> Runs:
+    def _runs(self) -> "Runs":
+        from aoi_exact.analysis.chains.runs import Runs
+
         self._require_one_clock("runs")
         if any(x.p != 1 for x in self.chain.clocks):
             raise InputError("runs are for a chain without loss; leave out each p")

@@ -2,23 +2,20 @@
 
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from itertools import accumulate
 from math import gcd, lcm
 
 from gmpy2 import mpq
 
-from aoi_exact.analysis.chains.ages import one_loss_each
 from aoi_exact.analysis.chains.parts import pieces
 from aoi_exact.analysis.statistics import analyze
-from aoi_exact.chain import Chain, Clock
+from aoi_exact.chain import Chain, Clock, one_loss_each
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.interval import Enclosure, ends
 from aoi_exact.exact.parsing import NumberLike, rational
 from aoi_exact.offsets.candidates import Effort, OutOfTime, least_added, search
 
-DEFAULT_SECONDS = 10
 #: (classes, candidates) for each pass. The first few only make sure of good offsets early.
 _EFFORTS = [(500, 4), (5_000, 32), (50_000, 256), (500_000, 4096), (5_000_000, 1 << 20)]
 
@@ -29,7 +26,7 @@ class Offsets:
 
     `value` is the reaction time that they give, `as_given` that with the chain's own offsets, and
     `free_running` that with every clock free. No offsets give less than `lower_bound`. `optimal`
-    says that none give less than `value`.
+    says that none give less than `value`, and `interrupted` that Ctrl-C ended the search.
     """
 
     offsets: tuple[mpq, ...]
@@ -40,6 +37,7 @@ class Offsets:
     as_given: mpq | Enclosure
     free_running: mpq | Enclosure
     chain: Chain
+    interrupted: bool
 
 
 class _Piece:
@@ -110,9 +108,7 @@ def _reaction_time(chain: Chain, mean: bool) -> mpq | Enclosure:
     return age.mean_reaction_time if mean else age.max_reaction_time
 
 
-def best_offsets(
-    chain: Chain, minimize: str = "max", *, time_limit: NumberLike = DEFAULT_SECONDS
-) -> Offsets:
+def best_offsets(chain: Chain, minimize: str = "max", *, time_limit: NumberLike = 10) -> Offsets:
     """Find the offsets with the least "max" or "mean" reaction time.
 
     The first stage keeps its offset, and so does each that starts a free clock. After about
@@ -144,8 +140,8 @@ def best_offsets(
     def lower_bound() -> mpq:
         return (sum(x.bound for x in parts) + sum(x.delay for x in clocks)) * chain.tick
 
-    optimal, cheaper = False, None
-    with suppress(OutOfTime, KeyboardInterrupt):
+    optimal, interrupted, cheaper = False, False, None
+    try:
         for effort in (Effort(*sizes, until) for sizes in _EFFORTS):
             for part in parts:
                 part.search(effort)
@@ -160,6 +156,8 @@ def best_offsets(
             if best[0] == lower_bound():
                 break
             cheaper = effort
+    except (OutOfTime, KeyboardInterrupt) as reason:
+        interrupted = isinstance(reason, KeyboardInterrupt)
     value, moved = best
     optimal = optimal or value == lower_bound()
     return Offsets(
@@ -171,4 +169,5 @@ def best_offsets(
         as_given,
         _reaction_time(chain.free_running(), mean),
         moved,
+        interrupted,
     )

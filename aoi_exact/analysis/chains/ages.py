@@ -11,22 +11,13 @@ from aoi_exact.analysis.chains.parts import parts
 from aoi_exact.analysis.chains.work import SECOND, Cost
 from aoi_exact.analysis.discounting import EXACT_BITS
 from aoi_exact.analysis.listing import MAX_AGES, MAX_LISTED_BITS, too_long, too_many
-from aoi_exact.chain import Clock
+from aoi_exact.chain import Clock, one_loss_each, without_loss
 from aoi_exact.errors import LimitError
 from aoi_exact.exact.interval import Enclosure, Interval, between, least_power
 
 _ACCURACY = 160  # bits
 _SMALLEST_TAIL = 1200  # bits
 _WORTH_BEING_EXACT = 2 * SECOND
-
-
-def without_loss(clocks: Sequence[Clock]) -> list[Clock]:
-    return [Clock(x.period, x.offset, x.delay, free=x.free) if x.p != 1 else x for x in clocks]
-
-
-def one_loss_each(clocks: Sequence[Clock]) -> list[Clock]:
-    """The chain in which each stage that can lose has just lost one output: it is a period late."""
-    return without_loss([x._replace(delay=x.delay + x.period) if x.p != 1 else x for x in clocks])
 
 
 class ChainAges:

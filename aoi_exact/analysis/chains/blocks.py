@@ -9,13 +9,13 @@ from math import gcd, lcm
 import numpy as np
 from gmpy2 import mpq, mpz
 
-from aoi_exact.analysis.chains.cuts import Plan, cuts, plan, short_cuts
+from aoi_exact.analysis.chains.cuts import Plan, cuts, plan
 from aoi_exact.analysis.chains.extremes import Extremes, waits_at, worst_waits
 from aoi_exact.analysis.chains.masses import Masses, doublings, exact_bits
 from aoi_exact.analysis.chains.polynomials import Factor, Terms, multiplication, stored
 from aoi_exact.analysis.chains.sums import Sums
 from aoi_exact.analysis.chains.walk import Walk
-from aoi_exact.analysis.chains.work import SECOND, Cost, big_entry, entry
+from aoi_exact.analysis.chains.work import SECOND, Cost, big_entry, entry, short_cuts
 from aoi_exact.analysis.closed_form import ClosedForm, as_system
 from aoi_exact.analysis.discounting import EXACT_BITS
 from aoi_exact.chain import Clock

@@ -5,8 +5,6 @@ age that those jobs sample: its extreme, its moments or its masses. Stages have 
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from contextvars import ContextVar
 from functools import reduce
 from itertools import accumulate, starmap
 from math import gcd, lcm
@@ -16,7 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aoi_exact.analysis.chains.walk import backwards
-from aoi_exact.analysis.chains.work import MAX_BYTES, Cost, entry, tracked
+from aoi_exact.analysis.chains.work import MAX_BYTES, Cost, entry, short_cuts, tracked
+from aoi_exact.analysis.chains.work import every_cut as every_cut
 from aoi_exact.chain import Clock
 from aoi_exact.exact.block import dtype_for
 
@@ -25,22 +24,6 @@ Array: TypeAlias = NDArray[Any]
 _NANOSECONDS_PER_CALL = 4_000  # what one operation on a vector costs however short it is
 _LONGEST_JUMP = 64
 _BATCH = 1 << 17  # jobs; fresh memory is slow, so long vectors are folded piece by piece
-
-_every_cut = ContextVar("every_cut", default=False)
-
-
-@contextmanager
-def every_cut() -> Iterator[None]:
-    """Within this block, take no short cut: no walk, no jump and no closed form. For checks."""
-    token = _every_cut.set(True)
-    try:
-        yield
-    finally:
-        _every_cut.reset(token)
-
-
-def short_cuts() -> bool:
-    return not _every_cut.get()
 
 
 class Value(Protocol):

@@ -18,6 +18,7 @@ MAX_BYTES = 200 * 10**6
 _SECONDS_WORTH_A_NOTE = 10
 
 _watcher: ContextVar[Progress | None] = ContextVar("watcher", default=None)
+_every_cut = ContextVar("every_cut", default=False)
 
 
 class OutOfReach(LimitError):
@@ -76,3 +77,17 @@ def tracked(label: str, items: Sequence[T]) -> Iterator[T]:
         if progress:
             progress(label, done, len(items))
         yield item
+
+
+@contextmanager
+def every_cut() -> Iterator[None]:
+    """Within this block, take no short cut: no walk, no jump and no closed form. For checks."""
+    token = _every_cut.set(True)
+    try:
+        yield
+    finally:
+        _every_cut.reset(token)
+
+
+def short_cuts() -> bool:
+    return not _every_cut.get()
