@@ -1,17 +1,82 @@
+import os
+
+import matplotlib
 import pytest
 
-from aoi_exact import System, analyze, plots
+from aoi_exact import Chain, System, analyze, plots
 from aoi_exact.study import study
+from tests.command import run
+
+LOSSY = System(6, 10, 15, 3, 4, 1, 1, "9/10")
 
 
-def test_the_bars_and_lines_are_the_exact_values():
-    system = System(6, 10, 15, 3, 4, 1, 1, "9/10")
-    (axes,) = plots.distribution(system, deadline=30).axes
-    for bar in axes.containers[0]:
-        assert bar.get_height() == pytest.approx(
-            float(analyze(system).pmf(round(bar.get_center()[0])))
-        )
-    assert [line.get_xdata()[0] for line in axes.lines] == pytest.approx([421 / 33, 35, 40, 30])
+def labels(figure):
+    return [text.get_text() for text in figure.legends[0].get_texts()]
+
+
+def test_the_bars_the_tail_and_the_lines_are_the_exact_values():
+    figure, age = plots.distribution(LOSSY, deadline=30, quantiles=["99%"]), analyze(LOSSY)
+    masses, tail = figure.axes
+    for bar in masses.containers[0]:
+        assert bar.get_height() == pytest.approx(float(age.pmf(round(bar.get_center()[0]))))
+    assert [line.get_xdata()[0] for line in masses.lines] == pytest.approx([421 / 33, 35, 40, 30])
+    points = tail.lines[0].get_xydata()[2:]
+    assert tail.get_yscale() == "log" and points[-1, 1] < 1e-6
+    assert list(points[:, 1]) == pytest.approx([float(age.miss_probability(x)) for x, _ in points])
+    assert "99% quantile: 35" in labels(figure)
+    assert "15 (offset 4, delay 1, p = 0.9)" in figure.get_suptitle().replace("\xa0", " ")
+
+
+def test_a_far_deadline_does_not_squeeze_the_ages():
+    figure = plots.distribution(System(34, 7, 10), deadline=1000)
+    assert all(axes.get_xlim()[1] < 20 for axes in figure.axes)
+    assert "deadline: 1000 (0% missed), off the axis" in labels(figure)
+
+
+def test_a_single_age_is_a_thin_bar():
+    masses, _ = plots.distribution(System(6, 6, 6)).axes
+    (bar,), (low, high) = masses.containers[0], masses.get_xlim()
+    assert bar.get_width() < (high - low) / 20 and list(masses.get_xticks()) == [0]
+
+
+@pytest.mark.parametrize("stages", ["10 5:free 20:free", "4 3:p=1/2:burst=3 6 4", "33333us 1ms"])
+def test_a_density_has_the_area_one(stages):
+    heights, edges, _ = plots.distribution(Chain(stages), at="any").axes[0].patches[0].get_data()
+    assert sum(heights * (edges[1:] - edges[:-1])) == pytest.approx(1, abs=0.003)
+
+
+def test_samples_lie_over_the_masses():
+    figure = plots.distribution(System(2, 2, 3), samples={0: 30, 2: 70})
+    assert figure.axes[0].lines[-1].get_xydata().tolist() == [[0, 0.3], [2, 0.7]]
+    assert figure.axes[1].lines[-1].get_xydata().tolist() == [[0, 0.7]]
+
+
+def test_the_timeline_ends_at_the_maximum_data_age(tmp_path):
+    figure = plots.timeline(Chain(["10:name=$a_$b^", 15, 15, 5], let=True))
+    path = figure.axes[0].lines[0].get_xydata()
+    assert (path[0].tolist(), path[-1].tolist()) == ([0, 0], [65, 3])
+    plots.save(figure, tmp_path / "name.png")  # the name is no valid mathematics
+
+
+def test_the_mean_against_p():
+    curve = plots.mean_against_p(LOSSY).axes[0].lines[0].get_xydata()
+    assert list(curve[:, 1]) == pytest.approx(
+        [(3 * p * p - 22 * p + 30) / p / (2 - p) for p, _ in curve]
+    )
+    assert len(plots.mean_against_p(Chain("4:p=0.6:burst=1 3:p=0.9 4")).axes[0].lines) == 3
+
+
+def test_a_pdf_has_truetype_fonts_whatever_the_settings(tmp_path):
+    with matplotlib.rc_context({"text.usetex": True, "pdf.fonttype": 3}):
+        plots.save(plots.distribution(LOSSY), tmp_path / "age.pdf")
+    written = (tmp_path / "age.pdf").read_bytes()
+    assert b"/Type3" not in written and b"/FontFile2" in written
+
+
+@pytest.mark.parametrize("backend", ["module://missing", "missing"])
+def test_a_missing_backend_does_not_matter(backend, tmp_path):
+    run("chain", 2, 3, "--plot", tmp_path / "age.png", env=os.environ | {"MPLBACKEND": backend})
+    assert (tmp_path / "age.png").read_bytes().startswith(b"\x89PNG")
 
 
 @pytest.mark.parametrize(
@@ -41,4 +106,4 @@ def test_nine_panels():
 
 def test_an_enclosure_is_labelled_as_a_bound():
     figure = plots.distribution(System(6, 10, 15, p="0.9"), deadline=10**6)
-    assert figure.axes[0].lines[-1].get_label().startswith("deadline (≤ ")
+    assert any(label.startswith("deadline: 1e6 (≤ ") for label in labels(figure))

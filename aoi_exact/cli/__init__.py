@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from aoi_exact.cli import analyze, compare, hunt, study, symbolic, vectors, verify
+from aoi_exact.cli import analyze, chain, compare, hunt, offsets, study, symbolic, vectors, verify
 from aoi_exact.cli.command import Command, reporting_failures
 from aoi_exact.cli.signals import leaving_on_signals
 from aoi_exact.cli.streams import guard_streams
@@ -21,6 +21,8 @@ app = typer.Typer(
 for command in (
     verify.verify,
     analyze.analyze,
+    chain.chain,
+    offsets.offsets,
     symbolic.symbolic,
     hunt.hunt,
     vectors.vectors,

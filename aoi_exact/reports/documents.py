@@ -3,7 +3,7 @@
 from typing import Any
 
 from aoi_exact.reports.estimates import PaperValues
-from aoi_exact.reports.results import Report
+from aoi_exact.reports.results import Listing, Report
 from aoi_exact.system import parameters
 
 
@@ -15,18 +15,38 @@ def paper_document(paper: PaperValues) -> dict[str, Any]:
     return document
 
 
+def runs_document(report: Report) -> dict[str, Any]:
+    if not (runs := report.runs):
+        return {}
+    endless = report.deadline is not None and runs.longest_exceedance is None
+    return vars(runs) | ({"longest_exceedance": "inf"} if endless else {})
+
+
 def document(report: Report) -> dict[str, Any]:
-    fields = {
-        "system": parameters(report.system),
-        "unit": report.system.unit,
-        "deadline": report.deadline,
-        **vars(report.statistics),
-        "paper": report.paper and paper_document(report.paper),
-        "sharper_estimate": vars(report.sharper),
-    }
-    if report.listing:
-        fields["distribution"] = [{"age": x, "probability": p} for x, p in report.listing.masses]
-        fields["tail"] = report.listing.tail
+    shared = {"unit": report.chain.unit, "deadline": report.deadline, **vars(report.statistics)}
+    if report.system:
+        fields = {
+            "system": parameters(report.system),
+            **shared,
+            "paper": report.paper and paper_document(report.paper),
+            "sharper_estimate": report.sharper and vars(report.sharper),
+        }
+        if not report.sharper:
+            fields["free_running"] = True
+    else:
+        fields = {} if report.name is None else {"name": report.name}
+        fields |= {"stages": list(map(vars, report.chain.stages)), "at": report.at}
+        fields |= {"deadline_at": report.deadline_at, **shared, **(report.figures or {})}
+        fields |= {"contributions": report.contributions, **runs_document(report)}
+    if report.formula:
+        fields["mean_formula"] = report.formula
+    if isinstance(listing := report.listing, Listing):
+        fields["distribution"] = [{"age": x, "probability": p} for x, p in listing.masses]
+        fields["tail"] = listing.tail
+        if listing.width:
+            fields["interval"] = listing.width
+    elif listing:
+        fields["distribution"] = listing
     if report.ages:
         fields["ages"] = report.ages
     return fields

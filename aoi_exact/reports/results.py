@@ -1,77 +1,205 @@
 """What is reported about the age: built once here, and taken by every renderer."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import islice
+from typing import TypeVar
 
 from gmpy2 import mpq
 
-from aoi_exact.analysis.statistics import Analysis
+from aoi_exact.analysis.age_statistics import AgeStatistics
+from aoi_exact.analysis.formulas import readable, symbolic
+from aoi_exact.analysis.statistics import Analysis, ChainAnalysis, analyze
+from aoi_exact.chain import Chain
+from aoi_exact.errors import InputError, LimitError
 from aoi_exact.exact.parsing import NumberLike
 from aoi_exact.reports.estimates import Estimate, PaperValues, paper_values, sharper_estimate
-from aoi_exact.reports.values import Value
-from aoi_exact.system import System, in_ticks
+from aoi_exact.reports.values import Reported, Withheld
+from aoi_exact.system import STATISTICS, System, in_ticks
+
+T = TypeVar("T")
+
+FIGURES = ("max_reaction_time", "mean_reaction_time", "min_reaction_time", "max_reduced_data_age")
 
 
 @dataclass(frozen=True)
 class Statistics:
     """The statistics that every report has. The fields are the keys in JSON."""
 
-    mean: Value
-    variance: Value
-    min: Value
-    max: Value
-    quantiles: dict[str, Value]  # by reduced level
-    miss_probability: Value
+    mean: Reported
+    variance: Reported
+    min: Reported
+    max: Reported
+    quantiles: dict[str, Reported]  # by reduced level
+    miss_probability: Reported
+
+    def flat(self) -> dict[str, Reported]:
+        """Each value under the title of its column."""
+        values = {name: getattr(self, name) for name in STATISTICS}
+        values |= {f"quantile_{level}": x for level, x in self.quantiles.items()}
+        return values | {"miss_probability": self.miss_probability}
 
 
-def statistics(age: Analysis, levels: Iterable[mpq], deadline: NumberLike = None) -> Statistics:
-    return Statistics(
-        age.mean,
-        age.variance,
-        age.min,
-        age.max,
-        {str(level): age.quantile(level) for level in levels},
-        None if deadline is None else age.miss_probability(deadline),
-    )
+def attempt(compute: Callable[[], T], errors: type[InputError] = LimitError) -> T | Withheld:
+    """One value out of reach must not cost the user the others."""
+    try:
+        return compute()
+    except errors as error:
+        return Withheld(str(error).removeprefix("quantile: "))
+
+
+def statistics(
+    age: AgeStatistics, levels: Iterable[mpq], deadline: NumberLike = None
+) -> Statistics:
+    """For a system, a statistic past a limit raises. For a chain it is withheld."""
+
+    def found(compute: Callable[[], Reported]) -> Reported:
+        return attempt(compute) if isinstance(age, ChainAnalysis) else compute()
+
+    mean, variance, least, greatest = (found(partial(getattr, age, name)) for name in STATISTICS)
+    quantiles = {str(level): found(partial(age.quantile, level)) for level in levels}
+    missed = None if deadline is None else found(partial(age.miss_probability, deadline))
+    return Statistics(mean, variance, least, greatest, quantiles, missed)
 
 
 @dataclass(frozen=True)
 class Listing:
-    """Each age with its probability, and the probability of the ages beyond."""
+    """Each age with its probability, and the probability of the ages beyond.
+
+    With a `width`, the age is continuous, and each probability is that of an interval this long.
+    """
 
     masses: list[tuple[mpq, mpq]]
-    tail: Value
+    tail: mpq
+    width: mpq | None
+
+
+def _listing(age: AgeStatistics, tail: NumberLike) -> Listing:
+    masses = list(age.masses(tail))
+    left = 1 - sum(mass for _, mass in masses)
+    return Listing(masses, left, age.step if age.ticks.is_continuous else None)
+
+
+@dataclass(frozen=True)
+class Request:
+    """What is asked beyond the mean, variance, min and max."""
+
+    levels: list[mpq]
+    deadline: NumberLike = None
+    tail: NumberLike = None  # list the masses until this much is left
+    ages: int | None = None  # how many ages to list
+    window: int | None = None  # give the runs, with this window
+    formula: bool = False
+
+
+@dataclass(frozen=True)
+class RunFigures:
+    """A longest exceedance of None is endless. Without a deadline there is only the throughput."""
+
+    throughput: Reported
+    longest_exceedance: Reported
+    window: int
+    window_misses: int | Withheld | None
 
 
 @dataclass(frozen=True)
 class Report:
-    """All that `analyze` says of one system."""
+    """All that is said of one system or chain."""
 
-    system: System
+    chain: Chain  # the stages as they were read
+    at: str
     deadline: mpq | None
+    deadline_at: str
     statistics: Statistics
-    paper: PaperValues | None
-    sharper: Estimate
-    listing: Listing | None
+    listing: Listing | Withheld | None
     ages: list[mpq] | None
+    offsets_given: bool
+    # Of a system:
+    system: System | None = None
+    paper: PaperValues | None = None
+    sharper: Estimate | None = None
+    # Of a chain:
+    name: str | None = None
+    figures: dict[str, Reported] | None = None
+    contributions: tuple[Reported, ...] | Withheld | None = None
+    runs: RunFigures | None = None
+    formula: str | Withheld | None = None
+
+    def withheld(self) -> Iterator[tuple[str, Withheld]]:
+        """The values that are missing, but for the contributions, which no one has asked for."""
+        values = (
+            self.statistics.flat() | (self.figures or {}) | (vars(self.runs) if self.runs else {})
+        )
+        for name, value in (
+            *values.items(),
+            ("distribution", self.listing),
+            ("formula", self.formula),
+        ):
+            if isinstance(value, Withheld):
+                yield name, value
 
 
-def report(
-    age: Analysis,
-    levels: list[mpq],
-    deadline: NumberLike = None,
-    tail: NumberLike = None,
-    ages: int | None = None,
+def _report(age: Analysis | ChainAnalysis, chain: Chain, request: Request, given: bool) -> Report:
+    at, deadline = age.at if isinstance(age, ChainAnalysis) else "read", request.deadline
+    if deadline is not None:
+        deadline = in_ticks(age.subject, deadline, "deadline") * age.subject.tick  # type: ignore[arg-type,unused-ignore]
+    listing: Listing | Withheld | None = None
+    if request.tail is not None:
+        listed = partial(_listing, age, request.tail)
+        listing = attempt(listed) if isinstance(age, ChainAnalysis) else listed()
+    ages = list(islice(age.ages(), request.ages)) if request.ages else None
+    found = statistics(age, request.levels, deadline)
+    return Report(chain, at, deadline, at, found, listing, ages, given)
+
+
+def system_report(
+    system: System, request: Request, receiver_offset: mpq | None, free_running: bool = False
 ) -> Report:
-    """With `tail`, list the masses until that much is left. `ages` is how many ages to list."""
-    system, masses = age.system, None if tail is None else list(age.masses(tail))
-    return Report(
-        system,
-        None if deadline is None else in_ticks(system, deadline, "deadline") * system.tick,
-        statistics(age, levels, deadline),
-        paper_values(age, levels),
-        sharper_estimate(age),
-        Listing(masses, age.miss_probability(masses[-1][0])) if masses else None,
-        list(islice(age.ages(), ages)) if ages else None,
+    """`receiver_offset` is what System has taken off the offsets, or None if none was given."""
+    chain = Chain.from_system(system)
+    chain = chain.with_offsets(x.offset + (receiver_offset or 0) for x in chain.stages)
+    given = receiver_offset is not None
+    if free_running:
+        chain = chain.free_running()
+        return replace(_report(analyze(chain), chain, request, given), system=system)
+    age = analyze(system)
+    report = _report(age, chain, request, given)
+    paper = paper_values(age, request.levels)
+    return replace(report, system=system, paper=paper, sharper=sharper_estimate(age))
+
+
+def _runs(
+    age: ChainAnalysis, deadline: NumberLike, window: int, errors: type[InputError]
+) -> RunFigures:
+    throughput = attempt(lambda: age.throughput, errors)
+    if deadline is None:
+        return RunFigures(throughput, None, window, None)
+    longest = attempt(lambda: age.longest_exceedance(deadline), errors)
+    misses = attempt(lambda: age.window_misses(deadline, window), errors)
+    return RunFigures(throughput, longest, window, misses)
+
+
+def chain_report(
+    age: ChainAnalysis,
+    request: Request,
+    offsets_given: bool,
+    name: str | None = None,
+    deadline_at: str | None = None,
+) -> Report:
+    """A chain with a `name` is one of several, so runs that it cannot have do not stop the rest."""
+    chain, runs, formula = age.chain, None, None
+    if request.window is not None:
+        runs = _runs(age, request.deadline, request.window, InputError if name else LimitError)
+    report = _report(age, chain, request, offsets_given)
+    if report.deadline is not None and deadline_at not in (None, age.at):
+        missed = attempt(lambda: analyze(chain, deadline_at).miss_probability(report.deadline))
+        found = replace(report.statistics, miss_probability=missed)
+        report = replace(report, statistics=found, deadline_at=deadline_at)
+    if request.formula:
+        formula = attempt(lambda: readable(symbolic(chain, age.at).mean))
+    figures = {x: attempt(partial(getattr, age, x)) for x in FIGURES}
+    contributions = attempt(lambda: age.contributions)
+    return replace(
+        report, name=name, figures=figures, contributions=contributions, runs=runs, formula=formula
     )

@@ -9,10 +9,11 @@ from typing import Any
 from gmpy2 import mpq
 
 from aoi_exact.analysis.statistics import analyze
-from aoi_exact.errors import InputError
+from aoi_exact.chain import Chain
+from aoi_exact.errors import InputError, LimitError
 from aoi_exact.exact.interval import Enclosure
 from aoi_exact.reports.results import Listing, Statistics, statistics
-from aoi_exact.reports.values import Value, decimal_text, exact_text, for_json
+from aoi_exact.reports.values import Reported, Withheld, decimal_text, exact_text, for_json
 from aoi_exact.system import STATISTICS
 from aoi_exact.tables.headers import WORDS, key
 from aoi_exact.tables.reading import Options, Row, Table, open_table
@@ -36,13 +37,15 @@ class Cells:
         decimals = [f"{name}_decimal" for name in names]
         return decimals if self.decimals_only else [*names, *decimals]
 
-    def __call__(self, values: Sequence[Value]) -> list[Any]:
+    def __call__(self, values: Sequence["Reported | str"]) -> list[Any]:
         decimals = list(map(self._decimal, values))
         return decimals if self.decimals_only else [*map(self._exact, values), *decimals]
 
-    def _exact(self, value: Value) -> Any:
-        if value is None or "json" in self.form:
+    def _exact(self, value: "Reported | str") -> Any:
+        if value is None or isinstance(value, str) or "json" in self.form:
             return for_json(value)
+        if isinstance(value, Withheld):
+            return "withheld"
         text = exact_text(value)
         if len(text) > MAX_CELL:
             if not self._too_long:
@@ -56,14 +59,16 @@ class Cells:
                 return exact_text(Enclosure(value, value))
         return Numeral(text) if text.isdigit() else text
 
-    def _decimal(self, value: Value) -> Any:
+    def _decimal(self, value: "Reported | str") -> Any:
+        if isinstance(value, Withheld | str):
+            return self._exact(value)
         if text := decimal_text(value):
             return Numeral(text) if self.mark == "." else text.replace(".", self.mark)
         return self._exact(value) if self.decimals_only else None  # it settles no digit
 
 
 def _analyzed(
-    table: Table, levels: Sequence[mpq]
+    table: Table, levels: Sequence[mpq], free_running: bool
 ) -> Iterator[tuple[Row, str | None, Statistics | None]]:
     """Each row with its unit and its results, which a bad row does not have."""
     row, units = None, dict[str, None]()
@@ -71,7 +76,12 @@ def _analyzed(
         unit, results = None, None
         with row.blamed():
             system = row.system()
-            results, unit = statistics(analyze(system), levels, row.deadline), system.unit
+            subject = Chain.from_system(system).free_running() if free_running else system
+            found = statistics(analyze(subject), levels, row.deadline)
+            for name, value in found.flat().items():
+                if isinstance(value, Withheld):
+                    raise LimitError(f"{name}: {value.reason}")
+            results, unit = found, system.unit
             units[unit or "no unit"] = None
         yield row, unit, results
     if row is None:
@@ -102,7 +112,9 @@ def _own_cells(row: Row, form: str) -> Iterator[Any]:
             yield Numeral(cell) if read and _PLAIN_NUMBER.fullmatch(cell) else cell
 
 
-def _result_rows(table: Table, levels: Sequence[mpq], cells: Cells) -> Iterator[list[Any]]:
+def _result_rows(
+    table: Table, levels: Sequence[mpq], cells: Cells, free_running: bool
+) -> Iterator[list[Any]]:
     as_json = "json" in cells.form
     nested = as_json and not cells.decimals_only  # as in the JSON of one system
     names = [*STATISTICS, *(f"quantile_{level}" for level in levels)]
@@ -113,15 +125,22 @@ def _result_rows(table: Table, levels: Sequence[mpq], cells: Cells) -> Iterator[
         titles = [*cells.titles(names), "unit"]
     marks = ["error"] if table.options.keep_going else []
     yield _own_titles(table, titles + marks, unique=as_json) + titles + marks
-    for row, unit, found in _analyzed(table, levels):
+    for row, unit, found in _analyzed(table, levels, free_running):
         if found is None:
             results: list[Any] = [None] * len(titles)
         elif nested:
             results = for_json([unit, *vars(found).values()])
         else:
-            values = vars(found) | {f"quantile_{q}": x for q, x in found.quantiles.items()}
+            values = found.flat()
             results = [*cells([values[name] for name in names]), unit]
         yield [*_own_cells(row, cells.form), *results, *(row.error for _ in marks)]
+
+
+def refuse_overwriting(source: Path | None, target: Path | None) -> None:
+    if source and target and target.exists() and source.exists():
+        inputs = [source / "tasks.csv", source / "chains.csv"] if source.is_dir() else [source]
+        if any(x.exists() and target.samefile(x) for x in inputs):
+            raise InputError(f"{target} is the input; write the results to another file")
 
 
 def analyze_table(
@@ -131,10 +150,10 @@ def analyze_table(
     levels: Sequence[mpq],
     as_json: bool,
     decimals_only: bool = False,
+    free_running: bool = False,
 ) -> None:
     """Write the results to `target` or stdout, in the format of its suffix or else of the input."""
-    if target and target.exists() and source.exists() and target.samefile(source):
-        raise InputError(f"{target} is the input; write the results to another file")
+    refuse_overwriting(source, target)
     if as_json and form_of(target) == "xlsx":
         raise InputError("--json does not go with a workbook as the output")
     with open_table(source, options) as table:
@@ -145,15 +164,21 @@ def analyze_table(
         if form in ("csv", "tsv") and given.form == "csv":
             cells.mark = table.decimal_mark or ("," if delimiter == ";" else ".")
         bom = bool(target) and not given.plain_utf8  # without it, Excel would assume a code page
-        write_rows(target, _result_rows(table, levels, cells), form, delimiter or ",", bom)
+        write_rows(
+            target, _result_rows(table, levels, cells, free_running), form, delimiter or ",", bom
+        )
 
 
 def _listed_rows(listing: Listing, unit: str | None, cells: Cells) -> Iterable[list[Any]]:
-    yield [*cells.titles(["age", "probability", "tail"]), "unit"]
+    ages = ["age_from", "age_below"] if listing.width else ["age"]
+    yield [*cells.titles([*ages, "probability", "tail"]), "unit"]
     tail = mpq(1)
     for age, mass in listing.masses:
         tail -= mass
-        yield [*cells([age, mass, tail]), unit]
+        yield [
+            *cells([*([age, age + listing.width] if listing.width else [age]), mass, tail]),
+            unit,
+        ]
 
 
 def write_listing(target: Path, listing: Listing, unit: str | None, decimals_only: bool) -> None:

@@ -1,76 +1,146 @@
-"""The report of `analyze`."""
+"""A report as text: what was read, then the answers, then the estimates."""
 
 from gmpy2 import mpq
 
-from aoi_exact.errors import InputError
-from aoi_exact.exact.interval import Enclosure, scaled
+from aoi_exact.analysis.of_chain import worst_of_all_offsets
+from aoi_exact.exact.interval import scaled
 from aoi_exact.exact.printing import short
 from aoi_exact.reports.columns import print_columns
-from aoi_exact.reports.estimates import Estimate, PaperValues, paper_model
-from aoi_exact.reports.results import Report
-from aoi_exact.reports.values import DECIMAL_DIGITS, Value, decimal_text
-from aoi_exact.system import STATISTICS, System
+from aoi_exact.reports.estimates import Estimate
+from aoi_exact.reports.results import Listing, Report
+from aoi_exact.reports.rows import printable, rounded, stage_name, stage_rows, value_row, with_unit
+from aoi_exact.reports.values import Reported, Withheld
+
+POINTS = {"read": "when {} reads", "write": "when {} writes", "any": "at any instant"}
+_FIGURES = {
+    "max_reaction_time": "maximum reaction time",
+    "mean_reaction_time": "mean reaction time",
+    "min_reaction_time": "minimum reaction time",
+    "max_data_age": "maximum data age",
+    "max_reduced_data_age": "maximum reduced data age",
+}
 
 
-def _row(label: str, value: Value, unit: str = "", digits: int = DECIMAL_DIGITS) -> list[str]:
-    """The label, the decimal, and the exact value where the decimal is not it."""
+def _in_phase(report: Report) -> str | None:
+    """What the user has assumed by giving no offsets."""
+    chain = report.chain
+    if report.offsets_given or all(x.free for x in chain.stages[1:]):
+        return None
+    worst = with_unit(worst_of_all_offsets(chain, report.at), chain.unit)
+    even = " with nothing lost" if any(x.p < 1 for x in chain.stages) else ""
+    return (
+        f"With no offsets, the clocks are taken to be in phase; otherwise the age can approach "
+        f"{worst}{even} (see --free-running)."
+    )
+
+
+def _max_row(label: str, value: Reported, unit: str | None, is_supremum: bool) -> list[str]:
     if value is None:
-        return [label, "none"]
-    rounded = decimal_text(value, digits)
-    if isinstance(value, Enclosure):
-        return [label, f"≈ {rounded} {unit}".rstrip() if rounded else "", f"{value} (an enclosure)"]
-    if value.denominator == 1:
-        return [label, f"{value} {unit}"]
-    sign = "" if mpq(rounded) == value else "≈ "
-    return [label, f"{sign}{rounded} {unit}".rstrip(), str(value)]
+        return [label, "none", "(losses can go on for any time)"]
+    row = value_row(label, value, unit)
+    if is_supremum and not isinstance(value, Withheld):
+        row[2:] = [" ".join([*row[2:], "(a supremum: approached, never attained)"])]
+    return row
 
 
-def _percent_row(label: str, value: Value) -> list[str]:
-    if value is None:
-        return [label, "undefined"]
-    row = _row(label, scaled(value, 100), "%", digits=4)
-    return row[:2] + _row(label, value)[2:]
-
-
-def _estimate_rows(values: Estimate, unit: str) -> list[list[str]]:
-    return [
-        _row("  Ê", values.estimate, unit),
-        _row("  bound on |E − Ê|", values.radius, unit),
-        _percent_row("  error (E − Ê)/E", values.relative_error),
+def _statistics_rows(report: Report) -> list[list[str]]:
+    unit, found = report.chain.unit, report.statistics
+    is_free = any(x.free for x in report.chain.stages)
+    point = POINTS[report.at].format("the receiver" if report.system else "the last stage")
+    rows = [
+        [f"The age {point}" + (", over all phases of the free clocks" if is_free else "")],
+        value_row("mean", found.mean, unit),
+        value_row("variance", found.variance, unit and f"{unit}²"),
+        value_row("min", found.min, unit),
+        _max_row("max", found.max, unit, is_free or report.at == "any"),
+        *(value_row(f"{short(mpq(q))} quantile", x, unit) for q, x in found.quantiles.items()),
     ]
-
-
-def _paper_rows(system: System, paper: PaperValues | None, unit: str) -> list[list[str]]:
-    try:
-        paper_model(system)
-    except InputError as reason:
-        tick = f"{system.tick} {unit}".rstrip()
-        note = "" if tick == "1" else f" (in ticks of {tick})"
-        return [[f"The paper does not apply: {reason}{note}."]]
-    assert paper
-    rows = [[f"The paper's estimate ({paper.model} model)"], *_estimate_rows(paper.mean, unit)]
-    rows.append(_percent_row("  bound on the error", paper.error_bound))
-    if paper.max_bound is not None:
-        rows.append(_row("  bound on the max", paper.max_bound, unit))
-    for level, bound in (paper.quantile_bounds or {}).items():
-        rows.append(_row(f"  bound at {short(mpq(level))}", bound, unit))
+    if report.deadline is not None:
+        age = "age" if report.deadline_at == report.at else f"age at {report.deadline_at}"
+        label = f"P({age} > {with_unit(report.deadline, unit)})"
+        rows.append(value_row(label, found.miss_probability))
     return rows
 
 
-def print_report(report: Report) -> None:
-    unit, found = report.system.unit or "", report.statistics
-    units = {"variance": unit and f"{unit}²"}
-    rows = [_row(name, getattr(found, name), units.get(name, unit)) for name in STATISTICS]
-    rows += [_row(f"{short(mpq(q))} quantile", x, unit) for q, x in found.quantiles.items()]
+def _figure_rows(report: Report) -> list[list[str]]:
+    if not report.figures:
+        return []
+    values = report.figures | {"max_data_age": report.figures["max_reaction_time"]}
+    rows = (value_row(label, values[name], report.chain.unit) for name, label in _FIGURES.items())
+    return [[""], ["End to end"], *rows]
+
+
+def _run_rows(report: Report) -> list[list[str]]:
+    if not (runs := report.runs):
+        return []
+    unit = report.chain.unit
+    rows = [[""], ["Runs, of the age at any instant"]]
+    rows.append(value_row("throughput", runs.throughput, f"per {unit or 'unit of time'}"))
     if report.deadline is not None:
-        deadline = f"{short(report.deadline)} {unit}".rstrip()
-        rows.append(_row(f"P(age > {deadline})", found.miss_probability))
-    rows += [[""], *_paper_rows(report.system, report.paper, unit)]
-    rows += [["The sharper estimate"], *_estimate_rows(report.sharper, unit)]
-    print_columns(rows)
-    if report.listing:
-        listed = [_row(short(x), mass) for x, mass in report.listing.masses]
-        heading = [f"age ({unit})" if unit else "age", "probability"]
-        print_columns([[""], heading, *listed, _row("left in the tail", report.listing.tail)])
+        longest, misses = runs.longest_exceedance, runs.window_misses
+        rows.append(value_row("longest exceedance", longest, unit))
+        if longest is None:
+            rows[-1][1] = "endless"
+        shown = misses if isinstance(misses, Withheld) else mpq(misses)
+        rows.append(value_row(f"most misses in {runs.window:,} jobs", shown))
+    return rows
+
+
+def _contribution_rows(report: Report) -> list[list[str]]:
+    if (parts := report.contributions) is None:
+        return []
+    if isinstance(parts, Withheld):
+        return [[""], [f"What each stage adds to the mean {parts.reason}."]]
+    rows = [[""], ["What each stage adds to the mean (its delay, losses and wait for the next)"]]
+    for number, (stage, part) in enumerate(zip(report.chain.stages, parts, strict=True), 1):
+        rows.append(value_row(stage_name(number, stage), part, report.chain.unit)[:2])
+        if isinstance(mean := report.statistics.mean, mpq) and mean and isinstance(part, mpq):
+            rows[-1].append(f"{round(100 * part / mean)}%")
+    return rows
+
+
+def _estimate_row(label: str, values: Estimate, unit: str | None) -> list[str]:
+    row = [label, f"{rounded(values.estimate, digits=6)} ± {with_unit(values.radius, unit)}"]
+    if values.relative_error is not None:
+        row.append(f"error (E − Ê)/E: {rounded(scaled(values.relative_error, 100), digits=4)}%")
+    return row
+
+
+def _paper_rows(report: Report) -> list[list[str]]:
+    paper, unit = report.paper, report.chain.unit
+    if not paper or not report.sharper:
+        return []
+    bounds = {"max": paper.max_bound}
+    bounds |= {f"{short(mpq(q))} quantile": x for q, x in (paper.quantile_bounds or {}).items()}
+    return [
+        [""],
+        [f"The paper's estimates ({paper.model} model)"],
+        _estimate_row("mean", paper.mean, unit),
+        _estimate_row("mean, sharper", report.sharper, unit),
+        *([name, f"at most {with_unit(x, unit)}"] for name, x in bounds.items() if x is not None),
+    ]
+
+
+def _listing_rows(listing: Listing, unit: str | None) -> list[list[str]]:
+    def ages(x: mpq) -> str:
+        return f"{short(x)} to {short(x + listing.width)}" if listing.width else short(x)
+
+    listed = [value_row(ages(x), mass) for x, mass in listing.masses]
+    heading = [f"age ({unit})" if unit else "age", "probability"]
+    return [[""], heading, *listed, value_row("left in the tail", listing.tail)]
+
+
+def print_report(report: Report) -> None:
+    if report.name is not None:
+        print(f"Chain {printable(report.name)}")
+    print_columns(stage_rows(report.chain))
+    if assumption := _in_phase(report):
+        print(assumption)
+    rows = [[""], *_statistics_rows(report), *_figure_rows(report), *_run_rows(report)]
+    print_columns(rows + _contribution_rows(report) + _paper_rows(report))
+    if report.formula:
+        print(f"\nmean = {'withheld' if isinstance(report.formula, Withheld) else report.formula}")
+    if isinstance(report.listing, Listing):
+        print_columns(_listing_rows(report.listing, report.chain.unit))
     if report.ages:
-        print("\nAges without loss, from read 0:", *map(short, report.ages))
+        print(f"\nAges without loss, from {report.at} 0:", *map(short, report.ages))

@@ -1,5 +1,6 @@
 """One exact value as text or JSON."""
 
+from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from gmpy2 import mpq
@@ -9,6 +10,16 @@ from aoi_exact.exact.printing import decimal, fraction
 
 #: None stands for a value that does not exist, such as the largest age under loss.
 Value: TypeAlias = "mpq | Enclosure | None"
+
+
+@dataclass(frozen=True)
+class Withheld:
+    """In the place of a value that is out of reach."""
+
+    reason: str
+
+
+Reported: TypeAlias = "Value | Withheld"
 
 DECIMAL_DIGITS = 12
 ENCLOSURE_DIGITS = 40
@@ -20,6 +31,8 @@ def for_json(value: Any) -> Any:
         return {key: for_json(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [for_json(item) for item in value]
+    if isinstance(value, Withheld):
+        return {"withheld": value.reason}
     if isinstance(value, Enclosure):
         return dict(zip(("lower", "upper"), decimal_bounds(value, ENCLOSURE_DIGITS), strict=True))
     return fraction(value) if isinstance(value, mpq) else value

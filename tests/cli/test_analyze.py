@@ -1,3 +1,4 @@
+import json
 import os
 import subprocess
 from fractions import Fraction
@@ -9,6 +10,10 @@ from tests.command import COMMAND, document, on_a_terminal, refusal, run
 
 PERIODS = ["--receiver", 6, "--source", 10, "--network", 15]
 EXTENDED = [*PERIODS, "--source-offset", 3, "--network-offset", 4, "--model", "extended"]
+
+
+def line(label, *words):
+    return next(x for x in run(*words).stdout.splitlines() if x.startswith(label))
 
 
 def test_the_json_keys():
@@ -38,12 +43,12 @@ def test_an_enclosure_is_shown_as_one():
     words = ["analyze", "--receiver", "1e6", "--source", "1e6", "--network", 1, "--p", 0.5]
     mean = document(*words)["mean"]
     assert Fraction(mean["lower"]) <= 500_000 < Fraction(mean["upper"])
-    assert "(an enclosure)" in run(*words).stdout.splitlines()[0]
+    assert "(an enclosure)" in line("mean", *words)
 
 
 def test_long_fractions_are_shortened_on_a_terminal_only():
     words = ["analyze", "--receiver", "9000", "--source", "9000", "--network", "7", "--p", "0.9"]
-    assert len(run(*words).stdout.splitlines()[0]) > 17_000
+    assert len(line("mean", *words)) > 17_000
     shown = on_a_terminal(*words)
     assert " digits)" in shown
     assert len(shown) < 2000
@@ -56,7 +61,6 @@ def test_long_fractions_are_shortened_on_a_terminal_only():
         (["--p", "nan"], "not a finite number"),
         (["--p", "1,000"], "ambiguous"),
         (["--p", "1e-999999999"], "exponent"),
-        (["--network", -1], "period must be above 0"),
         (["--transmission-delay", -1], "cannot be negative"),
         (["--deadline", "3ms"], "no unit"),
         (["--quantile", 99], "quantile"),
@@ -67,6 +71,10 @@ def test_long_fractions_are_shortened_on_a_terminal_only():
 )
 def test_bad_input(words, cause):
     assert cause in refusal("analyze", *PERIODS, *words)
+
+
+def test_a_bad_period():
+    assert "period must be above 0" in refusal("analyze", *PERIODS[:4], "--network", -1)
 
 
 def test_symbolic():
@@ -101,3 +109,38 @@ def test_a_failure_to_write_is_not_a_finding():
     os.close(writer)
     assert (done.returncode, done.stderr) == (141, b"")
     assert "too long" in refusal("verify", "theorem-1", "--checkpoint", "x" * 300)
+
+
+def test_the_report_starts_with_what_was_read():
+    words = ["--receiver", "1s", "--source", "4Hz", "--network", "15,7ms", "--loss", "10%"]
+    lines = run("analyze", *words, "--receiver-offset", "2ms", "--deadline", 50).stdout.splitlines()
+    assert [x.split() for x in lines[1:4]] == [
+        ["source", "0.25", "s", "0", "0", "1"],
+        ["network", "0.0157", "s", "0", "0", "0.9", "(10%", "lost,", "independently)"],
+        ["receiver", "1", "s", "0.002", "s", "0", "1"],
+    ]
+    assert lines[-1].startswith("P(age > 50 s)")
+    assert not any("paper" in x or "in phase" in x for x in lines)
+
+
+def test_without_offsets_the_report_says_what_the_phases_can_cost():
+    words = ["analyze", "--receiver", "20ms", "--source", "10ms", "--network", "5ms"]
+    assert "in phase; otherwise the age can approach 15 ms" in line("With no offsets", *words)
+    assert "supremum" in line("max", *words, "--free-running")
+    free = document(*words, "--free-running", "--deadline", 12, "--quantile", "1/2")
+    assert free.keys() - document(*words).keys() == {"free_running"}
+    assert (free["max"], free["mean"], free["miss_probability"]) == ("15", "15/2", "9/100")
+    assert (free["quantiles"], free["paper"]) == ({"1/2": "15/2"}, None)
+
+
+def test_a_table_with_free_clocks():
+    table = "source,network,receiver,p\n10,5,20,1\n10,5,20,0.5\n"
+    found = json.loads(
+        run("analyze", "--input", "-", "--free-running", "--json", input=table).stdout
+    )
+    assert [(x["mean"], x["max"]) for x in found["results"]] == [("15/2", "15"), ("25/2", None)]
+
+
+def test_latex_has_no_bare_names():
+    lines = run("symbolic", *PERIODS, "--deadline", 30, "--latex", "--p", 0.5).stdout.splitlines()
+    assert [x[0] for x in lines] == ["\\"] * 3 + ["%"] * 3 and "_" not in "".join(lines[:3])

@@ -1,0 +1,67 @@
+"""aoi-exact offsets"""
+
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from typing import Annotated
+
+from aoi_exact.analysis.chains.work import watched
+from aoi_exact.cli import chains, options
+from aoi_exact.cli.options import text_option
+from aoi_exact.cli.output import print_json, progress_bar
+from aoi_exact.cli.signals import Signalled
+from aoi_exact.errors import blame, quoted
+from aoi_exact.exact.times import Time
+from aoi_exact.tables.reading import Options
+
+
+@contextmanager
+def _interruptible() -> Iterator[None]:
+    """Let Ctrl-C raise KeyboardInterrupt, at which the search gives what it has."""
+    handler = signal.getsignal(signal.SIGINT)
+    if handler != signal.SIG_IGN:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        yield
+    except KeyboardInterrupt:
+        raise Signalled(signal.SIGINT) from None
+    finally:
+        signal.signal(signal.SIGINT, handler)
+
+
+@options.with_table_flags
+def offsets(
+    stages: chains.Stages = None,
+    *,
+    let: chains.Let = False,
+    unit: chains.Unit = None,
+    minimize: Annotated[str, text_option("max|mean", "Of the reaction time. Default max.")] = "max",
+    time_limit: Annotated[
+        str, text_option("SECONDS", "For each chain's search. Default 10.")
+    ] = "10",
+    input: chains.Input = None,
+    only: chains.Only = None,
+    reading: Options,
+    as_json: options.Json = False,
+) -> None:
+    """Find the offsets that give a chain its least reaction time."""
+    from aoi_exact.offsets import best_offsets
+    from aoi_exact.reports.offsets import document, print_offsets
+
+    with blame("time limit"):
+        seconds = Time.read(time_limit).to("s")
+    results = []
+    for number, given in enumerate(chains.given_chains(stages, input, only, reading, let, unit)):
+        place = nullcontext() if given.name is None else blame(f"chain {quoted(given.name)}")
+        with place, _interruptible(), progress_bar() as progress, watched(progress):
+            best = best_offsets(given.chain, minimize, time_limit=seconds)
+        if as_json:
+            results.append(document(best, given.name))
+        else:
+            if number:
+                print()
+            print_offsets(given.chain, best, given.name)
+        if best.interrupted:
+            break
+    if as_json:
+        print_json(results[0] if input is None else {"results": results})

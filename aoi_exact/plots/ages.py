@@ -1,0 +1,239 @@
+"""The distribution of the age: its masses, and beside them its tail on a log axis."""
+
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from itertools import accumulate, pairwise
+from typing import Any
+
+from gmpy2 import mpq
+
+from aoi_exact.analysis.age_statistics import Ages
+from aoi_exact.analysis.statistics import Analysis, ChainAnalysis, analyze
+from aoi_exact.chain import Chain
+from aoi_exact.errors import blame
+from aoi_exact.exact.interval import Enclosure, ends, scaled
+from aoi_exact.exact.parsing import NumberLike, probability, rational
+from aoi_exact.exact.printing import decimal, short
+from aoi_exact.plots.style import BLUE, DARK, ORANGE, RED, Figure, drawn, entitle, number, styled
+from aoi_exact.reports.estimates import paper_values
+from aoi_exact.system import System, in_ticks
+
+_MAX_BARS, _MAX_POINTS, _PROBES = 160, 320, 24
+_LEFT_OF_BARS = mpq(1, 500)
+_MARGIN = mpq(1, 2)  # how far an axis grows for a line, as a share of the ages' range
+_LEAST_TAIL, _LEAST_FOR_DEADLINE = mpq(1, 10**6), mpq(1, 10**15)
+_DASHES = ["--", "-.", (0, (6, 2, 1, 2, 1, 2)), (0, (8, 3))]
+_POINTS = {"read": "at a read", "write": "at a write", "any": "at any instant"}
+
+
+def _end(ages: Ages, tail: mpq) -> mpq:
+    """The largest age, or else one not far above the least that is passed so seldom."""
+    if ages.is_bounded:
+        return mpq(ages.greatest)
+    span = ages.beyond(tail) - ages.least
+    probes = [ages.least + mpq(span * i, _PROBES) for i in range(1, _PROBES + 1)]
+    return next(
+        (x for x, y in zip(probes, ages.curve(probes), strict=True) if y <= tail), probes[-1]
+    )
+
+
+def _grid(ages: Ages, end: mpq, most: int) -> list[mpq]:
+    """Even steps from the least age until past `end`, that keep to the ages' own."""
+    steps = (end - ages.least) / ages.step
+    width = mpq(steps // most + 1)
+    if ages.is_continuous and steps < most:
+        width = mpq(1, most // (steps // 1 + 1))
+    count = -(-steps // width) if ages.is_continuous else steps // width + 1
+    return [ages.least + i * width * ages.step for i in range(count + 1)]
+
+
+@dataclass
+class _Panel:
+    """Axes that take exact times in ticks."""
+
+    axes: Any
+    tick: mpq
+    origin: mpq
+    first: mpq
+    last: mpq
+
+    def x(self, ticks: mpq | Enclosure) -> float:
+        return drawn((sum(ends(ticks)) / 2 - self.origin) * self.tick)
+
+    def reach(self, ticks: mpq | Enclosure, share: mpq = _MARGIN) -> bool:
+        """Widen the axis to this time, unless that would squeeze the ages."""
+        time, room = ends(ticks)[0], max(self.last - self.first, 1) * share
+        if is_near := bool(self.first - room <= time <= self.last + room):
+            self.axes.update_datalim([(self.x(time), 1)], updatey=False)
+        return is_near
+
+
+def _draw_masses(panel: _Panel, ages: Ages, edges: list[mpq], unit: str | None) -> list[str]:
+    """Return what the axis' label must say of the bars."""
+    width = edges[1] - edges[0]
+    tails = ages.curve(edges if ages.is_continuous else [x - 1 for x in edges])
+    masses = [max(x - y, mpq(0)) for x, y in pairwise(tails)]
+    notes = (
+        [] if ages.is_bounded else [f"{decimal(100 * max(tails[-1], 0), 2)}% lies beyond the bars"]
+    )
+    if ages.is_continuous:
+        heights = [drawn(mass / (width * panel.tick)) for mass in masses]
+        panel.axes.stairs(heights, list(map(panel.x, edges)), fill=True, color=BLUE, zorder=2)
+        panel.axes.set_ylabel(f"probability density{f' per {unit}' if unit else ''}")
+        return notes
+    centres = [panel.x(x + (width - ages.step) / 2) for x in edges[:-1]]
+    thickness = drawn(width * panel.tick)
+    if width == ages.step:
+        thickness *= 0.6 * min(len(centres) / 8, 1)
+    else:
+        notes.append(f"{decimal(width / ages.step, 4)} ages to a bar")
+    panel.axes.bar(centres, list(map(float, masses)), thickness, color=BLUE, zorder=2)
+    panel.axes.set_ylabel("probability")
+    return notes
+
+
+def _draw_tail(panel: _Panel, ages: Ages) -> None:
+    xs = _grid(ages, panel.last, _MAX_POINTS)
+    tails = [max(float(y), 0) for y in ages.curve(xs)]
+    bottom = min([y for y in tails if y > 1e-25], default=1) / (4 if ages.is_bounded else 1.5)
+    is_stepped = not ages.is_continuous and xs[1] - xs[0] == ages.step
+    if ages.is_bounded and not is_stepped:
+        xs[-1] = panel.last
+    elif ages.is_bounded:
+        del xs[-1], tails[-1]
+    style = "steps-post" if is_stepped else "default"
+    before = xs[0] - ((panel.last - xs[0]) / 40 or ages.step)
+    points = (
+        [panel.x(x) for x in [before, xs[0], *xs]],
+        [1, 1, *(max(y, bottom / 1e3) for y in tails)],
+    )
+    panel.axes.plot(*points, drawstyle=style, color=DARK, lw=1.3, zorder=3)
+    panel.axes.set(yscale="log", ylim=(min(bottom, 0.08), 1.5), ylabel="P(age > x)")
+    panel.axes.grid(axis="y", color="0.9", lw=0.6)
+
+
+def _draw_samples(
+    left: _Panel, right: _Panel, ages: Ages, edges: list[mpq], counts: Mapping[mpq, int]
+) -> Any:
+    total, width = sum(counts.values()), edges[1] - edges[0]
+    is_single = width == ages.step and not ages.is_continuous and len(counts) <= 4 * _MAX_BARS
+    centre = width / 2 if ages.is_continuous else (width - ages.step) / 2
+    bins = Counter[mpq]()
+    for age, count in counts.items():
+        bins[age if is_single else age - (age - edges[0]) % width + centre] += count
+    per = total * (width * left.tick if ages.is_continuous else 1)
+    shown = [x for x in bins if left.reach(x, mpq(1 if ages.is_bounded or x < left.last else 0))]
+    xs = sorted(counts)
+    hidden = sum(counts[x] for x in xs if not right.reach(x, mpq(1)))
+    label = f"{total:,} samples" + (f" ({hidden:,} off the axis)" if hidden else "")
+    heights = [drawn(mpq(bins[x]) / per) for x in shown]
+    style = {"color": "black", "ms": 2.5, "zorder": 5, "label": label}
+    (marks,) = left.axes.plot(list(map(left.x, shown)), heights, "o", **style)
+    above = list(accumulate((-counts[x] for x in xs), initial=total))
+    picked = xs[:: len(xs) // _MAX_POINTS + 1]
+    points = [(x, above[bisect_right(xs, x)]) for x in picked if right.reach(x, mpq(1))]
+    points = [(x, count) for x, count in points if count]
+    right.axes.plot([right.x(x) for x, _ in points], [n / total for _, n in points], "o", **style)
+    return marks
+
+
+@styled()
+def distribution(
+    system: System | Chain,
+    deadline: NumberLike = None,
+    *,
+    quantiles: Iterable[NumberLike] = (),
+    at: str = "read",
+    samples: Mapping[NumberLike, int] | None = None,
+) -> Figure:
+    """Draw the masses of the age, and P(age > x) on a log axis, for a system or a chain.
+
+    The mean, the quantiles, the deadline and any bounds of the paper are marked. `samples` maps
+    ages to how often a simulator gave them, and is laid over the exact values.
+    """
+    age = analyze(system, at)
+    ages, tick, unit = age.ticks, system.tick, system.unit
+    with blame("quantile"):
+        levels = sorted(set(map(probability, quantiles)))
+    depth = min([_LEAST_TAIL, *((1 - level) / 3 for level in levels if level < 1)])
+    if (
+        deadline is not None
+        and (missed := ends(age.miss_probability(deadline))[0]) > _LEAST_FOR_DEADLINE
+    ):
+        depth = min(depth, missed / 3)
+    first, lasts = (
+        mpq(ages.least),
+        (_end(ages, _LEFT_OF_BARS), _end(ages, max(depth, mpq(1, 10**24)))),
+    )
+    # Far from 0, floats could not tell the ages apart, so the axes then start at the least age.
+    origin = first if first > 10**4 * (lasts[0] - first + ages.step) else mpq(0)
+    figure = Figure(figsize=(7.2, 3.7), layout="constrained")
+    left, right = (
+        _Panel(x, tick, origin, first, last)
+        for x, last in zip(figure.subplots(1, 2), lasts, strict=True)
+    )
+    edges = _grid(ages, left.last, _MAX_BARS)
+    notes = _draw_masses(left, ages, edges, unit)
+    _draw_tail(right, ages)
+    handles = _marks(left, right, age, levels, deadline)
+    if samples:
+        counts = {rational(x) / tick: count for x, count in samples.items()}
+        handles.append(_draw_samples(left, right, ages, edges, counts))
+    less = f", less {short(origin * tick)}" if origin else ""
+    name = f"age {_POINTS[at]}{less}" + (f" ({unit})" if unit else "")
+    left.axes.set_xlabel("\n".join([name, "; ".join(notes)]).strip())
+    right.axes.set_xlabel(f"x{less}" + (f" ({unit})" if unit else ""))
+    for panel in (left, right):
+        panel.axes.locator_params(axis="x", nbins=5)
+        if panel.first == panel.last:  # a single age
+            middle, half = panel.x(first), 1.1 * drawn(ages.step * tick)
+            panel.axes.set(xlim=(middle - half, middle + half), xticks=[middle])
+    entitle(figure, system if isinstance(system, Chain) else Chain.from_system(system))
+    figure.legend(handles=handles, loc="outside lower center", ncols=3)
+    return figure
+
+
+def _marks(
+    left: _Panel,
+    right: _Panel,
+    age: Analysis | ChainAnalysis,
+    levels: list[mpq],
+    deadline: NumberLike,
+) -> list[Any]:
+    """Draw the vertical lines, and return what the legend is to show."""
+    unit, tick, handles = age.subject.unit, age.subject.tick, []
+
+    def mark(time: mpq | Enclosure, label: str, more: str = "", **style: Any) -> None:
+        ticks = scaled(time, 1 / tick)
+        near = [panel for panel in (left, right) if panel.reach(ticks)]
+        label = f"{label}: {number(time, unit)}{more}" + ("" if near else ", off the axis")
+        style = {"lw": 1.1, "zorder": 4} | style
+        for panel in near:
+            panel.axes.axvline(panel.x(ticks), **style)
+        handles.extend(right.axes.plot([], [], label=label, **style))
+
+    mark(age.mean, "mean", color="black")
+    paper = paper_values(age, levels) if isinstance(age, Analysis) else None
+    for i, level in enumerate(levels):
+        percent, dashes = f"{short(100 * level)}%", _DASHES[i % len(_DASHES)]
+        mark(age.quantile(level), f"{percent} quantile", color="0.35", ls=dashes)
+        if paper and paper.quantile_bounds and paper.max_bound is None:
+            mark(
+                paper.quantile_bounds[str(level)],
+                f"paper's {percent} bound",
+                color=ORANGE,
+                ls=dashes,
+            )
+    if deadline is not None:
+        missed = number(scaled(age.miss_probability(deadline), 100), digits=3)
+        time = in_ticks(age.subject, deadline, "deadline") * tick  # type: ignore[arg-type,unused-ignore]
+        mark(time, "deadline", f" ({missed}% missed)", color=RED, ls=":", lw=1.8)
+    if paper and left.first < left.last:
+        if paper.max_bound is not None:
+            mark(paper.max_bound, "paper's bound on the max", color=ORANGE, ls="--")
+        band = (left.x((paper.mean.estimate + x * paper.mean.radius) / tick) for x in (-1, 1))
+        label = "paper's bounds on the mean"
+        handles.append(left.axes.axvspan(*band, color="#fdd9a8", label=label, zorder=1, lw=0))
+    return handles

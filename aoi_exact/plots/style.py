@@ -1,0 +1,108 @@
+"""What all figures share: matplotlib's settings, titles, and saving."""
+
+import logging
+import os
+import textwrap
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from os import PathLike
+from pathlib import Path
+
+from gmpy2 import mpq
+
+from aoi_exact.chain import Chain
+from aoi_exact.errors import InputError, LimitError
+from aoi_exact.exact.interval import Enclosure, ends
+from aoi_exact.exact.printing import decimal
+from aoi_exact.files import atomic
+from aoi_exact.reports.rows import printable
+from aoi_exact.reports.values import decimal_text
+
+# Figures need no backend, but matplotlib will not load if the environment names an unknown one.
+_backend = os.environ.pop("MPLBACKEND", None)
+try:
+    import matplotlib
+    from matplotlib.backend_bases import FigureCanvasBase
+    from matplotlib.figure import Figure as Figure
+except ImportError:
+    raise InputError('plots need the extra "plot": pip install ".[plot]"') from None
+finally:
+    if _backend:
+        os.environ["MPLBACKEND"] = _backend
+if _backend and matplotlib.rcParams._get_backend_or_none() is None:  # type: ignore[attr-defined]
+    with suppress(ValueError):
+        matplotlib.rcParams["backend"] = _backend
+
+BLUE, DARK, ORANGE, RED = "#7fa8cf", "#1f4e79", "#c66a00", "#c0152f"
+_MAX_DESCRIBED = 8
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    """Labels are plain text, whatever the user's settings, and PDFs get TrueType fonts."""
+    with matplotlib.rc_context():
+        matplotlib.rc("text", usetex=False)
+        matplotlib.rc("pdf", fonttype=42)
+        matplotlib.rc("ps", fonttype=42)
+        matplotlib.rc("font", size=9)
+        matplotlib.rc("legend", frameon=False, fontsize=8)
+        matplotlib.rc("axes.spines", top=False, right=False)
+        yield
+
+
+def file_format(path: Path) -> str:
+    suffix = path.suffix.lower().removeprefix(".") or "png"
+    if suffix not in FigureCanvasBase.get_supported_filetypes() or suffix == "pgf":
+        raise InputError(f"cannot draw to {path.name}; use .png, .svg or .pdf")
+    return suffix
+
+
+def save(figure: Figure, path: str | PathLike[str]) -> None:
+    """Write a figure whole or not at all, in the format of the path's suffix."""
+    with atomic(Path(path)) as file, styled(), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        figure.savefig(file, format=file_format(Path(path)), dpi=200)
+    if any("Glyph" in str(warning.message) for warning in caught):
+        logging.getLogger(__name__).warning("the plot's font lacks some letters of a name")
+
+
+def drawn(value: mpq | Enclosure) -> float:
+    if abs(middle := sum(ends(value)) / 2) > 10**300:
+        raise LimitError("these times are past the limit of 1e300 for a plot; use a larger unit")
+    return float(middle)
+
+
+def number(value: mpq | Enclosure, unit: str | None = None, digits: int = 5) -> str:
+    """The digits that the value settles, or else an upper bound."""
+    text = decimal_text(value, digits) or f"≤ {decimal(ends(value)[1], digits, 'up')}"
+    return f"{text} {unit}" if unit else text
+
+
+def literal(name: str) -> str:
+    """A user's name, short, and not read as mathematics."""
+    name = printable(name)
+    return (name if len(name) <= 24 else f"{name[:23]}…").replace("$", r"\$")
+
+
+def entitle(figure: Figure, chain: Chain, with_p: bool = True) -> None:
+    """Give the stages in the title, with all that is not at its default."""
+    if len(chain.stages) > _MAX_DESCRIBED:
+        periods = [stage.period for stage in chain.stages]
+        span = f"{number(min(periods))} to {number(max(periods), chain.unit)}"
+        figure.suptitle(f"A chain of {len(periods)} stages with periods from {span}", fontsize=9)
+        return
+    described = []
+    for stage in chain.stages:
+        notes = ["free"] if stage.free else []
+        for name in ("offset", "delay"):
+            if time := getattr(stage, name):
+                notes.append(f"{name} {number(time, chain.unit, 6)}")
+        if stage.p < 1 and with_p:
+            notes.append(f"p = {number(stage.p, digits=9)}")
+        if stage.burst:
+            notes.append(f"bursts of {number(stage.burst)}")
+        text = f"{literal(stage.name or '')} {number(stage.period, chain.unit, 6)}".strip()
+        described.append((f"{text} ({', '.join(notes)})" if notes else text).replace(" ", "\xa0"))
+    width = int(figure.get_figwidth() * 14.5)
+    figure.suptitle(textwrap.fill(" →\xa0".join(described), width), fontsize=8.5)
