@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import time
@@ -60,9 +61,15 @@ def wait_for(condition):
     raise TimeoutError
 
 
+def with_default_signals():
+    """For a child of tests that run in the background or under nohup, which ignore some."""
+    for number in (signal.SIGINT, signal.SIGHUP):
+        signal.signal(number, signal.SIG_DFL)
+
+
 @contextmanager
 def process(words, **options):
-    with subprocess.Popen(words, text=True, **options) as child:
+    with subprocess.Popen(words, text=True, preexec_fn=with_default_signals, **options) as child:
         try:
             yield child
         finally:

@@ -3,19 +3,24 @@
 import logging
 import multiprocessing
 import os
+import pickle
+import pkgutil
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Future, ProcessPoolExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
-from aoi_exact.errors import InputError, RunError, quoted
+from aoi_exact.errors import InputError, RunError, quoted, signals_held
 
 _BACKLOG_PER_WORKER = 8
 _CONNECT_SECONDS = 10
+_SECONDS_BETWEEN_COUNTS = 1
+_MOST_ON_WINDOWS = 61  # what one process can wait for there
 
 
 @dataclass(frozen=True)
@@ -46,15 +51,29 @@ def _end_with(lifeline: Connection) -> None:
 
 
 @contextmanager
+def _starting() -> Iterator[None]:
+    """A process that starts in here is deaf to the terminal's signals, even while it imports."""
+    with signals_held(), ExitStack() as stack:
+        if hasattr(signal, "pthread_sigmask"):
+            before = signal.pthread_sigmask(signal.SIG_BLOCK, (signal.SIGINT, signal.SIGHUP))
+            stack.callback(signal.pthread_sigmask, signal.SIG_SETMASK, before)
+        yield
+
+
+@contextmanager
 def local(jobs: int) -> Iterator[Workers]:
     if jobs == 1:
         yield Workers(_at_once, lambda: 1)
         return
+    if sys.platform == "win32":
+        jobs = min(jobs, _MOST_ON_WINDOWS)
     context = multiprocessing.get_context("spawn")
     theirs, ours = context.Pipe(duplex=False)
-    with theirs, ours, ProcessPoolExecutor(jobs, context, _end_with, (theirs,)) as pool:
+    with _starting():
+        pool = ProcessPoolExecutor(jobs, context, _end_with, (theirs,))
+    with theirs, ours, pool:
         try:
-            yield Workers(pool.submit, lambda: _BACKLOG_PER_WORKER * jobs)
+            yield Workers(_starting()(pool.submit), lambda: _BACKLOG_PER_WORKER * jobs)
         except BrokenExecutor:
             raise RunError("a worker died, so the run has no verdict") from None
         except BaseException:
@@ -65,8 +84,37 @@ def local(jobs: int) -> Iterator[Workers]:
 @contextmanager
 def cluster(address: str) -> Iterator[Workers]:
     """Dask reruns the shards of a worker that dies, and waits while it has no workers."""
+
+    # A nested function travels as code, so the scheduler does not need this package.
+    def aoi_exact_shard(task: bytes) -> Any:
+        function, *arguments = pickle.loads(task)
+        return function(*arguments)
+
+    with _connected(address) as client:
+        try:
+            _probe(client)
+            executor = client.get_executor(pure=False)
+            with _counting_threads(client) as threads:
+                yield Workers(
+                    lambda *task: executor.submit(aoi_exact_shard, pickle.dumps(task)),
+                    lambda: _BACKLOG_PER_WORKER * max(1, threads()),
+                )
+        except (InputError, RunError):
+            raise
+        except Exception as error:
+            if isinstance(error, ImportError):
+                cause = f"a worker cannot import aoi-exact ({error}); install it on every worker"
+            elif isinstance(error, CancelledError) or client.status != "running":
+                cause = "the scheduler is gone, or cancelled the work"
+            else:
+                cause = f"the cluster failed ({' '.join(str(error).split())})"
+            raise RunError(f"the run has no verdict: {cause}") from None
+
+
+@contextmanager
+def _connected(address: str) -> Iterator[Any]:
     try:
-        from distributed import Client, KilledWorker
+        from distributed import Client
         from distributed.comm import get_address_host_port
     except ImportError:
         raise InputError(
@@ -74,19 +122,59 @@ def cluster(address: str) -> Iterator[Workers]:
         ) from None
     try:
         get_address_host_port(address)  # the client would take its whole timeout to notice
-    except (ValueError, TypeError):
+    except (ValueError, TypeError, ImportError, NotImplementedError):
         raise InputError(f"scheduler: {quoted(address)} is not like tcp://HOST:PORT") from None
-    try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"no Dask scheduler answers at {quoted(address)}: {error}") from None
-    with client:
-        if not client.nthreads():
-            logging.getLogger(__name__).warning("the scheduler has no workers yet; waiting for one")
+    client = Client.__new__(Client)
+    with _dask_hushed():
         try:
-            yield Workers(
-                client.get_executor(pure=False).submit,
-                lambda: _BACKLOG_PER_WORKER * max(1, sum(client.nthreads().values())),
-            )
-        except (KilledWorker, CancelledError, OSError, ImportError) as error:
-            raise RunError(f"the cluster failed, so the run has no verdict: {error}") from None
+            client.__init__(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except Exception as error:
+            client.status = "closed"  # or its finalizer waits 20 s, and prints a traceback
+            cause = " ".join(str(error).split())
+            if isinstance(error, TypeError) and "ssl_context" in cause:
+                cause = "TLS needs certificates, under distributed.comm.tls in Dask's configuration"
+            raise InputError(f"no Dask scheduler answers at {quoted(address)}: {cause}") from None
+        with client:
+            yield client
+
+
+@contextmanager
+def _dask_hushed() -> Iterator[None]:
+    """Dask logs a traceback for each failure that it also raises."""
+    with ExitStack() as stack:
+        for name in ("distributed", "distributed.client", "tornado.application", "asyncio"):
+            logger = logging.getLogger(name)
+            stack.callback(logger.setLevel, logger.level)
+            logger.setLevel(logging.CRITICAL)
+        yield
+
+
+def _probe(client: Any) -> None:
+    """Stop before the work if a worker lacks this package."""
+    replies = client.run(pkgutil.resolve_name, f"{__name__}:all_cores", on_error="return")
+    for worker, reply in replies.items():
+        if isinstance(reply, ImportError):
+            raise ImportError(f"{worker}: {reply}")
+
+
+@contextmanager
+def _counting_threads(client: Any) -> Iterator[Callable[[], int]]:
+    """Keep count of the cluster's threads, and say so whenever there are none."""
+    threads, over = sum(client.nthreads().values()), threading.Event()
+    note = logging.getLogger(__name__).warning
+
+    def watch() -> None:
+        nonlocal threads
+        with suppress(Exception):  # if the scheduler is gone, the shards report it
+            while not over.wait(_SECONDS_BETWEEN_COUNTS):
+                before, threads = threads, sum(client.nthreads().values())
+                if before and not threads:
+                    note("the scheduler has no workers left; waiting for one")
+
+    if not threads:
+        note("the scheduler has no workers yet; waiting for one")
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield lambda: threads
+    finally:
+        over.set()
