@@ -1,15 +1,20 @@
 """aoi-exact hunt"""
 
-import os
-import tempfile
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from aoi_exact.analysis.statistics import analyze
 from aoi_exact.cli.options import Json, refuse, text_option
-from aoi_exact.cli.output import analyze_command, assignments, print_json, without_defaults
+from aoi_exact.cli.output import (
+    analyze_command,
+    assignments,
+    print_json,
+    progress_bar,
+    without_defaults,
+)
 from aoi_exact.conformance.values import Tolerance
 from aoi_exact.errors import InputError
 from aoi_exact.reports.columns import print_columns
@@ -17,6 +22,9 @@ from aoi_exact.system import System
 
 if TYPE_CHECKING:
     from aoi_exact.hunt import Search
+
+#: A search, and the JSON keys that the command adds to it.
+_Outcome = tuple["Search", dict[str, Any]]
 
 
 def hunt(
@@ -26,14 +34,35 @@ def hunt(
     claim: Annotated[str | None, text_option("ID", "Search a built-in claim instead.")] = None,
     program: Annotated[str | None, text_option("COMMAND", "Test a program instead.")] = None,
     model: Annotated[
-        str | None, text_option("NAME", "basic (default), extended or general.")
+        str | None,
+        text_option(
+            "NAME", "basic, extended or general. Default: the least that varies each name."
+        ),
     ] = None,
     assume: Annotated[
         list[str] | None, text_option("EXPR", "Narrow the space. Repeatable.")
     ] = None,
-    max_period: Annotated[int | None, typer.Option(help="The largest period. Default 300.")] = None,
-    examples: Annotated[int, typer.Option(help="How many different examples to try.")] = 1000,
-    seed: Annotated[int, typer.Option(help="The same seed repeats the same search.")] = 0,
+    max_period: Annotated[
+        int | None, typer.Option(help="The largest period. Default 300, or 21 with --exhaustive.")
+    ] = None,
+    examples: Annotated[
+        int | None, typer.Option(help="How many different examples to try. Default 1000.")
+    ] = None,
+    seed: Annotated[
+        int | None, typer.Option(help="The same seed repeats the same search. Default 0.")
+    ] = None,
+    exhaustive: Annotated[
+        bool, typer.Option("--exhaustive", help="Decide every system of a finite space.")
+    ] = False,
+    jobs: Annotated[
+        int | None, typer.Option(help="Processes for --exhaustive. Default: all cores.")
+    ] = None,
+    checkpoint: Annotated[
+        Path | None, text_option("FILE", "Save --exhaustive here, and resume from here.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, text_option("ADDRESS", "Run --exhaustive on this Dask cluster.")
+    ] = None,
     tolerance: Annotated[
         str | None, text_option("NUMBER", "For a program's decimals: 1e-9, or relative as 1e-7%.")
     ] = None,
@@ -41,16 +70,32 @@ def hunt(
     as_json: Json = False,
 ) -> None:
     """Search for a counterexample to a statement or a program."""
+    from aoi_exact.hunt.search import DEFAULT_EXAMPLES
+
     if [expression, claim, program].count(None) != 2:
         raise InputError("give one of: an expression, --claim ID, --program COMMAND")
     if program is None:
         refuse("goes with --program", tolerance=tolerance, timeout=timeout)
     if claim is not None:
         refuse("does not go with --claim", model=model, assume=assume, max_period=max_period)
-    space = {"model": model or "basic", "assume": assume or (), "examples": examples, "seed": seed}
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ["HYPOTHESIS_STORAGE_DIRECTORY"] = folder  # or it litters the working directory
-        result, more = _search(expression, claim, program, tolerance, timeout, max_period, space)
+        refuse("does not go with --claim; verify enumerates a claim", exhaustive=exhaustive)
+    if program is not None:
+        refuse("does not go with --program", exhaustive=exhaustive)
+    if scheduler is not None:
+        refuse("counts local processes, so it does not go with --scheduler", jobs=jobs)
+    running = {"jobs": jobs, "checkpoint": checkpoint, "scheduler": scheduler}
+    if exhaustive:
+        refuse("does not go with --exhaustive", examples=examples, seed=seed)
+        how: dict[str, Any] = running | {"exhaustive": True}
+    else:
+        refuse("goes with --exhaustive", **running)
+        how = {"examples": DEFAULT_EXAMPLES if examples is None else examples, "seed": seed or 0}
+    if claim is not None:
+        result, more = _claim(claim, how)
+    elif program is not None:
+        result, more = _program(program, tolerance, timeout, model, assume or [], max_period, how)
+    else:
+        result, more = _expression(expression or "", model, assume or [], max_period, how)
     if as_json:
         print_json(asdict(result) | more)
     else:
@@ -59,39 +104,56 @@ def hunt(
         raise typer.Exit(1)
 
 
-def _search(
-    expression: str | None,
-    claim: str | None,
-    program: str | None,
+def _claim(id: str, how: dict[str, Any]) -> _Outcome:
+    from aoi_exact.hunt.claims import hunt_claim, system_of
+
+    result = hunt_claim(id, **how)
+    case = result.counterexample and system_of(id, result.counterexample)
+    return result, {"command": analyze_command(case) if case else None}
+
+
+def _program(
+    command: str,
     tolerance: str | None,
     timeout: float | None,
+    model: str | None,
+    assume: list[str],
     max_period: int | None,
-    space: dict[str, Any],
-) -> "tuple[Search, dict[str, Any]]":
-    from aoi_exact import hunt as hunts
+    how: dict[str, Any],
+) -> _Outcome:
     from aoi_exact.conformance.program import hunt_program
-    from aoi_exact.hunt.claims import describe, system_of
-    from aoi_exact.hunt.expression import analyze_flags, statement
+    from aoi_exact.hunt.conjecture import describe
+    from aoi_exact.hunt.models import chosen_model
     from aoi_exact.hunt.search import DEFAULT_MAX_PERIOD
 
-    space["max_period"] = DEFAULT_MAX_PERIOD if max_period is None else max_period
-    more: dict[str, Any] = {"space": "the {model} model, periods 1…{max_period}".format(**space)}
-    if claim is not None:
-        result = hunts.hunt_claim(claim, examples=space["examples"], seed=space["seed"])
-        more["space"] = describe(claim)
-    elif program is not None:
-        seconds = 5 if timeout is None else timeout
-        outcome = hunt_program(program, Tolerance.read(tolerance), seconds, **space)
-        result, more["compared"], more["fault"] = outcome.search, outcome.compared, outcome.fault
-    else:
-        result = hunts.hunt(expression or "", **space)
-    more["command"] = None
-    if example := result.counterexample:
-        case, flags = system_of(claim, example) if claim else example.parameters, []
-        if expression:
-            flags = analyze_flags(statement(expression, space["model"]), analyze(System(**case)))
-        more["command"] = analyze_command(case, *flags) if case else None
-    return result, more
+    model, seconds = chosen_model(model, assume), 5 if timeout is None else timeout
+    top = DEFAULT_MAX_PERIOD if max_period is None else max_period
+    outcome = hunt_program(
+        command, Tolerance.read(tolerance), seconds, model, assume, max_period=top, **how
+    )
+    example = outcome.search.counterexample
+    return replace(outcome.search, space=describe(model, top)), {
+        "compared": outcome.compared,
+        "fault": outcome.fault,
+        "command": example and analyze_command(example.parameters),
+    }
+
+
+def _expression(
+    text: str, model: str | None, assume: list[str], max_period: int | None, how: dict[str, Any]
+) -> _Outcome:
+    from aoi_exact.hunt import hunt
+    from aoi_exact.hunt.expression import analyze_flags
+
+    with progress_bar(wanted="exhaustive" in how) as progress:
+        result = hunt(
+            text, model=model, assume=assume, max_period=max_period, progress=progress, **how
+        )
+    if result.counterexample is None:
+        return result, {"command": None}
+    case: dict[str, Any] = result.counterexample.parameters
+    flags = analyze_flags(text, analyze(System(**case)))
+    return result, {"command": analyze_command(case, *flags)}
 
 
 def _print_search(result: "Search", more: dict[str, Any]) -> None:
@@ -99,8 +161,8 @@ def _print_search(result: "Search", more: dict[str, Any]) -> None:
     if more.get("fault"):
         print(f"The program {more['fault']}\nThat was after {result.examples:,} answers, at:")
     else:
-        ending = ":" if example else "."
-        print(f"{str(result).capitalize()} ({more['space']}, seed {result.seed}){ending}")
+        where = result.space if result.exhaustive else f"{result.space}, seed {result.seed}"
+        print(f"{str(result).capitalize()} ({where}){':' if example else '.'}")
     if example:
         print(f"  {assignments(without_defaults(example.parameters))}")
         print_columns([[name, "=", value] for name, value in example.values.items()], "  ")

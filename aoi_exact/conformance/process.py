@@ -7,9 +7,9 @@ import signal
 import subprocess
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 
-from aoi_exact.errors import InputError, quoted
+from aoi_exact.errors import InputError, quoted, signals_held
 
 _MAX_REPLY = 1 << 22
 _KEPT_STDERR = 400
@@ -87,18 +87,23 @@ def started(command: str, timeout: float) -> Iterator[Child]:
         raise InputError("driving a program needs Linux, macOS or another POSIX system")
     if not 0 < timeout <= 86_400:
         raise InputError("timeout: must be above 0 and at most 86400 seconds")
+    with ExitStack() as stack:
+        with signals_held():
+            process = stack.enter_context(_start(command))
+            stack.callback(_kill_group, process.pid)
+        yield Child(process, timeout)
+
+
+def _start(command: str) -> subprocess.Popen[bytes]:
     pipe = subprocess.PIPE
     try:
         words = shlex.split(command) or [""]
-        process = subprocess.Popen(
-            words, stdin=pipe, stdout=pipe, stderr=pipe, start_new_session=True
-        )
+        return subprocess.Popen(words, stdin=pipe, stdout=pipe, stderr=pipe, start_new_session=True)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", error)
         raise InputError(f"cannot start {quoted(command)}: {reason}") from None
-    with process:
-        try:
-            yield Child(process, timeout)
-        finally:
-            with suppress(ProcessLookupError, PermissionError):
-                os.killpg(process.pid, signal.SIGKILL)
+
+
+def _kill_group(leader: int) -> None:
+    with suppress(ProcessLookupError, PermissionError):
+        os.killpg(leader, signal.SIGKILL)

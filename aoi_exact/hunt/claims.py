@@ -1,5 +1,6 @@
 """A built-in claim, sampled far beyond its enumerated range."""
 
+from dataclasses import replace
 from typing import Any
 
 from hypothesis import strategies as st
@@ -45,17 +46,10 @@ def hunt_claim(id: str, *, examples: int = DEFAULT_EXAMPLES, seed: int = 0) -> S
         raise InputError(f"{quoted(id)} is a group of claims; name one, such as {claim.id}")
     if not claim.space.sizes:
         raise InputError(f"{claim.id} is one identity, with nothing to search; use verify")
-    return search(
-        _cases(claim.space), lambda case: claim.counterexample(dict(case)), examples, seed
-    )
-
-
-def describe(id: str) -> str:
-    """What `hunt_claim` searches, in a few words."""
-    space = select([id])[0].space
-    return (
-        f"{id}, {'periods' if space.sizes == PERIODS else ', '.join(space.sizes)} 1…{space.reach}"
-    )
+    space = claim.space
+    result = search(_cases(space), lambda case: claim.counterexample(dict(case)), examples, seed)
+    sizes = "periods" if space.sizes == PERIODS else ", ".join(space.sizes)
+    return replace(result, space=f"{id}, {sizes} 1…{space.reach}")
 
 
 def system_of(id: str, example: Counterexample) -> dict[str, str]:

@@ -2,34 +2,68 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from itertools import product
+from functools import partial
+from itertools import chain
 from math import gcd
+from os import PathLike
+from pathlib import Path
 
 from aoi_exact.analysis.statistics import Analysis, analyze
 from aoi_exact.checking.claim import Counterexample, Excluded
-from aoi_exact.errors import LimitError
-from aoi_exact.hunt.expression import evaluate, shown_values, statement
+from aoi_exact.checking.space import unrank
+from aoi_exact.claims.catalog import DEFAULT_BOUND
+from aoi_exact.errors import InputError, LimitError
+from aoi_exact.hunt.exhaustive import decide
+from aoi_exact.hunt.expression import compiled, shown_values, statement
+from aoi_exact.hunt.models import chosen_model
 from aoi_exact.hunt.search import DEFAULT_EXAMPLES, DEFAULT_MAX_PERIOD, Search, search
 from aoi_exact.strategies import systems
 from aoi_exact.system import MAX_DIGITS, PERIODS, System, parameters
 
-_SMALL = sorted(product(range(1, 16), repeat=3), key=lambda periods: (max(periods), periods))
+_SMALL = 15
+
+
+def _triples(max_period: int) -> Iterator[tuple[int, ...]]:
+    """From small to large, as `verify` takes them."""
+    return (unrank(rank, 3) for rank in range(max_period**3))
 
 
 def _smaller(system: System, model: str) -> Iterator[System]:
-    """The system with small periods instead of its own, from the smallest up."""
+    """The system with small periods instead of its own, and then with one of them made small."""
     own = (system.receiver, system.source, system.network)
+    one_small = ((*own[:i], x, *own[i + 1 :]) for i in range(3) for x in range(1, _SMALL + 1))
     return (
         replace(system, **dict(zip(PERIODS, periods, strict=True)))  # type: ignore[arg-type]
-        for periods in _SMALL
+        for periods in chain(_triples(_SMALL), one_small)
         if (max(periods), periods) < (max(own), own) and (model == "general" or gcd(*periods) == 1)
     )
+
+
+def _judge(
+    wrong_values: Callable[[Analysis], dict[str, str] | None], assume: Iterable[str], model: str
+) -> Callable[[System], Counterexample | None]:
+    assumptions = [compiled(statement(text, model)) for text in assume]
+
+    def judge(system: System) -> Counterexample | None:
+        age = analyze(system)
+        for assumption in assumptions:
+            if not assumption(age):
+                raise Excluded
+        values = wrong_values(age)
+        return None if values is None else Counterexample(parameters(system), values)
+
+    return judge
+
+
+def describe(model: str, max_period: int) -> str:
+    """What `search_systems` searches, in a few words."""
+    return f"the {model} model, periods 1…{max_period}"
 
 
 def search_systems(
     wrong_values: Callable[[Analysis], dict[str, str] | None],
     model: str,
-    assume: str | Iterable[str],
+    assume: Iterable[str],
     examples: int,
     seed: int,
     max_period: int,
@@ -37,38 +71,60 @@ def search_systems(
     """Look for a system that meets the assumptions and for which `wrong_values` is not None."""
     if max_period >= 10 ** (MAX_DIGITS - 1):
         raise LimitError(f"max_period: the limit is {MAX_DIGITS - 1} digits")
-    cases = systems(model, max_period)
-    assumptions = [statement(x, model) for x in ([assume] if isinstance(assume, str) else assume)]
 
-    def judge(system: System) -> Counterexample | None:
-        age = analyze(system)
-        if not all(evaluate(assumption, age) for assumption in assumptions):
-            raise Excluded
-        values = wrong_values(age)
-        return None if values is None else Counterexample(parameters(system), values)
+    def every_basic() -> Iterator[System]:
+        return (System(*periods) for periods in _triples(max_period) if gcd(*periods) == 1)
 
-    return search(cases, judge, examples, seed, lambda system: _smaller(system, model))
+    cases, judge = systems(model, max_period), _judge(wrong_values, assume, model)
+    every = every_basic if model == "basic" else None
+    result = search(cases, judge, examples, seed, partial(_smaller, model=model), every)
+    return replace(result, space=describe(model, max_period))
 
 
 def hunt(
     expression: str,
     *,
-    model: str = "basic",
+    model: str | None = None,
     assume: str | Iterable[str] = (),
     examples: int = DEFAULT_EXAMPLES,
     seed: int = 0,
-    max_period: int = DEFAULT_MAX_PERIOD,
+    max_period: int | None = None,
+    exhaustive: bool = False,
+    jobs: int | None = 1,
+    checkpoint: str | PathLike[str] | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[str, int, int], None] | None = None,
 ) -> Search:
     """Search for a system on which the expression is false. It is never run as Python.
 
-    Raises InputError if it cannot be read, or if too few examples are left to say anything.
+    `model` is by default the least in which each name varies. A random search draws `examples`
+    systems from `seed`, with periods up to 300 by default. An `exhaustive` one decides each system
+    of a finite space, with periods up to 21 by default. It alone takes `jobs` (None: all cores, if
+    the run is long), `checkpoint` and `scheduler`, as `verify` does, and calls `progress` with (a
+    label, done, total).
+
+    Raises InputError if the expression cannot be read, or if too few examples are left to say
+    anything, and RunError if a worker's death leaves no verdict.
 
     >>> hunt("max == B' + N' - n").counterexample.values["max"]
     '0'
+    >>> print(hunt("max <= B' + N' - n", exhaustive=True, max_period=10))
+    holds on all 841 systems
     """
+    assume = [assume] if isinstance(assume, str) else list(assume)
+    model = chosen_model(model, [expression, *assume])
     conjecture = statement(expression, model)
+    holds = compiled(conjecture)
+    if max_period is None:
+        max_period = DEFAULT_BOUND if exhaustive else DEFAULT_MAX_PERIOD
 
     def wrong_values(age: Analysis) -> dict[str, str] | None:
-        return None if evaluate(conjecture, age) else shown_values(conjecture, age)
+        return None if holds(age) else shown_values(conjecture, age)
 
-    return search_systems(wrong_values, model, assume, examples, seed, max_period)
+    if not exhaustive:
+        if (jobs, checkpoint, scheduler) != (1, None, None):
+            raise InputError("jobs, checkpoint and scheduler go with exhaustive=True")
+        return search_systems(wrong_values, model, assume, examples, seed, max_period)
+    judge, text = _judge(wrong_values, assume, model), ", assuming ".join([expression, *assume])
+    path = None if checkpoint is None else Path(checkpoint)
+    return decide(judge, " ".join(text.split()), model, max_period, jobs, path, scheduler, progress)

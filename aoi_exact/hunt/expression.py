@@ -4,18 +4,20 @@ import math
 import operator
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from typing import Any
+from typing import Any, TypeAlias
 
 from gmpy2 import mpq
 
 from aoi_exact.analysis.statistics import Analysis
+from aoi_exact.checking.claim import Undefined
 from aoi_exact.errors import InputError, LimitError, blame, quoted
 from aoi_exact.exact.interval import Enclosure
 from aoi_exact.exact.parsing import probability
-from aoi_exact.hunt.search import Undefined
 from aoi_exact.hunt.syntax import MAX_BITS, Term, parse
 from aoi_exact.paper import ExtendedModel
 from aoi_exact.system import PARAMETERS, STATISTICS, Decomposition
+
+Value: TypeAlias = Callable[[Analysis], Any]
 
 _ALIASES = {
     "A'": "receiver",
@@ -29,6 +31,7 @@ _ALIASES = {
     "d_N": "transmission_delay",
 }
 NAMES = ("Ap", "Bp", "Np", *_ALIASES, *PARAMETERS, *Decomposition._fields, *STATISTICS, "K", "q")
+_MOST_AGES_SHOWN = 100
 
 
 def _whole(values: tuple[mpq, ...]) -> Iterator[int]:
@@ -46,12 +49,13 @@ def _power(base: mpq, exponent: mpq) -> mpq:
     return base ** int(exponent)
 
 
+#: Each number stays an mpq, as the quotient of two integers would be a float.
 _OPERATIONS: dict[str, Callable[..., Any]] = {
     "+": operator.add,
     "-": operator.sub,
     "*": operator.mul,
     "/": operator.truediv,
-    "//": operator.floordiv,
+    "//": lambda x, y: mpq(x // y),
     "%": operator.mod,
     "**": _power,
     "<": operator.lt,
@@ -64,77 +68,120 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "neg": operator.neg,
     "pos": operator.pos,
     "abs": abs,
-    "floor": lambda x: x // 1,
-    "ceil": lambda x: -(-x // 1),
-    "gcd": lambda *xs: math.gcd(*_whole(xs)),
-    "lcm": lambda *xs: math.lcm(*_whole(xs)),
+    "min": min,
+    "max": max,
+    "floor": lambda x: mpq(x // 1),
+    "ceil": lambda x: mpq(-(-x // 1)),
+    "gcd": lambda *xs: mpq(math.gcd(*_whole(xs))),
+    "lcm": lambda *xs: mpq(math.lcm(*_whole(xs))),
 }
 
 
 def statement(text: str, model: str) -> Term:
     """Read a conjecture or an assumption about systems of this model."""
     term = parse(text, NAMES)
-    if model != "extended" and any(x.text == "K" for x in _walk(term)):
+    if model != "extended" and any(x.text == "K" for x in term.walk()):
         raise InputError("K belongs to the extended model; add --model extended")
-    for call in (x for x in _walk(term) if x.operation == "quantile"):
+    for call in (x for x in term.walk() if x.operation == "quantile"):
         if (level := call.arguments[0].value) is not None:
             with blame(call.text):
                 probability(level)
     return term
 
 
-def _walk(term: Term) -> Iterator[Term]:
-    for argument in term.arguments:
-        yield from _walk(argument)
-    yield term
+def names_in(text: str) -> dict[str, str]:
+    """The names in a statement, each as it is written and as `System` and `Analysis` know it."""
+    terms = (x for x in parse(text, NAMES).walk() if x.operation == "name")
+    return {x.text: _ALIASES.get(x.text, x.text) for x in terms}
 
 
-def _named(name: str, age: Analysis) -> Any:
-    system, name = age.system, _ALIASES.get(name, name)
+def _getter(name: str) -> Value:
     if name == "K":
-        return ExtendedModel(system).K()
+        return lambda age: ExtendedModel(age.system).K()
     if name == "q":
-        return 1 - system.p
-    owner = age if name in STATISTICS else system if name in PARAMETERS else system.decomposition
-    return getattr(owner, name)
+        return lambda age: 1 - age.system.p
+    if name in STATISTICS:
+        return operator.attrgetter(name)
+    owner = "system" if name in PARAMETERS else "system.decomposition"
+    return operator.attrgetter(f"{owner}.{name}")
 
 
-def evaluate(term: Term, age: Analysis) -> Any:
-    """An mpq, or a bool for a statement. `and` and `or` stop at the first part that decides."""
-    values = (evaluate(argument, age) for argument in term.arguments)
-    match term.operation:
-        case "number":
-            return term.value
-        case "and":
-            return all(values)
-        case "or":
-            return any(values)
-        case "name":
-            value = _named(term.text, age)
-        case "quantile" | "cdf":
-            argument = next(values)
-            try:
-                value = getattr(age, term.operation)(argument)
-            except InputError:
-                raise Undefined(f"{quoted(term.text)} has no value") from None
-        case _:
-            try:
-                value = _OPERATIONS[term.operation](*values)
-            except ZeroDivisionError:
-                raise Undefined(f"division by zero in {quoted(term.text)}") from None
+def _alpha(age: Analysis, k: mpq, l: mpq | int = 0) -> mpq:
+    return next(age.ages(lost=l, start=k))
+
+
+_CALLS: dict[str, Callable[..., Any]] = {
+    "quantile": Analysis.quantile,
+    "cdf": Analysis.cdf,
+    "alpha": _alpha,
+}
+
+
+def _exact(value: Any, term: Term) -> mpq:
     if value is None:
         raise Undefined("no max under loss")
     if isinstance(value, Enclosure):
         raise Undefined(f"{quoted(term.text)} is too long to hold exactly")
-    return value if term.is_statement else mpq(value)
+    return mpq(value)
+
+
+def _call(term: Term, parts: list[Value]) -> Value:
+    def value(age: Analysis) -> mpq:
+        arguments = [part(age) for part in parts]
+        try:
+            return _exact(_CALLS[term.operation](age, *arguments), term)
+        except InputError:
+            raise Undefined(f"{quoted(term.text)} has no value") from None
+
+    return value
+
+
+def _operation(term: Term, parts: list[Value]) -> Value:
+    operation = _OPERATIONS[term.operation]
+    if len(parts) != 2:
+        return lambda age: operation(*[part(age) for part in parts])
+    left, right = parts
+
+    def value(age: Analysis) -> Any:
+        try:
+            return operation(left(age), right(age))
+        except ZeroDivisionError:
+            raise Undefined(f"division by zero in {quoted(term.text)}") from None
+
+    return value
+
+
+def compiled(term: Term) -> Value:
+    """A function that gives an mpq, or a bool for a statement, or raises Undefined.
+
+    `and` and `or` stop at the first part that decides.
+    """
+    parts = [compiled(argument) for argument in term.arguments]
+    match term.operation:
+        case "number":
+            return lambda age: term.value
+        case "name":
+            get = _getter(_ALIASES.get(term.text, term.text))
+            return lambda age: _exact(get(age), term)
+        case "and" if len(parts) == 1:
+            return parts[0]
+        case "and":
+            return lambda age: all(part(age) for part in parts)
+        case "or":
+            return lambda age: any(part(age) for part in parts)
+    return _call(term, parts) if term.operation in _CALLS else _operation(term, parts)
+
+
+def evaluate(term: Term, age: Analysis) -> Any:
+    return compiled(term)(age)
 
 
 def shown_values(conjecture: Term, age: Analysis) -> dict[str, str]:
     """The value of each side of each comparison, and then of each name and call."""
-    terms = list(_walk(conjecture))
+    terms = list(conjecture.walk())
     sides = [x for term in terms if term.is_statement for x in term.arguments if not x.is_statement]
     values = {}
-    for term in sides + [x for x in terms if x.operation in ("name", "quantile", "cdf")]:
+    for term in sides + [x for x in terms if x.operation in ("name", *_CALLS)]:
         if term.operation != "number":
             values[term.text] = "undefined"
             with suppress(Undefined):
@@ -142,13 +189,18 @@ def shown_values(conjecture: Term, age: Analysis) -> dict[str, str]:
     return values
 
 
-def analyze_flags(conjecture: Term, age: Analysis) -> list[str]:
-    """The flags that make `analyze` show the conjecture's quantiles and its first cdf."""
+def analyze_flags(conjecture: str, age: Analysis) -> list[str]:
+    """The flags that make `analyze` show the conjecture's quantiles, first cdf and early ages."""
     flags: list[str] = []
-    for term in _walk(conjecture):
+    last_read = -1
+    for term in parse(conjecture, NAMES).walk():
         name = {"quantile": "--quantile", "cdf": "--deadline"}.get(term.operation)
         if name and not (term.operation == "cdf" and name in flags):
             with suppress(Undefined):
                 evaluate(term, age)
                 flags += [name, str(evaluate(term.arguments[0], age))]
-    return flags
+        if term.operation == "alpha" and len(term.arguments) == 1 and age.system.p == 1:
+            with suppress(Undefined):
+                if (k := evaluate(term.arguments[0], age)) < _MOST_AGES_SHOWN:
+                    last_read = max(last_read, int(k // 1))
+    return flags if last_read < 0 else [*flags, "--ages", str(last_read + 1)]

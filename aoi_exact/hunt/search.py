@@ -1,15 +1,20 @@
 """The search: draw cases with hypothesis, count them honestly, and shrink the first that fails."""
 
+import threading
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import hypothesis
 from hypothesis import strategies as st
 from hypothesis.errors import Flaky
+from hypothesis.internal.conjecture.providers import HypothesisProvider
 
 from aoi_exact.checking.claim import Counterexample, Excluded
+from aoi_exact.checking.claim import Undefined as Undefined
 from aoi_exact.errors import InputError, LimitError, RunError
 
 DEFAULT_EXAMPLES = 1000
@@ -17,10 +22,7 @@ DEFAULT_MAX_PERIOD = 300
 MAX_EXAMPLES = 1_000_000
 _DRAWS_PER_EXAMPLE = 10
 _LEAST_DRAWS = 1000
-
-
-class Undefined(Exception):
-    """The statement has no value for this case. The message says why."""
+_PATCHING = threading.RLock()
 
 
 @dataclass(frozen=True)
@@ -28,16 +30,26 @@ class Search:
     """What a search found. Each count is of different cases; repeats are not counted.
 
     `examples` are those on which the statement was decided. `excluded` failed an assumption, and
-    `undefined` counts, by reason, those on which the statement has no value.
+    `undefined` counts, by reason, those on which the statement has no value. If the search was
+    `exhaustive`, it took all of its `space`, or all that comes before the least counterexample.
     """
 
     counterexample: Counterexample | None
     examples: int
     excluded: int
     undefined: dict[str, int]
-    seed: int
+    seed: int | None
+    exhaustive: bool = False
+    space: str = ""
 
     def __str__(self) -> str:
+        if self.exhaustive and self.counterexample:
+            return f"the least counterexample, after {self.examples - 1:,} on which it holds"
+        if self.exhaustive:
+            systems = "the one system" if self.examples == 1 else f"all {self.examples:,} systems"
+            limits = {"the assumptions hold": self.excluded, "it is defined": self.undefined}
+            where = " and ".join(text for text, count in limits.items() if count)
+            return f"holds on {systems} where {where}" if where else f"holds on {systems}"
         found = "a counterexample" if self.counterexample else "no counterexample"
         return f"{found} in {self.examples:,} example{'s' * (self.examples != 1)}"
 
@@ -46,41 +58,59 @@ class _Found(Exception):
     pass
 
 
-class Stop(BaseException):
-    """Ends a search at once: hypothesis neither catches nor shrinks it. It may carry an error."""
+class _Stop(BaseException):
+    """Ends the drawing: hypothesis neither catches nor shrinks it. It may carry an error."""
 
 
-def search(
-    cases: st.SearchStrategy[Any],
-    judge: Callable[[Any], Counterexample | None],
-    examples: int,
-    seed: int,
-    smaller: Callable[[Any], Iterable[Any]] = lambda case: [],
-) -> Search:
-    """Judge up to `examples` different cases. `judge` may raise Excluded or Undefined.
+class _Ledger:
+    """Judges each case once, and counts up to the first that fails."""
 
-    Hypothesis shrinks what it drew, such as factors; `smaller` then offers simpler cases outright.
-    """
-    if not 1 <= examples <= MAX_EXAMPLES:
-        raise LimitError(f"examples: must be from 1 to {MAX_EXAMPLES:,}")
-    seen: dict[Hashable, Counterexample | None] = {}
-    counts, undefined, failing = Counter[str](), Counter[str](), list[Any]()
+    def __init__(self, judge: Callable[[Any], Counterexample | None]) -> None:
+        self._judge = judge
+        self.seen: dict[Hashable, Counterexample | None] = {}
+        self.examples, self.excluded, self.undefined = 0, 0, Counter[str]()
+        self.failing: list[Any] = []
 
-    def verdict(case: Any) -> Counterexample | None:
-        if case not in seen:
-            seen[case], counting = None, not failing
+    def fails(self, case: Any) -> bool:
+        if case not in self.seen:
+            found, counting = None, not self.failing
             try:
-                seen[case] = judge(case)
-                counts["examples"] += counting
+                found = self._judge(case)
+                self.examples += counting
             except Excluded:
-                counts["excluded"] += counting
+                self.excluded += counting
             except Undefined as reason:
-                undefined[str(reason)] += counting
-        return seen[case]
+                self.undefined[str(reason)] += counting
+            self.seen[case] = found
+        if self.seen[case]:
+            self.failing.append(case)
+        return bool(self.seen[case])
 
+
+@contextmanager
+def _without_constants() -> Iterator[None]:
+    """Keep hypothesis from mixing in the numbers that it finds in the source of loaded modules.
+
+    They would make a seed's search depend on what else is imported, and are cached in the working
+    directory. Hypothesis has no setting for this.
+    """
+    name = "_maybe_draw_constant"
+    with _PATCHING:
+        original = getattr(HypothesisProvider, name, None)
+        setattr(HypothesisProvider, name, lambda *_, **__: None)
+        try:
+            yield
+        finally:
+            setattr(HypothesisProvider, name, original)
+
+
+def _draw(
+    cases: st.SearchStrategy[Any], ledger: _Ledger, examples: int, draws: int, seed: int
+) -> None:
     @hypothesis.seed(seed)
     @hypothesis.settings(
-        max_examples=max(_DRAWS_PER_EXAMPLE * examples, _LEAST_DRAWS),
+        max_examples=draws,
+        backend="hypothesis",
         database=None,
         deadline=None,
         phases=[hypothesis.Phase.generate, hypothesis.Phase.shrink],
@@ -91,38 +121,74 @@ def search(
     @hypothesis.given(cases)
     def trial(case: Any) -> None:
         try:
-            found = verdict(case)
-        except Exception as error:
-            raise Stop(error) from None
-        if found:
-            failing.append(case)
+            failed = ledger.fails(case)
+        except BaseException as error:  # hypothesis would go on judging after a SystemExit too
+            raise _Stop(error) from None
+        if failed:
             raise _Found
-        hopeless = len(seen) > 2 * _LEAST_DRAWS + 200 * counts["examples"]
-        if (counts["examples"] >= examples or hopeless) and not failing:
-            raise Stop
+        hopeless = len(ledger.seen) > 2 * _LEAST_DRAWS + 200 * ledger.examples
+        if (ledger.examples >= examples or hopeless) and not ledger.failing:
+            raise _Stop
 
     try:
-        trial()
-    except Stop as stop:
+        with _without_constants(), suppress(_Found):
+            trial()
+    except _Stop as stop:
         if stop.args:
             raise stop.args[0] from None
-    except _Found:
-        while simpler := next(filter(verdict, smaller(failing[-1])), None):
-            failing.append(simpler)
     except Flaky as error:
         raise RunError(f"the search is not repeatable: {error}") from None
-    found = seen[failing[-1]] if failing else None
-    result = Search(found, counts["examples"], counts["excluded"], dict(+undefined), seed)
-    if not found and result.examples < min(examples, max(examples // 10, 10)):
-        raise InputError(_too_few(result, examples))
+
+
+def search(
+    cases: st.SearchStrategy[Any],
+    judge: Callable[[Any], Counterexample | None],
+    examples: int,
+    seed: int,
+    smaller: Callable[[Any], Iterable[Any]] = lambda case: [],
+    every: Callable[[], Iterable[Any]] | None = None,
+) -> Search:
+    """Judge up to `examples` different cases. `judge` may raise Excluded or Undefined.
+
+    Hypothesis shrinks what it drew, such as factors; `smaller` then offers simpler cases outright.
+    `every` lists all that `cases` can give, from small to large, so that a small space is covered.
+    """
+    if not 1 <= examples <= MAX_EXAMPLES:
+        raise LimitError(f"examples: must be from 1 to {MAX_EXAMPLES:,}")
+    ledger, draws = _Ledger(judge), max(_DRAWS_PER_EXAMPLE * examples, _LEAST_DRAWS)
+
+    def whole_space(most: int) -> list[Any]:
+        space = list(islice(every(), most + 1)) if every else []
+        return space if len(space) <= most else []
+
+    if not (space := whole_space(examples)):
+        _draw(cases, ledger, examples, draws, seed)
+        if not ledger.failing and ledger.examples < examples:
+            space = whole_space(draws)
+    for case in space:
+        if (ledger.examples >= examples and case not in ledger.seen) or ledger.fails(case):
+            break
+    while ledger.failing and any(map(ledger.fails, smaller(ledger.failing[-1]))):
+        pass
+    found = ledger.seen[ledger.failing[-1]] if ledger.failing else None
+    covered = not found and bool(space) and all(case in ledger.seen for case in space)
+    result = Search(found, ledger.examples, ledger.excluded, dict(+ledger.undefined), seed, covered)
+    enough = 1 if covered else min(examples, max(examples // 10, 10))
+    if not found and result.examples < enough:
+        raise InputError(too_few(result, examples))
     return result
 
 
-def _too_few(result: Search, wanted: int) -> str:
+def too_few(result: Search, wanted: int | None = None) -> str:
+    """Why a search has nothing to say."""
     lost = [f"{count:,} undefined ({reason})" for reason, count in result.undefined.items()]
-    lost += [f"{result.excluded:,} excluded by the assumptions"] * bool(result.excluded)
+    if result.excluded:
+        lost.append(f"{result.excluded:,} excluded by the assumptions")
+    counts = " and ".join(lost) or "no more in the space"
+    if result.exhaustive:
+        where = f" ({result.space})" if result.space else ""
+        return f"too few examples to say anything: the space{where} has only {counts}"
     return (
         f"too few examples to say anything: {result.examples:,} of the {wanted:,} wanted, with "
-        f"{' and '.join(lost) or 'no more in the space'}. "
-        "Widen the space (see --model and --max-period), or ask for fewer"
+        f"{counts}. Widen the space (see --model and --max-period), or ask for fewer"
     )

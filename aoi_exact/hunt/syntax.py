@@ -3,7 +3,7 @@
 import ast
 import re
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from gmpy2 import mpq
@@ -17,12 +17,17 @@ MAX_DEPTH = 100
 MAX_BITS = 1 << 20
 _NAME_BITS = 8  # what a name is taken to need before its value is known
 
-#: Each function's number of arguments; None is two or more.
-FUNCTIONS = {"floor": 1, "ceil": 1, "abs": 1, "gcd": None, "lcm": None, "quantile": 1, "cdf": 1}
+#: What each function takes, and the numbers of arguments that this allows.
+FUNCTIONS = {
+    **dict.fromkeys(("floor", "ceil", "abs", "quantile", "cdf"), ("one argument", range(1, 2))),
+    **dict.fromkeys(("gcd", "lcm", "min", "max"), ("two or more arguments", range(2, MAX_LENGTH))),
+    "alpha": ("a read k, and perhaps a number of losses l", range(1, 3)),
+}
 
 _SPELLINGS = {
     r"\b([ABN])['′’]": r"\1p",
     r"(?<![\w.])([\d.]+)%(?=\s*($|[)<>=!≤≥≠,*/]|and\b|or\b)|\s+[-+−])": r"(\1/100)",
+    "α": "alpha",
     "≤": "<=",
     "≥": ">=",
     "≠": "!=",
@@ -53,6 +58,7 @@ _OPERATORS = {
     ast.Or: "or",
     ast.Not: "not",
 }
+_STATEMENTS = frozenset(("<", "<=", ">", ">=", "==", "!=", "and", "or", "not"))
 
 
 @dataclass(frozen=True)
@@ -66,7 +72,13 @@ class Term:
 
     @property
     def is_statement(self) -> bool:
-        return self.operation in ("<", "<=", ">", ">=", "==", "!=", "and", "or", "not")
+        return self.operation in _STATEMENTS
+
+    def walk(self) -> Iterator["Term"]:
+        """Each part, and then the whole."""
+        for argument in self.arguments:
+            yield from argument.walk()
+        yield self
 
 
 def parse(text: str, names: Collection[str]) -> Term:
@@ -117,6 +129,11 @@ class _Reader:
         match node:
             case ast.Constant(value=int() | float()):
                 return Term(text, "number", value=rational(text))
+            case ast.Name(id="k" | "l"):
+                raise InputError(
+                    f"{text} is no variable: give alpha a value, as in alpha(1) or alpha(a*B*N). "
+                    "For all reads at once, use min and max"
+                )
             case ast.Name(id=name):
                 if name not in self.names:
                     known = [*self.names, *(f"{function}(…)" for function in FUNCTIONS)]
@@ -137,8 +154,9 @@ class _Reader:
                     if name in self.names:
                         hint = f" Write a product with *; the functions are {', '.join(FUNCTIONS)}."
                     raise InputError(f"unknown function {quoted(name)}.{hint}")
-                if len(arguments) != (FUNCTIONS[name] or max(len(arguments), 2)):
-                    raise InputError(f"{name} takes {FUNCTIONS[name] or 'two or more'} argument(s)")
+                takes, counts = FUNCTIONS[name]
+                if len(arguments) not in counts:
+                    raise InputError(f"{name}(…) takes {takes}")
                 return made(name, *arguments)
         raise InputError(f"{quoted(text)} is not allowed: use numbers, names and listed functions")
 

@@ -1,6 +1,10 @@
 import json
 import shlex
 
+import pytest
+from typer.testing import CliRunner
+
+from aoi_exact.cli import app
 from tests.command import document, refusal, run
 
 
@@ -33,3 +37,30 @@ def test_bad_input():
     assert "--claim" in refusal("hunt", "--claim", "theorem-1", "--assume", "a > 1")
     assert "too few" in refusal("hunt", "min == 0", "--assume", "A < 0", "--examples", 20)
     assert "cannot start" in refusal("hunt", "--program", "./no-such-program")
+
+
+def test_exhaustive_has_the_keys_of_a_search():
+    words = ["hunt", "alpha(3) <= max(B', N')", "--json"]
+    found = json.loads(CliRunner().invoke(app, [*words, "--exhaustive"]).stdout)
+    assert found.keys() == json.loads(CliRunner().invoke(app, words).stdout).keys()
+    assert (found["exhaustive"], found["seed"], found["examples"]) == (True, None, 72)
+    again = CliRunner().invoke(app, [*shlex.split(found["command"])[1:], "--json"]).stdout
+    assert json.loads(again)["ages"][3] == found["counterexample"]["values"]["alpha(3)"] == "6"
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("a>0 --exhaustive --seed 0", "--seed does not go"),
+        ("a>0 --exhaustive --examples 5", "--examples does not go"),
+        ("a>0 --jobs 2", "goes with --exhaustive"),
+        ("--claim lemma-1 --exhaustive", "verify enumerates"),
+        ("--program cat --exhaustive", "does not go with --program"),
+        ("a>0 --exhaustive --max-period 0", "1 or more"),
+        ("a>0 --exhaustive --max-period 1001", "the limit is 1000"),
+        ("a>0 --exhaustive --model mine", "must be basic"),
+    ],
+)
+def test_flags_that_cannot_be_met(line, message):
+    done = CliRunner().invoke(app, ["hunt", *line.split()])
+    assert (done.exit_code, message in done.stderr) == (2, True)

@@ -1,14 +1,21 @@
 """Checkpoints, killed processes and a real Dask cluster on loopback."""
 
 import json
+import os
 import signal
 import subprocess
 import sys
 from contextlib import ExitStack, contextmanager
+from functools import partial
+from types import SimpleNamespace
 
 import psutil
 import pytest
 
+from aoi_exact import InputError, RunError
+from aoi_exact.checking import workers
+from aoi_exact.claims import verify
+from aoi_exact.hunt import hunt
 from tests.command import COMMAND, document, process, running, wait_for
 
 RUN = ["verify", "theorem-2", "erratum.theorem-2.period", "--bound", "22"]
@@ -36,13 +43,13 @@ def midway(path, *words):
 def test_a_resumed_run_equals_an_unbroken_one(tmp_path, unbroken, blow):
     path = tmp_path / "run.json"
     with midway(path, "--jobs", "2") as child:
-        workers = psutil.Process(child.pid).children()
+        children = psutil.Process(child.pid).children()
         child.send_signal(blow)
         output, errors = child.communicate()
     assert child.returncode != 0
     assert not output
     assert "Traceback" not in errors
-    wait_for(lambda: not running(workers))
+    wait_for(lambda: not running(children))
     assert 0 < cases_saved(path) < unbroken["claims"][0]["cases"]
     assert document(*RUN, "--checkpoint", path) == unbroken
 
@@ -58,25 +65,77 @@ def test_a_dead_worker_gives_no_verdict(tmp_path, unbroken):
     assert document(*RUN, "--checkpoint", path) == unbroken
 
 
-def test_a_cluster_that_loses_a_worker(tmp_path, unbroken):
-    from distributed import Client
+@pytest.mark.parametrize("blow", [signal.SIGINT, signal.SIGHUP])
+def test_the_terminals_signal_while_workers_start(blow):
+    command = [*COMMAND, *RUN, "--jobs", "2"]
+    with process(command, stderr=subprocess.PIPE, start_new_session=True) as child:
+        family = psutil.Process(child.pid)
+        wait_for(lambda: sum(x.cpu_times().user > 0.1 for x in family.children()) >= 2)
+        os.killpg(child.pid, blow)
+        errors = child.communicate()[1]
+    assert (child.returncode, errors) == (128 + blow, "")
 
-    dask, found = [sys.executable, "-m", "dask"], tmp_path / "scheduler.json"
+
+def test_windows_gets_no_more_workers_than_it_can_wait_for(monkeypatch):
+    monkeypatch.setattr(workers, "sys", SimpleNamespace(platform="win32"))
+    with workers.local(61) as most, workers.local(128) as more, workers.local(60) as fewer:
+        assert more.backlog() == most.backlog() > fewer.backlog()
+
+
+@pytest.fixture
+def dask(tmp_path):
+    """A scheduler on loopback that lacks this package, and a way to give it workers."""
+    found = tmp_path / "scheduler.json"
     loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     with ExitStack() as stack:
 
-        def start(*words):
-            command = [*dask, *words, *loopback]
-            return stack.enter_context(process(command, stderr=subprocess.DEVNULL, cwd=tmp_path))
+        def start(*words, package=True):
+            hide = "" if package else "import sys; sys.modules['aoi_exact'] = None; "
+            command = [sys.executable, "-c", f"{hide}from dask.cli import run_cli; run_cli()"]
+            child = process([*command, *words, *loopback], stderr=subprocess.DEVNULL, cwd=tmp_path)
+            return stack.enter_context(child)
 
-        start("scheduler", "--port", "0", "--scheduler-file", found)
+        scheduler = start("scheduler", "--port", "0", "--scheduler-file", found, package=False)
         wait_for(lambda: found.exists() and found.read_text().endswith("}"))
         address = json.loads(found.read_text())["address"]
-        workers = [start("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
-        with Client(address) as client:
-            client.wait_for_workers(2, timeout=120)
-        with midway(tmp_path / "run.json", "--scheduler", address) as child:
-            workers[0].kill()
-            assert cases_saved(tmp_path / "run.json") < unbroken["claims"][0]["cases"]
-            output, _ = child.communicate(timeout=300)
+        worker = partial(start, "worker", address, "--nthreads", "1", "--no-nanny")
+        yield SimpleNamespace(scheduler=scheduler, address=address, worker=worker)
+
+
+def wait_for_workers(address, count):
+    from distributed import Client
+
+    with Client(address) as client:
+        wait_for(lambda: len(client.nthreads()) == count)
+
+
+def test_a_cluster_that_loses_a_worker(tmp_path, unbroken, dask):
+    first, _ = dask.worker(), dask.worker()
+    wait_for_workers(dask.address, 2)
+    with midway(tmp_path / "run.json", "--scheduler", dask.address) as child:
+        first.kill()
+        assert cases_saved(tmp_path / "run.json") < unbroken["claims"][0]["cases"]
+        output, _ = child.communicate(timeout=300)
     assert (child.returncode, json.loads(output)) == (0, unbroken)
+    found = hunt("1/(B - 1) > 0", exhaustive=True, max_period=5, scheduler=dask.address)
+    assert found == hunt("1/(B - 1) > 0", exhaustive=True, max_period=5)
+
+
+def test_each_failure_of_a_cluster_is_one_line(tmp_path, dask):
+    worker = dask.worker(package=False)
+    with pytest.raises(InputError, match="TLS needs certificates"):
+        verify("lemma-1", scheduler=dask.address.replace("tcp", "tls"))
+    wait_for_workers(dask.address, 1)
+    with pytest.raises(RunError, match=r"cannot import aoi-exact \(tcp://127"):
+        verify("lemma-1", scheduler=dask.address)
+    worker.kill()
+    wait_for_workers(dask.address, 0)
+    worker = dask.worker()
+    wait_for_workers(dask.address, 1)
+    with midway(tmp_path / "run.json", "--scheduler", dask.address) as child:
+        worker.kill()
+        assert "no workers left" in child.stderr.readline()
+        dask.scheduler.kill()
+        output, errors = child.communicate(timeout=300)
+    assert (child.returncode, output) == (3, "")
+    assert errors == "Error: the run has no verdict: the scheduler is gone, or cancelled the work\n"
