@@ -18,7 +18,7 @@ from tests.command import document, require
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-MODULES = ["", ".paper", ".claims", ".hunt", ".strategies", ".study", ".plots"]
+MODULES = ["", ".paper", ".claims", ".hunt", ".strategies", ".study", ".plots", ".offsets"]
 PUBLIC = {f"aoi_exact{x}": importlib.import_module(f"aoi_exact{x}").__all__ for x in MODULES}
 
 
@@ -87,7 +87,7 @@ def test_each_result_erratum_and_public_name_is_documented():
 
 def test_notebooks_use_the_public_api_only():
     notebooks = [json.loads(path.read_text()) for path in ROOT.glob("notebooks/*.ipynb")]
-    assert len(notebooks) == 4
+    assert len(notebooks) == 5
     for cell in (cell for x in notebooks for cell in x["cells"] if cell["cell_type"] == "code"):
         for node in ast.walk(ast.parse("".join(cell["source"]).replace("%matplotlib", "#"))):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("aoi_exact"):
