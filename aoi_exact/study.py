@@ -6,11 +6,14 @@ its rank are decided exactly; only the means are rounded.
 """
 
 import heapq
+import logging
+import random
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from math import gcd
+from time import perf_counter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,6 +40,8 @@ MAX_SYSTEMS = 3 * 10**6  # period triples × values of p
 MAX_PERIOD = MAX_OFFSETS = 1000
 _WORST = 5
 _SCALE = 10**30
+_SAMPLE_SECONDS = 0.5
+_LONG_SECONDS = 30
 
 
 @dataclass(frozen=True)
@@ -146,6 +151,36 @@ def _errors(system: System, ps: Sequence[mpq]) -> Iterator[tuple[mpq, mpq]]:
         yield 1 - model.estimate_given((1 - p) / p) / E, 1 - form.estimate(p) / E
 
 
+def _add(periods: tuple[int, int, int], totals: tuple[_Totals, _Totals]) -> None:
+    """Add one triple's errors to the totals of the paper's estimate and of the sharper one."""
+    classes, ps = _classes(periods, totals[0].offsets), totals[0].ps
+    both = [list(_errors(System(*periods, *member, 1, 1), ps)) for member in classes.members]
+    for side, total in enumerate(totals):
+        total.add(System(*periods, 0, 0, 1, 1), classes, [[x[side] for x in row] for row in both])
+
+
+def _seconds(triples: list[tuple[int, int, int]], offsets: list[int], ps: list[mpq]) -> float:
+    """How long the grid will take, judged by a sample, as large periods cost more than small."""
+    totals, started, done = (_Totals(offsets, ps), _Totals(offsets, ps)), perf_counter(), 0
+    for periods in random.Random(0).sample(triples, len(triples) // 25 + 1):
+        _add(periods, totals)
+        done += 1
+        if (spent := perf_counter() - started) > _SAMPLE_SECONDS:
+            break
+    return spent / done * len(triples)
+
+
+def _roughly(seconds: float) -> str:
+    """A time in round figures.
+
+    >>> [_roughly(x) for x in (44, 400, 50_000)]
+    ['40 seconds', '7 minutes', '14 hours']
+    """
+    if seconds < 100:
+        return f"{round(seconds, -1):.0f} seconds"
+    return f"{seconds / 60:.0f} minutes" if seconds < 5900 else f"{seconds / 3600:.0f} hours"
+
+
 def _values(
     name: str, given: Iterable[NumberLike], read: Callable[[Any], Any], most: int
 ) -> list[Any]:
@@ -168,6 +203,7 @@ def study(
 ) -> Study:
     """Take every triple of the periods with gcd 1, every pair of the offsets and every p.
 
+    A long run first logs how long it will take.
     `progress` is called with (a label, done, total). Raises LimitError past 3·10^9 configurations.
 
     >>> study(periods=range(2, 5), offsets=range(3), p=[1]).configurations
@@ -189,15 +225,13 @@ def study(
     triples = [(A, B, N) for A, B, N in product(sizes, repeat=3) if gcd(A, B, N) == 1]
     if not triples:
         raise InputError("periods: no three of them have gcd 1")
+    count = len(triples) * len(shifts) ** 2 * len(ps)
+    if (seconds := _seconds(triples, shifts, ps)) >= _LONG_SECONDS:
+        note = f"these {count:,} configurations will take about {_roughly(seconds)}"
+        logging.getLogger(__name__).warning(note)
     totals = _Totals(shifts, ps), _Totals(shifts, ps)
     for done, triple in enumerate(triples):
-        classes = _classes(triple, shifts)
-        both = [list(_errors(System(*triple, *member, 1, 1), ps)) for member in classes.members]
-        for side, total in enumerate(totals):
-            total.add(
-                System(*triple, 0, 0, 1, 1), classes, [[x[side] for x in row] for row in both]
-            )
+        _add(triple, totals)
         if progress:
             progress("study", done + 1, len(triples))
-    count = len(triples) * len(shifts) ** 2 * len(ps)
     return Study(count, *(total.summary(count) for total in totals))

@@ -1,4 +1,5 @@
 import csv
+import itertools
 from collections import Counter, defaultdict
 from fractions import Fraction
 from itertools import product
@@ -6,8 +7,10 @@ from math import gcd
 
 import pytest
 from gmpy2 import mpq
+from typer.testing import CliRunner
 
 from aoi_exact import InputError, System, analyze, simulation
+from aoi_exact.cli import app
 from aoi_exact.paper import ExtendedModel
 from aoi_exact.study import PANELS, study
 from tests.command import document, refusal
@@ -43,6 +46,25 @@ def test_weighted_classes_equal_every_configuration_simulated(side):
 def test_bad_grids(grid):
     with pytest.raises(InputError):
         study(**grid)
+
+
+def test_a_long_run_first_says_how_long(monkeypatch, caplog):
+    def stop(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("aoi_exact.study.perf_counter", itertools.count(step=0.01).__next__)
+    study(periods=range(2, 5))
+    assert not caplog.messages
+    with pytest.raises(KeyboardInterrupt):
+        study(periods=range(1, 41), offsets=[0], p=[1], progress=stop)
+    assert caplog.messages == ["these 53,395 configurations will take about 9 minutes"]
+
+
+@pytest.mark.parametrize(("name", "start"), [("a.xlsx", b"PK"), ("a.tsv", b"version\t")])
+def test_the_histograms_have_the_format_of_their_name(tmp_path, name, start):
+    words = ["study", "--periods", "2..3", "--p", "1", "--csv", str(tmp_path / name)]
+    assert CliRunner().invoke(app, words).exit_code == 0
+    assert (tmp_path / name).read_bytes().startswith(start)
 
 
 def test_the_command(tmp_path):

@@ -13,6 +13,8 @@ from typer.core import TyperCommand
 
 from aoi_exact.cli.signals import SIGPIPE, signal_behind
 from aoi_exact.errors import InputError, RunError, quoted
+from aoi_exact.system import PERIODS
+from aoi_exact.tables.vocabularies import TO_CHAIN
 
 
 class Command(TyperCommand):
@@ -20,9 +22,10 @@ class Command(TyperCommand):
         values, _, order = self.make_parser(ctx).parse_args(list(args))
         for option, count in Counter(order).items():
             if count > 1 and not option.multiple and not getattr(option, "is_flag", False):
+                last = quoted(values[option.name or ""])
+                note = f"{option.opts[0]} is given {count} times; only the last, {last}, is used."
                 logging.getLogger(__name__).warning(
-                    f"{option.opts[0]} is given {count} times; "
-                    f"only the last, {quoted(values[option.name or ''])}, is used"
+                    note + TO_CHAIN if option.name in PERIODS else note
                 )
         return super().parse_args(ctx, args)
 

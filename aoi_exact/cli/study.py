@@ -12,10 +12,11 @@ from aoi_exact.cli.options import Json, text_option
 from aoi_exact.cli.output import print_json, progress_bar
 from aoi_exact.errors import InputError, quoted
 from aoi_exact.exact.printing import decimal
-from aoi_exact.files import atomic, check_target
+from aoi_exact.files import check_target
 from aoi_exact.reports.columns import print_columns
 from aoi_exact.system import parameters
-from aoi_exact.tables.writing import csv_lines
+from aoi_exact.tables.records import Numeral
+from aoi_exact.tables.writing import write_rows
 
 if TYPE_CHECKING:
     from aoi_exact.study import Errors, Study
@@ -44,7 +45,7 @@ def study(
     """Measure the error of the paper's estimate over a whole grid."""
     from aoi_exact import study as studying
 
-    check_target(csv)
+    check_target(csv, workbook=True)
     check_target(plot)
     if plot is not None:
         from aoi_exact import plots
@@ -54,8 +55,7 @@ def study(
     with progress_bar() as progress:
         result = studying.study(*grid, progress=progress)
     if csv is not None:
-        with atomic(csv) as file:
-            file.writelines(line.encode() for line in csv_lines(_histogram_rows(result)))
+        write_rows(csv, _histogram_rows(result))
     if plot is not None:
         plots.save(plots.error_panels(result), plot)
     if as_json:
@@ -87,8 +87,8 @@ def _histogram_rows(result: "Study") -> Iterator[list[Any]]:
     for estimate, errors in (("paper", result.paper), ("sharper", result.sharper)):
         for (name, value), bins in errors.histograms.items():
             for k, count in bins.items():
-                edges = [decimal(mpq(edge, 100)) for edge in (k, k + 1)]
-                yield [1, estimate, name, decimal(value), *edges, count]
+                numbers = (Numeral(decimal(x)) for x in (value, mpq(k, 100), mpq(k + 1, 100)))
+                yield [1, estimate, name, *numbers, count]
 
 
 def _print_study(result: "Study") -> None:

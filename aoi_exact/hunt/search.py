@@ -44,7 +44,8 @@ class Search:
 
     def __str__(self) -> str:
         if self.exhaustive and self.counterexample:
-            return f"the least counterexample, after {self.examples - 1:,} on which it holds"
+            before = f"{self.examples - 1:,} system{'s' * (self.examples != 2)}"
+            return f"a counterexample, the least, after {before} on which it holds"
         if self.exhaustive:
             systems = "the one system" if self.examples == 1 else f"all {self.examples:,} systems"
             limits = {"the assumptions hold": self.excluded, "it is defined": self.undefined}

@@ -97,7 +97,9 @@ def test_every_command_notes_a_repeated_flag(name, caplog):
     harmless = [x.opts[0] for x in options if x.is_flag]
     harmless += [f"{x.opts[0]}=1" for x in options if x.multiple]
     CliRunner().invoke(app, [name, single, "5", f"{single}=7", *harmless * 2, "--help"])
-    assert caplog.messages == [f"{single} is given 2 times; only the last, '7', is used"]
+    (note,) = caplog.messages
+    assert note.startswith(f"{single} is given 2 times; only the last, '7', is used.")
+    assert ("aoi-exact chain" in note) == (single == "--receiver")
 
 
 @pytest.mark.parametrize("encoding", ["cp1252", "ascii"])
