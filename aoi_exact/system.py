@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from math import gcd
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from gmpy2 import mpq
 
@@ -175,7 +175,17 @@ def parameters(system: System) -> dict[str, str]:
     return times | {"p": str(system.p)}
 
 
-def in_ticks(system: System, time: NumberLike, name: str) -> mpq:
+class Timed(Protocol):
+    """A system or a chain."""
+
+    @property
+    def tick(self) -> mpq: ...
+
+    @property
+    def unit(self) -> str | None: ...
+
+
+def in_ticks(system: Timed, time: NumberLike, name: str) -> mpq:
     """A time in the system's ticks, not rounded. A bare number is in the system's unit."""
     with blame(name):
         ticks = Time.read(time).to(system.unit) / system.tick

@@ -61,3 +61,8 @@ def test_the_extended_model_delays_by_one_slot():
 def test_unclear_times(periods, options, message):
     with pytest.raises(InputError, match=message):
         System.from_times(*periods, **options)
+
+
+def test_a_receiver_offset_moves_the_other_two():
+    moved = System.from_times("4ms", "8ms", "8ms", network_offset="2ms", receiver_offset="500us")
+    assert moved == System(8, 16, 16, -1, 3, tick="1/2", unit="ms")

@@ -22,9 +22,6 @@ def text_option(metavar: str, help: str, *names: str) -> Any:
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 Deadline = Annotated[str | None, text_option("TIME", "Also give P(age > TIME).", "--deadline")]
-Encoding = Annotated[str | None, text_option("NAME", "The table's encoding, such as cp1250.")]
-Decimal = Annotated[str | None, text_option("point|comma", "The table's decimal mark.")]
-Keep = Annotated[list[str] | None, text_option("COLUMN", "A column of your own. Repeatable.")]
 
 _SYSTEM_FLAGS = {
     "receiver": ("TIME", "A′, the time between reads: 20, 1/3, 33.3ms or 30Hz."),
@@ -45,10 +42,10 @@ _TABLE_FLAGS = {
     "column": Annotated[
         list[str] | None, text_option("NAME=TITLE", "Read the column TITLE as NAME. Repeatable.")
     ],
-    "keep": Keep,
+    "keep": Annotated[list[str] | None, text_option("COLUMN", "A column of your own. Repeatable.")],
     "sheet": Annotated[str | None, text_option("NAME", "The workbook's sheet, or its number.")],
-    "encoding": Encoding,
-    "decimal": Decimal,
+    "encoding": Annotated[str | None, text_option("NAME", "The table's encoding, such as cp1250.")],
+    "decimal": Annotated[str | None, text_option("point|comma", "The table's decimal mark.")],
     "keep_going": Annotated[
         bool, typer.Option("--keep-going", help="Go on past bad rows, and end with status 2.")
     ],
@@ -105,7 +102,7 @@ def with_table_flags(command: Callable[..., None]) -> Callable[..., None]:
     """
 
     def run(**values: Any) -> None:
-        reading = table_options({}, **{name: values.pop(name) for name in _TABLE_FLAGS})
+        reading = _table_options(**{name: values.pop(name) for name in _TABLE_FLAGS})
         try:
             command(reading=reading, **values)
         except typer.Exit:
@@ -139,20 +136,19 @@ def _mappings(texts: list[str]) -> Iterator[tuple[str, str]]:
             yield name, title
 
 
-def table_options(
-    defaults: Mapping[str, str],
+def _table_options(
+    column: list[str] | None,
+    keep: list[str] | None,
+    sheet: str | None,
     encoding: str | None,
     decimal: str | None,
-    keep: list[str] | None,
-    column: list[str] | None = None,
-    sheet: str | None = None,
-    keep_going: bool | None = None,
+    keep_going: bool | None,
 ) -> Options:
     marks = {None: None, "point": ".", ".": ".", "comma": ",", ",": ","}
     if decimal not in marks:
         raise InputError(f"decimal: must be point or comma, not {quoted(decimal)}")
     columns = list(_mappings(column or []))
-    return Options(defaults, encoding, marks[decimal], keep or [], columns, sheet, bool(keep_going))
+    return Options({}, encoding, marks[decimal], keep or [], columns, sheet, bool(keep_going))
 
 
 def refuse_table_flags(reason: str, reading: Options) -> None:

@@ -86,6 +86,10 @@ def grouped(table: Table) -> Iterator[tuple[str, list[Row]]]:
     def keyed() -> Iterator[tuple[tuple[str, int], Row]]:
         name, listed = "", 0
         for row in table:
+            if row.surplus and key(POSITION) in table.places:  # a line of JSON, so a whole chain
+                with row.blamed():
+                    table.refuse_surplus(row.surplus)
+                continue
             if row.surplus:  # which chain it belongs to is not known, so none can be trusted
                 with blame(table.place(row.line)):
                     table.refuse_surplus(row.surplus)
@@ -105,6 +109,8 @@ def grouped(table: Table) -> Iterator[tuple[str, list[Row]]]:
         table.note("chain", "all rows are read as one chain; --column chain=TITLE splits them")
     if key(POSITION) in table.places and any(x.title.startswith("LET") for x in table.columns):
         table.note("LET", "each task's deadline is read as its LET, the time from read to write")
+    if len({name.casefold() for name, _ in sizes}) < len({name for name, _ in sizes}):
+        table.note("case", "names that differ only in case are read as different chains")
     numbers = {chain: number for number, chain in enumerate(sizes, 1)}
     waiting: dict[tuple[str, int], list[Row]] = {}
     for chain, row in keyed():

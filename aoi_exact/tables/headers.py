@@ -162,12 +162,11 @@ class Naming:
     def _mapping(self, title: str) -> Column | None:
         if not self.mapped:
             return None
-        return self.mapped.get(key(title)) or self.mapped.get(key(split_title(title)[0]))
+        stem, unit = split_title(title)
+        return self.mapped.get(key(title)) or (self.mapped.get(key(stem)) if unit else None)
 
     def is_kept(self, title: str) -> bool:
-        return bool(self.kept) and not self.kept.isdisjoint(
-            {key(title), key(split_title(title)[0])}
-        )
+        return key(title) in self.kept
 
     def name(self, title: str) -> str | None:
         """The name of what may be a header, or any other cell."""
@@ -182,13 +181,16 @@ class Naming:
             return Column(title)
         if (known := self._known(title)).name:
             return known
-        name = key(title)[:200]
-        for pattern, remark in self.vocabulary.unmodelled.items():
-            if re.search(pattern, name):
-                return Column(title, remark=remark)
-        stem, unit = split_title(title)
+        name, (stem, unit) = key(title)[:200], split_title(title)
         if unit is None and (meant := self.name(stem)):
-            return Column(title, resembles=(meant,), remark="its unit is unknown")
+            remark = (
+                f"its unit is unknown. Convert it, or give {_mapping_flag(meant, title)} if its "
+                "numbers are right without one"
+            )
+            return Column(title, resembles=(meant,), remark=remark)
+        remarks = (x for part, x in self.vocabulary.unmodelled.items() if re.search(part, name))
+        if remark := next(remarks, ""):
+            return Column(title, resembles=self._resembled(name, ""), remark=remark)
         return Column(title, resembles=self._resembled(name, key(stem)[:200]))
 
     def _resembled(self, name: str, stem: str) -> tuple[str, ...]:
@@ -236,15 +238,16 @@ def refuse_lookalike(suspect: Column, present: Collection[str | None]) -> None:
     if all(name in present for name in suspect.resembles):
         return
     names, title = suspect.resembles, quoted(suspect.title)
-    short = suspect.title.isprintable() and len(suspect.title) <= 60
-    flag = "--column " + shlex.quote(
-        f"{names[0] if len(names) == 1 else 'NAME'}={suspect.title.strip() if short else 'TITLE'}"
-    )
-    keep = "or name it with --keep if it is your own"
     if suspect.remark:
-        raise InputError(
-            f"column {title}: {suspect.remark}. Convert it to a known one, or give {flag} if its "
-            f"numbers need no unit, {keep}"
-        )
+        raise InputError(f"column {title}: {suspect.remark}. To go without it, name it with --keep")
     choices = " or ".join(f"{x} ({MEANINGS[x]})" if x in MEANINGS else x for x in names)
-    raise InputError(f"column {title} is unknown. Did you mean {choices}? Give {flag}, {keep}")
+    flag = _mapping_flag(names[0] if len(names) == 1 else "NAME", suspect.title)
+    raise InputError(
+        f"column {title} is unknown. Did you mean {choices}? Give {flag}, or name it with --keep "
+        "if it is your own"
+    )
+
+
+def _mapping_flag(name: str, title: str) -> str:
+    fits = title.isprintable() and len(title) <= 60
+    return "--column " + shlex.quote(f"{name}={title.strip() if fits else 'TITLE'}")

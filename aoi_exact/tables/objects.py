@@ -11,7 +11,7 @@ from aoi_exact.tables.records import Absent, Damaged, Records, Rows, json_object
 #: The keys under which an object may hold the array of rows. Its other keys apply to each row.
 _ARRAYS = ("results", "systems", "chains", "rows", "data")
 _SPACE = re.compile(r"[\s\ufeff\x1a]*")
-_START = re.compile(r'[\s\ufeff]*(\{|\[\s*(\{|\[|\]\s*$|$|[-\d"][^\]]*[,\n]))')
+_START = re.compile(r"[\s\ufeff]*(\{|\[\s*([{\[]|\]\s*$|$))")
 
 Fields = dict[str, Any]
 
@@ -57,17 +57,20 @@ class _Scanner:
         return self._text[self._place + 1 : self._place + 1000].lstrip().startswith("{")
 
     def key(self) -> str:
-        if self.peek() != '"':
-            self.take('"')
+        self._expect('"')
         key: str = self.value()
         self.take(":")
         return key
 
-    def take(self, marks: str) -> str:
+    def _expect(self, marks: str) -> str:
         if not (mark := self.peek()) or mark not in marks:
             found = quoted(mark) if mark else "the end"
             wanted = " or ".join(map(repr, marks))
             raise InputError(f"line {self.line}: the JSON has {found} where it needs {wanted}")
+        return mark
+
+    def take(self, marks: str) -> str:
+        mark = self._expect(marks)
         self._place += 1
         return mark
 
@@ -105,8 +108,7 @@ class _Scanner:
 
     def items(self) -> Iterator[tuple[int, Fields]]:
         for _ in self.members("[]"):
-            if self.peek() not in "{]":
-                raise InputError(f"line {self.line}: each item of the array must be an object")
+            self._expect("{")
             yield self.line, self.value()
 
 

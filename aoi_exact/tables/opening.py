@@ -56,7 +56,7 @@ def _with_units(records: Records, naming: Naming) -> Records:
         own, unit = split_title(title)[1], header_unit(text)
         if own and unit not in (own, ""):
             raise InputError(f"column {quoted(title)} has {quoted(text)} in the row of units")
-        if unit != "" and not own and naming.name(title) not in WORDS:
+        if unit != "" and not own and naming.name(title) not in WORDS and not naming.is_kept(title):
             titles[place] = f"{title.strip()} ({text.strip('()[] ')})"
 
     def below() -> Rows:
@@ -74,10 +74,12 @@ def _from_grids(
         raise InputError("the file is empty")
     found = [pair for splits in choices if (pair := _header(splits, namings))]
     if not found:
-        vocabulary = namings[0].vocabulary
+        vocabulary, start = namings[0].vocabulary, ",".join(map(str, first))
+        if start.startswith(("```", "//")):
+            raise InputError(f"the file starts with {quoted(start)}, which is neither CSV nor JSON")
         namings[0].refuse_unmapped([])
         raise InputError(
-            f"no header row found; the file starts with {quoted(','.join(map(str, first)))}. "
+            f"no header row found; the file starts with {quoted(start)}. "
             f"Name the columns {', '.join(vocabulary.required)}, or say which is which, as in "
             f"--column {vocabulary.required[0]}=TITLE.{vocabulary.advice}"
         )

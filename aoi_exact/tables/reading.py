@@ -24,6 +24,7 @@ from aoi_exact.tables.vocabularies import SYSTEMS
 #: How many rows are searched for a number that shows the decimal mark.
 MARK_ROWS = 10_000
 _LEADING_NUMBER = re.compile(r"[+-]?[\d.,]*")
+_TOTALS = ("total", "totals", "sum")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d:\d\d:\d\d")
 
 
@@ -78,6 +79,8 @@ class Table:
             filled = {i for i, x in enumerate(cells) if x is not None and str(x).strip()}
             if filled and line not in bad:
                 self._filled |= filled
+                if any(str(cell).strip().lower() in _TOTALS for cell in cells[:2]):
+                    self.note("total", f"{self.place(line)} may hold totals, but is read as data")
                 padding = [""] * (width - len(cells))
                 yield Row(self, line, cells[:width] + padding, cells[width:])
 
@@ -112,6 +115,8 @@ class Table:
         text = "" if cell is None else plain(str(cell)).removeprefix("'")
         if text.lower() in self.vocabulary.blanks:
             return ""
+        if column.name in ("chain", "stage") and text:
+            return str(cell).strip()
         if column.name in headers.WORDS:
             return text
         if _DATE.match(text):
@@ -123,7 +128,10 @@ class Table:
         if text.endswith(tuple("0123456789.,")) and not text.rstrip(".")[-1:].isalpha():
             text += column.unit
         if column.rate and text and split_unit(text)[1] not in HERTZ:
-            raise InputError(f"a rate needs a unit such as Hz, and {quoted(text)} has none")
+            raise InputError(
+                f"{quoted(text)} is not a frequency such as 30Hz. Add the unit, or name the column "
+                "with --keep if it is another kind of rate"
+            )
         return text
 
     @cached_property

@@ -17,13 +17,11 @@ _CHANCES = {
 }
 _CHANCE_HINTS = {
     r"prob|succes|loss|reliab|deliver|erasure|outage|availab|^p_?(\d?|val|value|tx|p)$|^q$"
-    r"|(^|_)(lost|drop(s|ped)?|per|plr|pdr|prr|bler)($|_)|(err|error|fail|failure)_?(rat|%)": (
-        "p",
-        "loss",
-    )
+    r"|(^|_)(lost|drop(s|ped)?|^per|[bf]er|plr|pdr|prr|bler)($|_)"
+    r"|(err|error|fail|failure)_?(rat|\(?%)": ("p", "loss")
 }
 _UNMODELLED = {
-    r"^ber($|_|\()|bit_?err": "a rate of bit errors is not one of lost messages; give that as loss",
+    r"^ber($|_|\()|bit_?err": "bit errors are not lost messages; give those in a column loss",
     r"jitter|drift|skew": "the clocks are taken to be exact",
     r"retr(y|ies|ansmi)": "a lost message is not sent again; give the loss that is left",
     r"[wb]c[er]t|(exec|execution|response)_?time": "only a fixed delay is modelled",

@@ -1,0 +1,158 @@
+import csv
+import io
+import json
+
+import pytest
+
+from aoi_exact import Chain, InputError
+from aoi_exact.tables.chains import read_chains
+from aoi_exact.tables.reading import Options
+from aoi_exact.tables.writing import write_rows
+
+STAGES = """\
+chain,stage,period (ms),offset (ms),delay (ms),p
+brake,pedal,5,0,1,
+brake,bus,10,2,0.5,99%
+lamp ℃,switch,50,0,0,
+lamp ℃,driver,20,0,0,
+"""
+BRAKE = Chain(["5ms:delay=1ms:name=pedal", "10ms:offset=2ms:delay=0.5ms:p=0.99:name=bus"])
+LAMP = Chain(["50ms:name=switch", "20ms:name=driver"])
+TASKS = {
+    "ID": "steer",
+    "tasks": [
+        {"phase": 0, "period": 20, "deadline": 20},
+        {"phase": 5, "period": 50, "deadline": 30},
+    ],
+}
+STEER = Chain(["20:delay=20", "50:offset=5:delay=30"])
+
+
+@pytest.fixture
+def chains(saved):
+    def read(text, let=False, unit=None, **options):
+        return list(read_chains(saved(text), Options(**options), let, unit))
+
+    return read
+
+
+@pytest.mark.parametrize("suffix", ["csv", "tsv", "jsonl", "json", "xlsx"])
+def test_a_row_for_each_stage(tmp_path, suffix):
+    write_rows(path := tmp_path / f"stages.{suffix}", csv.reader(io.StringIO(STAGES)))
+    found = list(read_chains(path, Options()))
+    assert found == [("brake", BRAKE, None, None), ("lamp ℃", LAMP, None, None)]
+
+
+def test_rows_belong_together_by_name_or_to_the_name_above(chains):
+    header, *rows = STAGES.splitlines(keepends=True)
+    assert chains(header + "".join(rows[i] for i in (0, 2, 1, 3))) == chains(STAGES)
+    assert chains(STAGES.replace("brake,bus", ",bus")) == chains(STAGES)
+
+
+def test_loss_bursts_free_clocks_and_the_deadline(chains):
+    text = "task;rate (Hz);PER (%);burst length;free;deadline\na;100;-;;no;0,05s\nb;50;5;2,5;x;\n"
+    chain = Chain(["100Hz:name=a", "50Hz:p=0.95:burst=2.5:free:name=b"], let=True, unit="ms")
+    assert chains(text, let=True, unit="ms") == [("chain 1", chain, 50, None)]
+
+
+def test_each_row_has_its_own_unit(chains):
+    ((_, chain, deadline, _),) = chains("period,delay,unit,deadline\n5,1,ms,\n500,0,us,9000\n")
+    assert (chain, deadline) == (Chain(["5ms:delay=1ms", "500us"]), 9)
+
+
+def test_a_deadline_for_the_chains_that_have_none(chains):
+    text = "chain,period,deadline\na,1,7\na,2,\nb,1,\nb,2,\n"
+    assert [x.deadline for x in chains(text, defaults={"deadline": "9"})] == [7, 9]
+
+
+def test_a_column_that_may_tell_chains_apart_is_noted(chains, caplog):
+    text = "Kette,period\na,1\na,2\nb,1\nb,2\n"
+    assert len(chains(text)) == 1
+    assert "--column chain=" in caplog.text
+    assert len(chains(text, columns=[("chain", "Kette")])) == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (STAGES.replace("bus,10", "bus,0"), r"line 3: chain 'brake': stage 2 \('bus'\): period"),
+        (STAGES.replace("lamp ℃,d", "fan,d"), "line 4: .*two stages or more"),
+        ("period,deadline\n10,10\n20,20\n", "--column delay=deadline"),
+        ("period,deadline\n10ms,30\n20us,\n", "deadline: has no unit"),
+        ("period,free\n10,\n20,maybe\n", "line 3, column 'free'"),
+        ("stage,period\n2,10\n1,20\n3,5\n", "sort them"),
+        ("period,ofset\n10,1\n20,1\n", "Did you mean offset"),
+        ("period\n" + "1\n" * 1001, "1,000 stages"),
+        ("source,network,receiver\n1,2,3\n", "aoi-exact analyze"),
+        ("period\n", "no rows"),
+    ],
+    ids=lambda x: x[:30],
+)
+def test_bad_stages(chains, text, cause):
+    with pytest.raises(InputError, match=cause):
+        chains(text)
+
+
+def test_a_bad_row_takes_its_whole_chain_with_it(chains):
+    bad = set()
+    text = STAGES.replace("lamp ℃,s", "brake,valve,,0,0,\nlamp ℃,s")
+    assert ([x.chain for x in chains(text, keep_going=True, bad_rows=bad)], bad) == ([LAMP], {4})
+    lines = f"{json.dumps(TASKS)}\n{{oops\n{json.dumps(TASKS)}\n"
+    assert len(chains(lines, keep_going=True)) == 2
+
+
+@pytest.mark.parametrize(
+    "text",
+    [2 * (json.dumps(TASKS) + "\n"), json.dumps([TASKS] * 2), json.dumps({"chains": [TASKS] * 2})],
+    ids=["lines", "array", "under a key"],
+)
+def test_a_tasks_deadline_is_its_let_and_a_name_may_repeat(chains, caplog, text):
+    assert chains(text) == [("steer", STEER, None, None)] * 2
+    assert "read as its LET" in caplog.text
+
+
+def test_a_deadline_beside_the_tasks_is_the_chains(chains):
+    assert chains(json.dumps(TASKS | {"deadline": 99}, indent=1)) == [("steer", STEER, 99, None)]
+
+
+@pytest.fixture
+def toro(saved, tmp_path):
+    def folder(*lines):
+        tasks = (
+            "task_name;period;offset;priority;wcet;resource;bcrt;wcrt;let\n"
+            "sense;6;1;n/a;n/a;unknown;n/a;n/a;2\n"
+            "fuse;15;4;n/a;n/a;unknown;n/a;n/a;5\n"
+            "act;9;2;n/a;n/a;unknown;n/a;n/a;3\n"
+            "log;10;0;1;2;core;1;4;n/a\n"
+        )
+        saved(tasks, "tasks.csv")
+        saved("\n".join(["chain_name;e2e_deadline;members", *lines]), "chains.csv")
+        return tmp_path
+
+    return folder
+
+
+def test_a_folder_of_toro(toro, caplog):
+    folder = toro("main;40;sense;fuse;act", "short;n/a;fuse;act;")
+    words = ["6:offset=1:delay=2:name=sense", "15:offset=4:delay=5:name=fuse"]
+    words.append("9:offset=2:delay=3:name=act")
+    expected = [("main", Chain(words), 40, "write"), ("short", Chain(words[1:]), None, "write")]
+    for path in (folder, folder / "tasks.csv", folder / "chains.csv"):
+        assert list(read_chains(path, Options())) == expected
+    assert caplog.text == ""
+
+
+def test_a_task_of_toro_without_a_let(toro, caplog):
+    with pytest.raises(InputError, match=r"chains\.csv: line 2: task 'log': has no LET"):
+        list(read_chains(toro("main;40;sense;log"), Options()))
+    (found,) = read_chains(toro("main;40;sense;log"), Options(), let=True)
+    assert found.chain.stages[1].delay == 10
+    assert "stand for the period" in caplog.text
+
+
+def test_what_a_folder_lacks(toro):
+    with pytest.raises(InputError, match="no task 'plan'"):
+        list(read_chains(folder := toro("main;40;sense;plan;act"), Options()))
+    (folder / "chains.csv").unlink()
+    with pytest.raises(InputError, match=r"has no chains\.csv"):
+        list(read_chains(folder, Options()))
