@@ -22,6 +22,8 @@ MEANINGS = {
     "loss": "the share that is lost",
     "generation_delay": "until an update is ready to be sent",
     "transmission_delay": "from sending to arrival",
+    "slot": "the length of one slot",
+    "model": "basic or extended",
 }
 
 _BRACKETED = re.compile(r"(.+?)\s*[(\[]\s*([^()\[\]]*?)\s*[)\]]", re.S)

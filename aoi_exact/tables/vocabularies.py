@@ -16,7 +16,7 @@ _CHANCES = {
     r"|per|plr|fer|flr|bler|p(loss|drop|err|error|fail)|(probability|chance)of(loss|failure)",
 }
 _CHANCE_HINTS = {
-    r"prob|succes|loss|reliab|deliver|erasure|outage|availab|^p_?(\d?|val|value|tx|p)$|^q$"
+    r"prob|succes|loss|reliab|deliver(ed|y_?(rat|\(?%|$))|erasure|outage|availab|^p_?(\d?|val|value|tx|p)$|^q$"
     r"|(^|_)(lost|drop(s|ped)?|^per|[bf]er|plr|pdr|prr|bler)($|_)"
     r"|(err|error|fail|failure)_?(rat|\(?%)": ("p", "loss")
 }

@@ -101,6 +101,12 @@ def test_what_is_not_modelled_is_said(analyzed, title):
     assert f"column '{title}' is not read: " in analyzed(table(title, 1)).notes
 
 
+def test_columns_that_bear_on_nothing_pass(analyzed):
+    titles = ["delivery date", "bytes per frame", "failsafe", "A", "resource", "network rate"]
+    done = analyzed(table(",".join(titles), "1,2,3,4,5,6"))
+    assert (done.column("mean"), done.notes[:16]) == (["0"], "columns not read")
+
+
 def test_a_receiver_offset(analyzed, command):
     names = "network offset,receiver offset,generation delay,transmission delay"
     (row,) = analyzed(table(names, "2,3,2,2", "8,8,4")).rows

@@ -128,10 +128,10 @@ def test_the_json_of_one_system_is_a_table(command, saved):
 
 
 def test_decimals_only(analyzed):
-    text = "receiver,source,network,p\n10ms,10ms,1.001ms,0.999\n"
+    text = f"receiver,source,network,p\n400,400,1,0.{'9' * 50}\n"
     exact, short = analyzed(text), analyzed(text, "--decimals-only")
     assert "--decimals-only" in exact.notes
-    assert len(short.out) < 200
+    assert len(short.out) < 300
     assert short.column("mean_decimal") == exact.column("mean_decimal")
 
 

@@ -112,10 +112,11 @@ def test_own_cells_keep_their_kind(analyzed, command, tmp_path):
 
 
 def test_no_cell_passes_the_limit(analyzed, tmp_path):
-    text, output = "receiver,source,network,p\n20000,20000,1,0.9\n", tmp_path / "x.xlsx"
+    p, output = "0." + "9" * 50, tmp_path / "x.xlsx"
+    text = f"receiver,source,network,p\n400,400,1,{p}\n"
     assert "given as enclosures" in analyzed(text, "--output", output).notes
     _, lower, _, upper = openpyxl.load_workbook(output).active["E2"].value.split()
-    mean = analyze(System(20000, 20000, 1, p="0.9")).mean
+    mean = analyze(System(400, 400, 1, p=p)).mean
     assert mpq(lower) < mean < mpq(upper) < mpq(lower) + mpq(1, 10**30)
     before = output.read_bytes()
     long_note = f"note,source,network,receiver\n{'x' * 32_768},1,1,1\n"
