@@ -192,6 +192,10 @@ def test_a_statistic_out_of_reach_names_the_period_and_leaves_the_others():
     with pytest.raises(LimitError, match=r"round the period 16666667 ns of stage 3"):
         age.quantile("99%")
     assert age.min == 0
+    with pytest.raises(LimitError, match="round the period 7 of stage 2"):
+        _ = analyze(Chain("1e9 7:p=0.5:burst=3 1e9")).mean
+    with pytest.raises(LimitError, match="599 free clocks"):
+        analyze(Chain([1000, 3] * 300).free_running()).quantile("99%")
     with pytest.raises(LimitError, match="runs of losses of stage 2"):
         analyze(Chain("4 3:p=1e-9 6 4")).quantile("99%")
 

@@ -9,6 +9,7 @@ from aoi_exact.chain import Chain, label
 from aoi_exact.exact.printing import short
 
 _LONG_RUNS = 100  # in lengths of the whole chain
+_MANY_FREE = 100
 _MAX_TRIED = 60
 
 
@@ -20,6 +21,9 @@ def advice(chain: Chain, by_span: bool) -> str:
         i = runs.index(max(runs))
         return f"the runs of losses of {label(i + 1, chain.stages[i])} spread the ages too far"
 
+    if by_span and (free := sum(x.free for x in chain.clocks)) > _MANY_FREE:
+        return f"the CDF for {free:,} free clocks has too high a degree"
+
     def digits(period: int) -> int:
         return len(short(mpq(period) * chain.tick).replace(".", "").strip("0"))
 
@@ -28,7 +32,8 @@ def advice(chain: Chain, by_span: bool) -> str:
         points = max(periods) // gcd(*rest) if by_span else 1
         return (points * sum(cut.m for cut in cuts(rest))).bit_length(), -digits(period)
 
-    suspects = sorted(dict.fromkeys(periods), key=digits, reverse=True)[:_MAX_TRIED]
+    wide = [T for T, cut in zip(periods, cuts(periods), strict=True) if cut.m > 1 and not by_span]
+    suspects = sorted(dict.fromkeys(wide or periods), key=digits, reverse=True)[:_MAX_TRIED]
     # Leaving out an end also frees its neighbours, so a period with more digits goes first.
     finest = [T for T in suspects if digits(T) == digits(suspects[0])]
     i = periods.index(min(finest, key=cost_without))

@@ -21,7 +21,7 @@ class Runs:
     def _samples(self) -> tuple[Array, Array]:
         """Of each sample that reaches the output in a hyperperiod: when it is taken, and shown."""
         walk = self._walk
-        walk.cost.then(Cost(0, 2 * walk.count * entry(walk.bound).bytes)).require()
+        walk.cost.then(Cost(0, walk.count * entry(walk.bound).bytes * 4 // 3)).require()
         taken, shown = map(np.concatenate, zip(*(x[:2] for x in walk.chunks()), strict=True))
         is_new = taken > self._earlier(taken)
         return taken[is_new], shown[is_new]

@@ -13,8 +13,8 @@ Progress: TypeAlias = Callable[[str, int, int], None]
 
 SECOND = 10**9
 MAX_SECONDS = 60
-#: Of one vector. A step holds up to four at a time.
-MAX_BYTES = 200 * 10**6
+#: Of one vector. A step holds up to six or so at a time, which keeps it under 1 GB.
+MAX_BYTES = 130 * 10**6
 _SECONDS_WORTH_A_NOTE = 10
 
 _watcher: ContextVar[Progress | None] = ContextVar("watcher", default=None)
