@@ -1,10 +1,11 @@
 """Printing: JSON, aligned text, and the progress bar."""
 
 import json
+import logging
 import shlex
 import sys
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from aoi_exact.cli.options import flag
@@ -45,7 +46,13 @@ def progress_bar(wanted: bool = True) -> Iterator[Callable[[str, int, int], None
 
     label = TextColumn("{task.description}", markup=False)
     columns = (BarColumn(), TaskProgressColumn(), TimeElapsedColumn(), label)
-    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+    with ExitStack() as stack:
+        bar = stack.enter_context(Progress(*columns, console=Console(stderr=True), transient=True))
+        # The bar has replaced sys.stderr by a stream that writes above it. Notes go there too.
+        for notes in logging.getLogger("aoi_exact").handlers:
+            if isinstance(notes, logging.StreamHandler):
+                stack.callback(notes.setStream, notes.stream)
+                notes.setStream(sys.stderr)
         task = bar.add_task("", total=None)
         yield lambda label, done, total: bar.update(
             task, description=label, completed=done, total=total

@@ -38,6 +38,8 @@ _SPELLINGS = {
     "…": "...",
     "Ê": "E^",
     "μ": "u",
+    "★": "*",
+    "\N{COMBINING MACRON}": "bar",
 }
 
 

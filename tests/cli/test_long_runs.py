@@ -18,7 +18,14 @@ from aoi_exact.claims import verify
 from aoi_exact.hunt import hunt
 from tests.command import COMMAND, document, process, running, wait_for
 
-RUN = ["verify", "theorem-2", "erratum.theorem-2.period", "--bound", "22"]
+RUN = ["verify", "theorem-2", "erratum.theorem-2.period", "--bound", "19"]
+#: The command, saving after each shard, so that a short run can be caught midway.
+SAVING = """
+from aoi_exact import cli
+from aoi_exact.checking import checkpoint
+checkpoint._SECONDS_BETWEEN_SAVES = 0
+cli.main()
+"""
 
 
 @pytest.fixture(scope="module")
@@ -33,7 +40,7 @@ def cases_saved(path):
 @contextmanager
 def midway(path, *words):
     """A run that has saved some of its work."""
-    command = [*COMMAND, *RUN, "--json", "--checkpoint", path, *words]
+    command = [sys.executable, "-c", SAVING, *RUN, "--json", "--checkpoint", path, *words]
     with process(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as child:
         wait_for(lambda: cases_saved(path))
         yield child
