@@ -1,16 +1,37 @@
-"""A table of systems and claimed values, against the right values."""
+"""A table of systems or chains and claimed values, against the right values."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from pathlib import Path
+from functools import cache, partial
+from math import isqrt
+from typing import Any, NamedTuple
 
+from gmpy2 import mpq
+
+from aoi_exact.analysis.of_chain import DEFAULT_WINDOW
 from aoi_exact.analysis.statistics import analyze
-from aoi_exact.conformance.bugs import BUGS, Answers, Bug, Unknown
-from aoi_exact.conformance.values import Claimed, Tolerance, claimed, right_value
+from aoi_exact.chain import Chain
+from aoi_exact.conformance.bugs import BUGS, Answers, Bug, Unknown, exact_value
+from aoi_exact.conformance.cases import SYSTEM_ROWS, Case, Given, cases, claimed_name
+from aoi_exact.conformance.chain_bugs import CHAIN_BUGS, FIGURES
+from aoi_exact.conformance.frequencies import log_below
+from aoi_exact.conformance.values import Claimed, Tolerance, claimed, level_text, right_value
 from aoi_exact.errors import InputError, blame
+from aoi_exact.exact.parsing import integer, rational
+from aoi_exact.exact.printing import short
+from aoi_exact.exact.times import Time
 from aoi_exact.reports.values import Value
-from aoi_exact.tables.headers import INPUTS
-from aoi_exact.tables.reading import Options, Row, Table, open_table
+from aoi_exact.system import System
+from aoi_exact.tables.reading import Row, Table
+
+_UNDER_LOSS = (
+    "age_K is the age at read K when nothing is lost, with reads counted from 0. To have ages "
+    "judged that were sampled under loss, give them as a trace: a column age, with a row for each."
+)
+_SAMPLED = (
+    "Values that were sampled are not held to be exact: only an age outside the range of ages is a "
+    "mismatch. A mean is judged if it has a stderr; a trace or a histogram is judged in full."
+)
 
 
 @dataclass(frozen=True)
@@ -26,76 +47,191 @@ class Finding:
 class Comparison:
     rows: int = 0
     compared: int = 0
+    sampled: int = 0  # values that are not the exact one, and need not be
     findings: list[Finding] = field(default_factory=list)
     causes: list[Bug] = field(default_factory=list)  # each explains every value of the table
+    notes: dict[str, None] = field(default_factory=dict)
 
 
-def _claims(
-    row: Row, unit: str | None, tolerance: Tolerance | None
-) -> Iterator[tuple[int, str, Claimed]]:
-    for place, column in enumerate(row.table.columns):
-        if column.name and column.name not in INPUTS:
-            says_none = row.cells[place] is None and column.name == "max"
-            if text := "null" if says_none else row.text(place):
-                with blame(column.name):
-                    claim = claimed(text, column.name, unit, tolerance, column.rounded)
-                yield place, column.name, claim
+class _Claim(NamedTuple):
+    row: Row
+    title: str
+    text: str
+    name: str
+    value: Claimed
 
 
-def _explains(
-    answers: Answers, name: str, deadline: str | None, claim: Claimed, fine: bool
-) -> bool:
-    """Whether the bug gives this value. If the model cannot tell, only a right value may pass."""
-    try:
-        return claim.judge(answers(name, deadline)) == "match"
-    except Unknown:
-        return fine
+@dataclass(frozen=True)
+class _Reader:
+    """Reads the claims of a case. A mean may be off by `errors` times its stderr."""
+
+    tolerance: Tolerance | None
+    errors: mpq
+
+    def __call__(self, case: Case) -> Iterator[_Claim]:
+        seen = set()  # each stage of a chain may repeat the chain's values
+        for row in case.rows:
+            for place, column in enumerate(row.table.columns):
+                if not (name := claimed_name(column)):
+                    continue
+                says_none = row.cells[place] is None and str(column.name).startswith("max")
+                text = "null" if says_none else row.text(place)
+                if text and text != "withheld" and (place, text) not in seen:
+                    seen.add((place, text))
+                    rounded = column.rounded or name != column.name
+                    with blame(column.name or name):
+                        value = claimed(text, name, case.subject.unit, self.tolerance, rounded)
+                    if name == "mean" and case.own("stderr"):
+                        value = value.widened(self.errors * _stderr(case))
+                    yield _Claim(row, column.title, text, name, value)
 
 
-def _causes(table: Table, tolerance: Tolerance | None, wrong: set[tuple[int, str]]) -> list[Bug]:
-    suspects = [(bug, model) for bug in BUGS for model in bug.models]
+def _stderr(case: Case) -> mpq:
+    text = case.own("stderr")
+    with blame("stderr"):
+        if (size := Time.read(text).to(case.subject.unit)) < 0:
+            raise InputError("cannot be negative")
+    return size
+
+
+def _standard_errors(means: int, level: mpq) -> mpq:
+    """A z, in tenths, with means·2·exp(−z²/2) ≤ level. That bounds both tails of a normal."""
+    return mpq(isqrt(int(-200 * log_below(level / (2 * means)) // 1)) + 1, 10)
+
+
+def _is_sampled(case: Case) -> bool:
+    text = case.own("samples")
+    with blame("samples"):
+        if text and rational(text) <= 0:
+            raise InputError("must be above 0, or empty for values that are exact")
+    return bool(text or case.own("stderr"))
+
+
+def _may_be_sampled(case: Case, claim: _Claim, analysis: Any) -> bool:
+    """Whether samples could give this value, though it is not the exact one."""
+    name, at = FIGURES.get(claim.name, (claim.name, case.at))
+    if name.startswith("age_") or (claim.name == "mean" and case.own("stderr")):
+        return False
+    if claim.value.lower is None:
+        return False
+    if name not in ("mean", "min", "max") and not name.startswith("quantile_"):
+        return True
+    age = analysis(at)
+    return bool(claim.value.upper >= age.min and (age.max is None or claim.value.lower <= age.max))
+
+
+def _point(case: Case, name: str) -> str:
+    return case.deadline_at if name == "miss_probability" else case.at
+
+
+def _renumbered(by: int, subject: System | Chain, at: str = "read") -> Answers:
+    age = analyze(subject, at)
+
+    def answers(name: str, deadline: Any) -> Any:
+        if name.startswith("age_"):
+            name = f"age_{int(name.removeprefix('age_')) + by}"
+        return exact_value(age, name, deadline)
+
+    return answers
+
+
+_COUNTING = (
+    Bug(
+        "reads-from-one",
+        "reads counted from 1, so that age_1 is the age at read 0",
+        [partial(_renumbered, -1)],
+    ),
+    Bug(
+        "first-read-missed",
+        "a list that starts at read 1, so that age_0 is the age there",
+        [partial(_renumbered, 1)],
+    ),
+)
+
+
+def _explains(model: Any, case: Case, claims: list[_Claim], wrong: set[tuple[int, str]]) -> bool:
+    """Whether the bug gives these values. If the model cannot tell, only a right value may pass."""
+    answers = cache(
+        lambda at: model(case.subject, *([at] if isinstance(case.subject, Chain) else []))
+    )
+    for row, _, _, name, value in claims:
+        try:
+            if name == "window_misses" and integer(case.window) != DEFAULT_WINDOW:
+                raise Unknown
+            if value.judge(answers(_point(case, name))(name, case.deadline)) != "match":
+                return False
+        except Unknown:
+            if (row.line, name) in wrong:
+                return False
+    return True
+
+
+def _causes(table: Table, given: Given, read: _Reader, wrong: set[tuple[int, str]]) -> list[Bug]:
+    bugs = [*(BUGS if table.vocabulary is SYSTEM_ROWS else CHAIN_BUGS), *_COUNTING]
+    suspects = [(bug, model) for bug in bugs for model in bug.models]
     wrong_lines = {line for line, _ in wrong}
     for mismatched in (True, False):  # the mismatches rule out most bugs, so they go first
-        for row in (row for row in table if (row.line in wrong_lines) == mismatched):
+        for case in cases(table, given):
             if not suspects:
                 return []
-            system, deadline, kept = row.system(), row.deadline, []
-            claims = list(_claims(row, system.unit, tolerance))
-            for bug, model in suspects:
-                try:
-                    answers = model(system)
-                except Unknown:
-                    kept += [] if mismatched else [(bug, model)]
-                    continue
-                if all(
-                    _explains(answers, name, deadline, claim, (row.line, name) not in wrong)
-                    for _, name, claim in claims
-                ):
-                    kept.append((bug, model))
-            suspects = kept
-    return [bug for bug in BUGS if any(bug is suspect for suspect, _ in suspects)]
+            if any(row.line in wrong_lines for row in case.rows) == mismatched:
+                claims = list(read(case))
+                suspects = [x for x in suspects if _explains(x[1], case, claims, wrong)]
+    return [bug for bug in bugs if any(bug is suspect for suspect, _ in suspects)]
 
 
-def compare(path: Path, options: Options, tolerance: Tolerance | None) -> Comparison:
+def _judged(case: Case, read: _Reader) -> Iterator[tuple[_Claim, Value, str]]:
+    analysis, is_sampled = cache(partial(analyze, case.subject)), _is_sampled(case)
+    for claim in read(case):
+        age = analysis(_point(case, claim.name))
+        right = right_value(age, claim.name, case.deadline, case.window)
+        verdict: str = claim.value.judge(right)
+        if verdict != "match" and is_sampled and _may_be_sampled(case, claim, analysis):
+            verdict = "sampled"
+        yield claim, right, verdict
+
+
+def _is_lossy(subject: System | Chain) -> bool:
+    return any(x.p != 1 for x in (subject.stages if isinstance(subject, Chain) else [subject]))
+
+
+def compare(table: Table, given: Given, tolerance: Tolerance | None, level: mpq) -> Comparison:
     result, wrong = Comparison(), set()
-    with open_table(path, options, results=True) as table:
-        for row in table:
-            result.rows += 1
-            with row.blamed():
-                age = analyze(row.system())
-                for place, name, claim in _claims(row, age.system.unit, tolerance):
-                    right = right_value(age, name, row.deadline)
-                    result.compared += 1
-                    if (verdict := claim.judge(right)) != "match":
-                        title, text = table.columns[place].title, row.text(place) or "null"
-                        result.findings.append(Finding(row.line, title, text, right, verdict))
-                    if verdict == "mismatch":
-                        wrong.add((row.line, name))
-        if not result.compared:
-            raise InputError(
-                "nothing to compare: give values in columns such as mean, variance, min, max, "
-                "quantile_0.99, miss_probability or age_0"
-            )
-        if wrong:
-            result.causes = _causes(table, tolerance, wrong)
+    place = table.places.get("stderr")
+    means = 0 if place is None else sum(bool(row.cells[place]) for row in table)
+    read = _Reader(tolerance, _standard_errors(max(means, 1), level))
+    for case in cases(table, given):
+        result.rows += len(case.rows)
+        judged = []
+        with case.rows[0].blamed():
+            judged = list(_judged(case, read))
+        for (row, title, text, name, _), right, verdict in judged:
+            if verdict == "sampled":
+                result.sampled += 1
+                result.notes[_SAMPLED] = None
+                continue
+            result.compared += 1
+            if verdict != "match":
+                result.findings.append(Finding(row.line, title, text, right, verdict))
+            if verdict == "mismatch":
+                wrong.add((row.line, name))
+                if name.startswith("age_") and _is_lossy(case.subject):
+                    result.notes[_UNDER_LOSS] = None
+            if name == "mean" and case.own("stderr"):
+                result.notes[_with_stderr(read.errors, level)] = None
+    if not result.compared + result.sampled:
+        raise InputError(
+            "nothing to compare: give values in columns such as mean, variance, min, max, "
+            "quantile_0.99, miss_probability or age_0, or samples in a column age"
+        )
+    if wrong:
+        result.causes = _causes(table, given, read, wrong)
     return result
+
+
+def _with_stderr(errors: mpq, level: mpq) -> str:
+    return (
+        f"A mean may be off by {short(errors)} times its stderr. That keeps false alarms below "
+        f"{level_text(level)} if each mean is normal and its stderr is right: one from many "
+        "independent runs or long batches, not from single reads, which are correlated."
+    )

@@ -11,17 +11,21 @@ from aoi_exact.analysis.statistics import Analysis, ChainAnalysis
 from aoi_exact.errors import InputError, blame
 from aoi_exact.exact.interval import ends
 from aoi_exact.exact.parsing import NumberLike, decimal_digits, plain, rational
+from aoi_exact.exact.printing import decimal
 from aoi_exact.exact.times import Time, split_unit
 from aoi_exact.reports.values import Value
 
+#: Of false alarms: the chance that a correct simulator is accused.
+DEFAULT_LEVEL = "1e-6"
 _NO_VALUE = ("none", "null", "inf", "infinity", "∞")
 _NOT_A_NUMBER = re.compile(r"[+-]?(nan|inf|infinity)|#[a-z/0]+[!?]|#n/a")
+_POWERS = {"variance": 2, "throughput": -1}  # of the unit of time
 _MAX_EXPONENT = 100_000  # enclosures of tiny probabilities come back to be compared
 
 
 @dataclass(frozen=True)
 class Tolerance:
-    """How far a decimal may be off, in place of half its last digit."""
+    """How far a value may be off, in place of half a decimal's last digit."""
 
     size: mpq
     relative: bool
@@ -35,6 +39,9 @@ class Tolerance:
                 raise InputError("cannot be negative")
         return cls(size, text.strip().endswith("%"))
 
+    def __str__(self) -> str:
+        return f"{100 * self.size}%" if self.relative else str(self.size)
+
 
 @dataclass(frozen=True)
 class Claimed:
@@ -43,6 +50,9 @@ class Claimed:
     lower: mpq | None
     upper: mpq | None
     says_none: bool = False
+
+    def widened(self, by: mpq) -> "Claimed":
+        return self if self.lower is None else Claimed(self.lower - by, self.upper + by)
 
     def judge(self, right: Value) -> Literal["match", "mismatch", "undecided"]:
         if right is None or self.lower is None:
@@ -53,26 +63,44 @@ class Claimed:
         return "mismatch" if upper < self.lower or self.upper < lower else "undecided"
 
 
+def level_from(value: NumberLike) -> mpq:
+    with blame("level"):
+        if not mpq(1, 10**100) <= (level := rational(value)) <= mpq(1, 2):
+            raise InputError("is the chance of a false alarm, so must be from 1e-100 to 1/2")
+    return level
+
+
+def level_text(level: mpq) -> str:
+    return DEFAULT_LEVEL if level == rational(DEFAULT_LEVEL) else decimal(level, 3, "up")
+
+
+def is_no_number(text: str) -> bool:
+    """Whether this is one of the ways to write none, NaN or infinity."""
+    return text.lower() in _NO_VALUE or bool(_NOT_A_NUMBER.fullmatch(text.lower()))
+
+
 def claimed(
     text: str, name: str, unit: str | None, tolerance: Tolerance | None, rounded: bool = False
 ) -> Claimed:
-    """Read a value of the statistic `name`. Integers and fractions are exact, unless `rounded`."""
+    """Read a value of the statistic `name`.
+
+    Without a tolerance a fraction is exact, and so is an integer unless it is `rounded`.
+    """
     text = plain(text)
-    if text.lower() in _NO_VALUE or _NOT_A_NUMBER.fullmatch(text.lower()):
+    if is_no_number(text):
         return Claimed(None, None, text.lower() in _NO_VALUE)
     if bounds := re.fullmatch(r"between (\S+) and (\S+)", text):
         return Claimed(*(decimal_digits(end, _MAX_EXPONENT)[0] for end in bounds.groups()))
     text, written_unit = split_unit(text.removesuffix("2") if text.endswith("s2") else text)
-    scale = Time(mpq(1), written_unit).to(unit) ** (2 if name == "variance" else 1)
+    scale = Time(mpq(1), written_unit).to(unit) ** _POWERS.get(name, 1)
     if text.endswith("%"):
         text, scale = text[:-1].strip(), scale / 100
     if "/" in text:
-        return Claimed(rational(text) * scale, rational(text) * scale)
-    value, place = decimal_digits(text, _MAX_EXPONENT)
-    slack = place / 2
-    if not (rounded or place < 1 or (value and "e" in text.lower())):
-        slack = mpq(0)
-    elif tolerance:
+        value, slack = rational(text), mpq(0)
+    else:
+        value, place = decimal_digits(text, _MAX_EXPONENT)
+        slack = place / 2 if rounded or place < 1 or (value and "e" in text.lower()) else mpq(0)
+    if tolerance:
         slack = tolerance.size * (abs(value) if tolerance.relative else 1 / scale)
     return Claimed((value - slack) * scale, (value + slack) * scale)
 

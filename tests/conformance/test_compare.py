@@ -2,23 +2,29 @@ import math
 from pathlib import Path
 
 import pytest
+from typer.testing import CliRunner
 
-from aoi_exact import InputError, System
+from aoi_exact import Chain, InputError, System
+from aoi_exact.cli import app
+from aoi_exact.conformance.cases import Given, opened
+from aoi_exact.conformance.chain_bugs import CHAIN_BUGS
 from aoi_exact.conformance.compare import compare
-from aoi_exact.conformance.values import Tolerance
+from aoi_exact.conformance.values import Tolerance, level_from
 from aoi_exact.system import PARAMETERS, parameters
 from aoi_exact.tables.reading import Options
 from tests.command import document, run
-from tests.conformance import faulty
+from tests.conformance import faulty, faulty_chain
 
 HEADER, ROW = ",".join(PARAMETERS) + ",deadline", "6,10,15,3,4,1,1,0.9,30"
+NOTHING = Given()
 
 
 @pytest.fixture
 def compared(tmp_path):
-    def result(text, tolerance=None):
+    def result(text, tolerance=None, given=NOTHING):
         (tmp_path / "claims").write_text(text)
-        return compare(tmp_path / "claims", Options(), Tolerance.read(tolerance))
+        with opened(tmp_path / "claims", Options(), given) as table:
+            return compare(table, given, Tolerance.read(tolerance), level_from("1e-6"))
 
     return result
 
@@ -46,11 +52,65 @@ def test_what_matches(compared, column, right, wrong):
     assert result.compared == len(right.split() + wrong.split())
 
 
-def test_a_tolerance_is_for_decimals_only(compared):
-    table = f"{HEADER},mean\n{ROW},12.75\n{ROW},13\n{ROW},51/4\n"
-    assert [x.line for x in compared(table, "0.5").findings] == [3, 4]
-    assert [x.line for x in compared(table, "0.1%").findings] == [3, 4]
-    assert [x.line for x in compared(table, "0.01%").findings] == [2, 3, 4]
+def test_a_tolerance_holds_however_a_number_is_written(compared):
+    table = f"{HEADER},mean\n{ROW},12.75\n{ROW},51/4\n{ROW},13\n{ROW},13.0\n"
+    assert [x.line for x in compared(table, "0.5").findings] == []
+    assert [x.line for x in compared(table, "0.1%").findings] == [4, 5]
+    assert [x.line for x in compared(table, "0.01%").findings] == [2, 3, 4, 5]
+
+
+def test_columns_of_ages_are_explained(compared):
+    result = compared(f"{HEADER},age_1,age_2,age_3\n{ROW},17,3,9\n")
+    assert [cause.flag for cause in result.causes] == ["reads-from-one"]
+    result = compared(f"{HEADER},age_0,age_1,age_2\n{ROW},17,23,29\n")
+    assert (len(result.findings), result.causes) == (2, [])
+    assert "when nothing is lost" in next(iter(result.notes))
+
+
+def test_a_mean_is_judged_against_its_stderr(compared):
+    """The mean is 12.7576, and for three means the bound is 5.6 standard errors."""
+    rows = "".join(f"{ROW},{x}\n" for x in ("12.8130,0.01", "12.8140,0.01", "12.8130,0.001"))
+    result = compared(f"{HEADER},mean,stderr\n{rows}")
+    assert [x.line for x in result.findings] == [3, 4]
+    assert "5.6 times its stderr" in next(iter(result.notes))
+
+
+def test_sampled_values_are_held_only_to_the_range_of_ages(compared):
+    table = "receiver,source,network,p,samples,max,min,q0.99\n"
+    result = compared(table + "2,3,2,0.9,1000,8,0,3\n2,3,2,1,1000,1,-1,3\n2,3,2,1,,1,0,2\n")
+    assert [(x.line, x.column) for x in result.findings] == [(3, "min"), (3, "q0.99"), (4, "max")]
+    assert result.sampled == 3
+
+
+FIGURES = ["mean", "max", "max_reaction_time", "mean_reaction_time", "max_reduced_data_age"]
+CHAINS = [
+    "10:delay=10 15:delay=15 15:delay=15 5:delay=5",
+    "6:offset=1 10:offset=3:delay=1 7 4",
+    "0.1 0.7 0.3",
+]
+
+
+@pytest.mark.parametrize("bug", [None, *(bug.flag for bug in CHAIN_BUGS)])
+def test_a_chain_analysers_bug_is_named(compared, bug):
+    rows = [["stages", *FIGURES]]
+    for text in CHAINS:
+        stages = [{key: str(x) for key, x in vars(stage).items()} for stage in Chain(text).stages]
+        found = faulty_chain.walk(stages, bug)
+        rows.append([text, *(str(found[name]) for name in FIGURES)])
+    result = compared("\n".join(map(",".join, rows)))
+    assert [cause.flag for cause in result.causes] == ([bug] if bug else [])
+    assert bool(result.findings) == bool(bug)
+
+
+def test_the_ways_to_give_a_chain(compared):
+    stages = (
+        "chain,period,max_reaction_time,throughput (Hz)\nx,10ms,65,{}\nx,15ms,65,\nx,15ms\nx,5ms\n"
+    )
+    result = compared(stages.format("66.67"), given=Given(let=True))
+    assert (result.compared, result.findings) == (2, [])
+    assert compared(stages.format("50"), given=Given(let=True)).findings[0].column.startswith("thr")
+    given = Given(Chain([10, 15, 15, 5], let=True), at="any")
+    assert [x.line for x in compared("mean,max\n55,65\n47.5,65\n", given=given).findings] == [3]
 
 
 def test_values_with_units(compared):
@@ -134,3 +194,22 @@ def test_our_own_tables_compare_equal(tmp_path):
     for path in (tmp_path / "vectors.csv", Path(__file__).parents[1] / "stored" / "vectors-1.csv"):
         found = document("compare", path)
         assert found["compared"] >= 28 * found["rows"] > 0
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "vectors --model chain --flag float-division --output {}.csv",
+        "chain 30Hz:delay=5ms 10ms:p=95%:burst=3 20ms --deadline 40 --quantile .9 --output {}.xlsx",
+        "chain 1.001 2:delay=1 3:free --at write --deadline 4 --output {}.jsonl",
+        "chain 6 10 15 4 --let --runs --deadline 60 --window 4 --output {}.csv",
+        "chain 6 10 15 4 --let --runs --deadline 1 --window 4 --json",
+    ],
+)
+def test_our_own_results_for_chains_compare_equal(words, tmp_path):
+    done = CliRunner().invoke(app, words.format(tmp_path / "out").split())
+    if "--json" in words:
+        (tmp_path / "out").write_text(done.stdout)
+    with opened(next(tmp_path.iterdir()), Options(), NOTHING) as table:
+        result = compare(table, NOTHING, None, level_from("1e-6"))
+    assert result.compared >= 12 and not result.findings

@@ -1,0 +1,189 @@
+"""The tables that `compare` reads: of systems, of chains, of stages, and of samples."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager, suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+from aoi_exact.analysis.of_chain import DEFAULT_WINDOW
+from aoi_exact.chain import Chain
+from aoi_exact.conformance.chain_bugs import FIGURES, RUNS
+from aoi_exact.conformance.traces import Field, Samples, written
+from aoi_exact.errors import InputError, blame
+from aoi_exact.exact.parsing import NumberLike
+from aoi_exact.system import System
+from aoi_exact.tables.chains import entry, grouped
+from aoi_exact.tables.headers import RESULTS, Column, Vocabulary
+from aoi_exact.tables.reading import Options, Row, Table, open_table
+from aoi_exact.tables.vocabularies import SAMPLES, STAGES, SYSTEMS
+
+_SAMPLED = {"stderr": "(mean)?(sem?|std?err(or)?|standarderror)", "samples": "(n|num)samples"}
+_OWN = {r"^sample([dr]|_?(id|no|nr))?$": "the number of samples goes in a column named samples"}
+_OF_CHAINS = dict.fromkeys(
+    ["at", "deadline_at", "window", *(x + y for x in (*FIGURES, *RUNS) for y in ("", "_decimal"))],
+    "",
+)
+_LEAST_ROWS_TO_GUESS = 10
+
+
+def _plain_values(fields: dict[str, Any]) -> dict[str, Any]:
+    """An object of `vectors` or of `chain --json`, with each value under a key of its own."""
+    flat: dict[str, Any] = {}
+    runs = fields.get("runs")
+    for name, value in (fields | (runs if isinstance(runs, dict) else {})).items():
+        if isinstance(value, dict) and value.keys() == {"exact", "decimal"}:
+            flat |= {name: value["exact"], f"{name}_decimal": value["decimal"]}
+        elif not (isinstance(value, dict) and "withheld" in value):
+            flat[name] = value
+    if isinstance(fields.get("system"), dict):
+        flat.pop("model", None)  # there it is the kind of case, and the delays are given
+    return flat
+
+
+def _with_claims(vocabulary: Vocabulary, more: Mapping[str, str]) -> Vocabulary:
+    return replace(
+        vocabulary,
+        spellings={**vocabulary.spellings, **_SAMPLED, **more},
+        unmodelled={**vocabulary.unmodelled, **_OWN},
+        shape=lambda fields: vocabulary.shape(_plain_values(fields)),
+    )
+
+
+SYSTEM_ROWS = _with_claims(SYSTEMS, {})
+STAGE_ROWS = _with_claims(STAGES, _OF_CHAINS)
+CHAIN_ROWS = _with_claims(
+    Vocabulary(dict.fromkeys(("stages", "deadline", "unit"), ""), ("stages",)), _OF_CHAINS
+)
+
+
+@dataclass(frozen=True)
+class Given:
+    """What the command line says beside the file. A system's flags are the table's defaults."""
+
+    chain: Chain | None = None
+    system: System | None = None  # if the flags give all of one
+    let: bool = False
+    at: str | None = None
+
+
+@dataclass(frozen=True)
+class Case:
+    """A system or a chain, and the rows that say something about it."""
+
+    rows: list[Row]
+    subject: System | Chain
+    deadline: NumberLike = None
+    at: str = "read"
+    deadline_at: str = "read"
+    window: NumberLike = DEFAULT_WINDOW
+
+    def own(self, name: str) -> str:
+        return next(filter(None, (row.own(name) for row in self.rows)), "")
+
+
+def _headless(subject: System | Chain, rows: list[list[str]]) -> list[str]:
+    """Two columns are a trace only if they rise as its reads and its ages must."""
+    if len(rows[0]) == 1:
+        return ["age"]
+    chain = subject if isinstance(subject, Chain) else Chain.from_system(subject)
+    source, period = chain.stages[0].period, chain.stages[-1].period
+    with suppress(ValueError):  # a cell is no number, or a row has not two
+        reads, ages = (
+            [round(written(cell, chain.unit).value * 100 / chain.tick) for cell in column]
+            for column in zip(*rows, strict=True)
+        )
+        steps, rises = ([(y - x) * chain.tick / 100 for x, y in pairwise(z)] for z in (reads, ages))
+        follow = all(x <= period and (x - period) % source == 0 for x in rises) and max(rises) > 0
+        if follow and len(rows) >= _LEAST_ROWS_TO_GUESS:
+            if set(steps) == {1}:
+                return ["index", "age"]
+            if set(steps) == {period}:
+                return ["time", "age"]
+    raise InputError(
+        "the file has no header, and several columns. Say which is which, as in "
+        "--column time=1,age=2, --column index=1,age=2 or --column age=1,count=2; for one column "
+        "with decimal commas give --decimal comma"
+    )
+
+
+def opened(path: Path, options: Options, given: Given) -> AbstractContextManager[Table]:
+    """Open the file as the kind of table that fits it, of those that the command line allows."""
+    samples = SAMPLES
+    if subject := given.chain or given.system:
+        samples = replace(SAMPLES, headless=lambda rows: _headless(subject, rows))
+    kinds = [SYSTEM_ROWS, CHAIN_ROWS, STAGE_ROWS]
+    if given.chain:
+        kinds, options = [CHAIN_ROWS], replace(options, defaults={**options.defaults, "stages": ""})
+    elif options.defaults.keys() - {"unit"}:
+        kinds = [SYSTEM_ROWS]
+    elif given.let or given.at:
+        kinds = [CHAIN_ROWS, STAGE_ROWS]
+    return open_table(path, options, *kinds, samples, results=True)
+
+
+def holds_samples(table: Table) -> bool:
+    return table.vocabulary.spellings is SAMPLES.spellings
+
+
+def claimed_name(column: Column) -> str | None:
+    """The value that this column claims, if it claims one."""
+    name = (column.name or "").removesuffix("_decimal")
+    is_claim = name in (*RESULTS, *FIGURES, *RUNS) or name.startswith(("quantile_", "age_"))
+    return name if is_claim else None
+
+
+def _of_chain(rows: list[Row], chain: Chain, deadline: NumberLike, given: Given) -> Case:
+    case = Case(rows, chain, deadline)
+    at = case.own("at").lower() or given.at or "read"
+    window = case.own("window") or DEFAULT_WINDOW
+    return replace(case, at=at, deadline_at=case.own("deadline_at").lower() or at, window=window)
+
+
+def _chain_in(row: Row, given: Given) -> Chain:
+    if given.chain and not row.own("stages"):
+        if row.own("unit"):
+            return Chain(given.chain.words(), unit=row.own("unit"))
+        return given.chain
+    text, unit = row.required("stages"), row.get("unit")
+    with blame("stages"):
+        return Chain(text, let=given.let, unit=unit)
+
+
+def cases(table: Table, given: Given) -> Iterator[Case]:
+    """With `keep_going`, bad rows are left out."""
+    if table.vocabulary is STAGE_ROWS:
+        for name, rows in grouped(table):
+            if found := entry(name, rows, given.let, table.options.defaults.get("unit")):
+                yield _of_chain(rows, found.chain, found.deadline, given)
+        return
+    for row in table:
+        case = None
+        with row.blamed():
+            if table.vocabulary is SYSTEM_ROWS:
+                case = Case([row], row.system(), row.deadline)
+            else:
+                case = _of_chain([row], _chain_in(row, given), row.own("deadline") or None, given)
+        if case:
+            yield case
+
+
+def second_column(table: Table) -> str | None:
+    """What a table of samples gives beside the age."""
+    names = [name for name in ("count", "time", "index") if name in table.places]
+    if "count" in names and "time" in names:
+        raise InputError("a histogram has counts and a trace has times; name one with --keep")
+    return names[0] if names else None
+
+
+def read_samples(table: Table, samples: Samples, skip: int, first_read: int | None) -> None:
+    mark = table.decimal_mark or ("." if table.records.delimiter == "," else None)
+
+    def field(name: str) -> Field:
+        place = table.places[name]
+        unit = table.columns[place].unit or None
+        return Field(place, partial(table.text, place), unit, reads_points=mark == ".")
+
+    samples.take(table.raw(), field("age"), field(samples.second or "age"), skip, first_read)

@@ -1,0 +1,278 @@
+import json
+import random
+import runpy
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+import pytest
+from typer.testing import CliRunner
+
+from aoi_exact import Chain, InputError, System
+from aoi_exact.cli import app
+from aoi_exact.conformance import judge_samples
+from tests.conformance.sampling import random_chain, simulated
+
+EXAMPLE = runpy.run_path(str(Path(__file__).parents[2] / "examples" / "simulator.py"))["ages"]
+STAGES = "10:offset=3:delay=1 15:offset=4:delay=2:p=0.9 6"
+CHAIN = Chain(STAGES)
+TIMES, AGES = (x.tolist() for x in simulated(CHAIN, 3000, seed=1))
+
+
+def in_some_form(rng, subject, chain, at="read"):
+    """The verdict on a correct run, at a level so high that a slip in the bound would show."""
+    first, how = rng.randrange(-50, 5000), {"at": at, "level": "1/100"}
+    times, ages = simulated(chain, rng.choice([5, 100, 1500]), rng.randrange(10**9), first, at)
+    form = rng.choice(["trace", "timed", "gaps", "histogram", "numbered histogram"])
+    if form == "gaps":
+        kept = np.arange(len(ages)) % rng.randint(2, 7) < rng.randint(1, 2)
+        times, ages = times[kept], ages[kept]
+    if form in ("timed", "gaps"):
+        how["times"] = times.tolist()
+    if form == "numbered histogram":
+        how["first_read"] = first
+    ages = ages.tolist()
+    return judge_samples(subject, Counter(ages) if "histogram" in form else ages, **how)
+
+
+def test_correct_simulators_pass_on_hundreds_of_systems():
+    rng = random.Random(0)
+    for _ in range(300):
+        periods = [rng.randint(1, rng.choice([12, 100])) for _ in range(3)]
+        rest = [rng.randint(0, 20) for _ in range(4)]
+        system = System(*periods, *rest, p=rng.choice([1, "1/5", "1/2", "9/10", "99/100"]))
+        assert in_some_form(rng, system, Chain.from_system(system)), system
+
+
+def test_correct_simulators_pass_on_chains():
+    rng = random.Random(0)
+    for _ in range(60):
+        chain = random_chain(rng)
+        assert in_some_form(rng, chain, chain, rng.choice(["read", "write"])), chain
+
+
+@pytest.mark.parametrize("periods", [(6, 10, 15), (34, 7, 10), (20, 50, 30), (211, 97, 223)])
+def test_200_000_reads_tell_87_percent_from_90(periods):
+    right, wrong = (Chain.from_system(System(*periods, 3, 4, 1, 1, p)) for p in (0.9, 0.87))
+    for chain, verdict in (right, "consistent"), (wrong, "inconsistent"):
+        found = judge_samples(right, Counter(simulated(chain, 200_000, seed=0)[1].tolist()))
+        assert (found.verdict, found.likely_causes) == (verdict, {})
+
+
+def test_the_example_simulator():
+    system = System(6, 10, 15, transmission_delay=1, p=0.9)
+    times, ages = zip(*EXAMPLE(3000), strict=True)
+    found = judge_samples(system, ages, times=times)
+    assert (found.verdict, found.skipped, found.samples) == ("consistent", 1, 2999)
+
+
+def test_what_consistent_promises():
+    """A share that is further off than `detectable` does not pass."""
+    chain = Chain("1:p=1/2:burst=2 1")
+    counts = Counter(simulated(chain, 10_000, seed=0)[1].tolist())
+    moved = int((judge_samples(chain, counts).detectable * 10_000) // 1) + abs(counts[0] - 5000) + 1
+    assert moved < 600
+    counts.update({0: -moved, 1: moved})
+    assert judge_samples(chain, counts).verdict == "inconsistent"
+    assert "too few" in str(judge_samples(chain, [0, 1, 0]))
+
+
+def test_part_of_a_long_hyperperiod_is_not_taken_for_all_of_it():
+    chain = Chain("1000 999:p=0.9 1001")
+    times, ages = simulated(chain, 300, seed=0)
+    assert judge_samples(chain, ages) and judge_samples(chain, ages, times=times)
+
+
+def test_an_age_that_cannot_occur_is_named_with_those_that_can():
+    ages = [*AGES[:99], AGES[99] + 10 + 20, *AGES[100:]]
+    assert judge_samples(CHAIN, ages, times=TIMES)
+    ages[99] = AGES[98]
+    assert judge_samples(CHAIN, ages)
+    found = judge_samples(CHAIN, ages, times=TIMES)
+    assert (found.impossible.line, found.impossible.count, found.likely_causes) == (100, 1, {})
+    assert AGES[99] in found.impossible.possible
+    assert judge_samples(Chain("50 20"), [0, 15]).impossible.possible == [0, 10, 20, 30, 40]
+
+
+def test_one_age_far_out_is_inconsistent():
+    assert judge_samples(CHAIN, [*AGES, AGES[0] + 3000]).deviation.above == 1
+
+
+@pytest.mark.parametrize(
+    ("cause", "stages", "shift"),
+    [
+        ("shift", STAGES, 1),
+        ("shift", STAGES, -0.5),
+        ("p-for-loss", STAGES.replace("0.9", "0.1"), 0),
+        ("no-loss", STAGES.replace("0.9", "1"), 0),
+        ("no-offsets", "10:delay=1 15:delay=2:p=0.9 6", 0),
+        ("read-before-write", "10:offset=3:delay=2 15:offset=4:delay=3:p=0.9 6", 0),
+        (None, STAGES.replace("0.9", "0.6"), 0),
+        (None, STAGES.replace("0.9", "0.6"), 1),
+    ],
+)
+def test_a_cause_is_named_only_if_the_samples_then_pass(cause, stages, shift):
+    times, ages = simulated(Chain(stages), 5000, seed=0)
+    found = judge_samples(CHAIN, (ages + shift).tolist(), times=times.tolist())
+    assert not found
+    assert list(found.likely_causes) == ([cause] if cause else [])
+
+
+def test_the_delay_that_is_missing_is_named():
+    ages = simulated(Chain("10:delay=4 15:p=0.9 6"), 5000, seed=0)[1]
+    found = judge_samples(System(6, 10, 15, 0, 0, 4, 5, 0.9), ages, first_read=0)
+    assert found.likely_causes == {"missing-delay": "the transmission delay left out"}
+
+
+def test_reads_numbered_from_elsewhere_are_named():
+    found = judge_samples(CHAIN, AGES[7:], first_read=0)
+    assert found.likely_causes["other-read"].endswith("2 after its own")
+
+
+def test_a_warm_up():
+    ages = [0, 0, 0, *AGES[3:]]
+    assert "skip 3" in judge_samples(CHAIN, ages).likely_causes["warm-up"]
+    assert "warm-up" in judge_samples(CHAIN, Counter(ages)).likely_causes
+    assert judge_samples(CHAIN, ages, skip=3, first_read=0)
+    assert judge_samples(CHAIN, [None, float("nan"), "NA", *AGES[3:]], first_read=0).skipped == 3
+
+
+@pytest.mark.parametrize(
+    ("stages", "ages", "how", "reason"),
+    [
+        ("10 5:free", [0.5, 9.99], {}, "runs free"),
+        ("10 5", [0.5, 9.99], {"at": "any"}, "when the simulator looks"),
+        ("1:p=1/2:burst=1 1", [0, 1], {}, "every second output"),
+        ("1:p=1/2 1", [0, 1, 0], {"times": [0, 1, 0]}, "go back on row 3"),
+        ("1/300 1/700", ["0.00", "0.00"], {}, "digits"),
+    ],
+)
+def test_without_a_bound_there_is_no_verdict(stages, ages, how, reason):
+    found = judge_samples(Chain(stages), ages, **how)
+    assert (found.verdict, bool(found)) == ("untested", False)
+    assert reason in str(found) and "consistent" not in str(found)
+    assert judge_samples(Chain(stages), [*ages[:-1], "-0.10"], **how).verdict == "impossible"
+
+
+def test_numbers_past_64_bits():
+    scale = 10**30
+    chain = Chain(
+        [
+            f"{10 * scale}:offset={3 * scale}:delay=1",
+            f"{15 * scale}:offset={4 * scale}:delay={2 * scale}:p=0.9",
+            6 * scale,
+        ]
+    )
+    ages, times = ([x * scale for x in xs] for xs in (AGES, TIMES))
+    assert judge_samples(chain, ages) and judge_samples(chain, ages, times=times)
+    assert "1 too high" in str(judge_samples(chain, [x + 1 for x in ages], times=times))
+    assert judge_samples(Chain("2 3"), {0: scale, 1: scale})
+    assert not judge_samples(Chain("2 3"), {0: scale, 1: scale + scale // 10**9})
+
+
+@pytest.mark.parametrize("write", [str, float, "{:.6f}".format, "{:.18e}".format])
+def test_many_different_ages(write):
+    chain, ticks = Chain("0.997 1.009"), [k * 1009 % 997 for k in range(2000)]
+    ages = [write(x * 0.001) for x in ticks]
+    assert judge_samples(chain, ages, first_read=0).detectable == 0
+    ages[700] = write(ticks[700] * 0.001 + 0.0001)
+    assert judge_samples(chain, ages, first_read=0).impossible.line == 701
+
+
+@pytest.mark.parametrize(
+    ("ages", "how", "message"),
+    [
+        ([], {}, "no samples"),
+        ([3, "x"], {}, "row 2, age"),
+        ([3, None], {}, "row 2, age"),
+        ({3: 0.5}, {}, "shares cannot be judged"),
+        ({3: 1}, {"skip": 1}, "histogram"),
+        ([3, 9], {"times": [0]}, "one for each age"),
+        ([3, 9], {"times": [0, 7]}, "no read at '7': they are at 6 and 12"),
+        ([3, 9], {"times": [6, 6]}, "row 2: its time gives the same read"),
+        ([3], {"times": ["1.00001e6"]}, "too few digits"),
+        ([3], {"level": 0}, "level"),
+    ],
+)
+def test_bad_input(ages, how, message):
+    with pytest.raises(InputError, match=message):
+        judge_samples(CHAIN, ages, **how)
+
+
+@pytest.fixture
+def compare(tmp_path):
+    def run(text, words=STAGES):
+        (tmp_path / "samples").write_text(text)
+        command = ["compare", str(tmp_path / "samples"), *words.split(), "--json"]
+        done = CliRunner().invoke(app, command)
+        if done.exit_code == 2:
+            return done.output
+        found = json.loads(done.stdout)
+        assert done.exit_code == (found["verdict"] in ("inconsistent", "impossible"))
+        return found
+
+    return run
+
+
+def lines(header, row, ages=AGES):
+    return header + "".join(row(k, 6 * k, age) + "\n" for k, age in enumerate(ages))
+
+
+SYSTEM = "--receiver 6 --source 10 --network 15 --generation-delay 1 --transmission-delay 2 --p 0.9"
+IN_TENTHS = "1:offset=0.3:delay=0.1 1.5:offset=0.4:delay=0.2:p=0.9 0.6"
+IN_MS = "10ms:offset=3ms:delay=1ms 15ms:offset=4ms:delay=2ms:p=0.9 6ms"
+IN_THIRDS = "10/3:offset=1:delay=1/3 5:offset=4/3:delay=2/3:p=0.9 2"
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "words"),
+    [
+        ("", lambda k, t, age: f"{age}", STAGES),
+        ("", lambda k, t, age: f"{t} {age}", STAGES),
+        ("", lambda k, t, age: f"{k + 1},{age}", STAGES),
+        ("", lambda k, t, age: f"{age},{t}", STAGES + " --column age=1,time=2"),
+        ("index,age\n", lambda k, t, age: f"{k}.0,{age}", STAGES),
+        ("k;AoI\n", lambda k, t, age: f"{k + 1};{age},0", STAGES),
+        ("", lambda k, t, age: json.dumps({"t": t, "age": age}), STAGES),
+        ("time,age\n", lambda k, t, age: f"{t * 0.1},{t * 0.1 - (t - age) * 0.1}", IN_TENTHS),
+        (
+            "time,age\n",
+            lambda k, t, age: f"{t},{age / 3:.3f}".replace(str(t), str(2 * k), 1),
+            IN_THIRDS,
+        ),
+        ("time (s),age (us)\n", lambda k, t, age: f"{t / 1000},{age * 1000}", IN_MS),
+        (
+            "time,age\n",
+            lambda k, t, age: f"{t + 2},{age}",
+            SYSTEM + " --source-offset 5 --network-offset 6 --receiver-offset 2",
+        ),
+    ],
+)
+def test_traces_as_simulators_write_them(compare, header, row, words):
+    found = compare(lines(header, row), words)
+    assert (found["verdict"], found["samples"]) == ("consistent", 3000)
+    assert compare(lines(header, row, [x + 1 for x in AGES]), words)["likely_causes"] == ["shift"]
+
+
+def test_a_histogram_and_its_plot(compare, tmp_path):
+    text = "age,count\n4,0\n" + "".join(f"{x},{n}\n" for x, n in Counter(AGES).items())
+    assert compare(text, f"{STAGES} --plot {tmp_path / 'x.svg'}")["verdict"] == "consistent"
+    assert "3,000 samples" in (tmp_path / "x.svg").read_text()
+    assert compare(text + "4,2\n")["impossible"]["count"] == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "words", "message"),
+    [
+        ("age\n3\n", "", "say of what"),
+        ("age\n3\n", "--receiver 6", "missing --source"),
+        ("3,100\n5,200\n", STAGES, "--column age=1,count=2"),
+        ("age,probability\n3,0.5\n", STAGES, "Did you mean count"),
+        ("age\n3\n", STAGES + " --p 0.5", "does not go with stages"),
+        ("age\n3\n", STAGES + " --keep-going", "would leave out reads"),
+        ("time,age\n0,3\n", STAGES + " --first-read 0", "no time"),
+        ("mean\n3\n", STAGES + " --skip 1", "goes with a trace"),
+    ],
+)
+def test_what_the_command_refuses(compare, text, words, message):
+    assert message in compare(text, words)
