@@ -1,6 +1,7 @@
 """aoi-exact hunt"""
 
-from dataclasses import asdict, replace
+import shlex
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -15,7 +16,7 @@ from aoi_exact.cli.output import (
     progress_bar,
     without_defaults,
 )
-from aoi_exact.conformance.values import Tolerance
+from aoi_exact.conformance.values import DEFAULT_LEVEL, Tolerance
 from aoi_exact.errors import InputError
 from aoi_exact.reports.columns import print_columns
 from aoi_exact.system import System
@@ -36,14 +37,17 @@ def hunt(
     model: Annotated[
         str | None,
         text_option(
-            "NAME", "basic, extended or general. Default: the least that varies each name."
+            "NAME",
+            "basic, extended, general, or for a program chain. Default: the least that varies each "
+            "name.",
         ),
     ] = None,
     assume: Annotated[
         list[str] | None, text_option("EXPR", "Narrow the space. Repeatable.")
     ] = None,
     max_period: Annotated[
-        int | None, typer.Option(help="The largest period. Default 300, or 21 with --exhaustive.")
+        int | None,
+        typer.Option(help="The largest period. Default 300; 21 if exhaustive; 20 in chains."),
     ] = None,
     examples: Annotated[
         int | None, typer.Option(help="How many different examples to try. Default 1000.")
@@ -76,6 +80,7 @@ def hunt(
         raise InputError("give one of: an expression, --claim ID, --program COMMAND")
     if program is None:
         refuse("goes with --program", tolerance=tolerance, timeout=timeout)
+        refuse("chain goes with --program; an expression is about a system", model=model == "chain")
     if claim is not None:
         refuse("does not go with --claim", model=model, assume=assume, max_period=max_period)
         refuse("does not go with --claim; verify enumerates a claim", exhaustive=exhaustive)
@@ -121,22 +126,26 @@ def _program(
     max_period: int | None,
     how: dict[str, Any],
 ) -> _Outcome:
-    from aoi_exact.conformance.program import hunt_program
-    from aoi_exact.hunt.conjecture import describe
+    from aoi_exact.conformance.program import DEFAULT_CHAIN_PERIOD, chain_command, hunt_program
     from aoi_exact.hunt.models import chosen_model
     from aoi_exact.hunt.search import DEFAULT_MAX_PERIOD
 
-    model, seconds = chosen_model(model, assume), 5 if timeout is None else timeout
-    top = DEFAULT_MAX_PERIOD if max_period is None else max_period
+    if model == "chain":
+        refuse("does not go with --model chain; reply {} to skip a chain", assume=assume)
+    else:
+        model = chosen_model(model, assume)
+    if max_period is None:
+        max_period = DEFAULT_CHAIN_PERIOD if model == "chain" else DEFAULT_MAX_PERIOD
+    seconds = 5 if timeout is None else timeout
     outcome = hunt_program(
-        command, Tolerance.read(tolerance), seconds, model, assume, max_period=top, **how
+        command, Tolerance.read(tolerance), seconds, model, assume, max_period=max_period, **how
     )
-    example = outcome.search.counterexample
-    return replace(outcome.search, space=describe(model, top)), {
-        "compared": outcome.compared,
-        "fault": outcome.fault,
-        "command": example and analyze_command(example.parameters),
-    }
+    again = None
+    if (example := outcome.search.counterexample) and model == "chain":
+        again = shlex.join(["aoi-exact", "chain", *chain_command(example)])
+    elif example:
+        again = analyze_command(example.parameters)
+    return outcome.search, {"compared": outcome.compared, "fault": outcome.fault, "command": again}
 
 
 def _expression(
@@ -170,6 +179,8 @@ def _print_search(result: "Search", more: dict[str, Any]) -> None:
         print(f"See it with: {more['command']}")
     if more.get("compared"):
         print(f"Compared: {', '.join(more['compared'])}.")
+        if "trace" in more["compared"]:
+            print(f"All traces together have a level of false alarms of {DEFAULT_LEVEL}.")
     if result.excluded:
         print(f"Not counted: {result.excluded:,} excluded by the assumptions.")
     for reason, count in result.undefined.items():

@@ -13,8 +13,7 @@ from hypothesis import strategies as st
 from hypothesis.errors import Flaky
 from hypothesis.internal.conjecture.providers import HypothesisProvider
 
-from aoi_exact.checking.claim import Counterexample, Excluded
-from aoi_exact.checking.claim import Undefined as Undefined
+from aoi_exact.checking.claim import Counterexample, Excluded, Undefined
 from aoi_exact.errors import InputError, LimitError, RunError
 
 DEFAULT_EXAMPLES = 1000

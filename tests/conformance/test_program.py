@@ -1,3 +1,4 @@
+import json
 import shlex
 import subprocess
 import sys
@@ -5,7 +6,11 @@ from pathlib import Path
 
 import psutil
 import pytest
+from typer.testing import CliRunner
 
+from aoi_exact.cli import app
+from aoi_exact.conformance import judge_samples
+from aoi_exact.conformance.program import chain_command, hunt_program
 from tests.command import COMMAND, document, process, require, run, running, wait_for
 
 SOURCE = Path(__file__).parents[2] / "examples" / "age.c"
@@ -89,3 +94,58 @@ def test_no_process_outlives_a_hang(interrupted):
             child.terminate()
         assert ("hung" in child.communicate()[0]) != interrupted
     wait_for(lambda: not running(children))
+
+
+def hunted(code, model, examples=40):
+    """Search a program that answers each `request` with the value of this expression."""
+    program = python(f"""
+import json, runpy, sys
+walk = runpy.run_path({str(Path(__file__).with_name("faulty_chain.py"))!r})["walk"]
+ages = runpy.run_path({str(SOURCE.with_name("simulator.py"))!r})["ages"]
+for line in sys.stdin:
+    request = json.loads(line)
+    print(json.dumps({code}, default=str))
+""")
+    return hunt_program(program, None, 60, model, [], examples, 0, 12)
+
+
+LOSSLESS = "all(x['p'] == '1' for x in request['stages']) and walk(request['stages'], {!r}) or {{}}"
+
+
+def test_a_correct_chain_analyser_passes():
+    found = hunted(LOSSLESS.format(None), "chain")
+    assert (found.search.counterexample, found.search.examples) == (None, 40)
+    assert "max_reaction_time" in found.compared
+
+
+@pytest.mark.parametrize(
+    ("bug", "stages"), [("no-last-delay", "1 1:delay=1"), ("no-offsets", "2 2:offset=1")]
+)
+def test_a_chain_analysers_bug_is_shrunk_and_shown(bug, stages):
+    example = hunted(LOSSLESS.format(bug), "chain").search.counterexample
+    assert example.parameters == {"stages": stages}
+    shown = CliRunner().invoke(app, ["chain", *chain_command(example), "--json"]).stdout
+    assert json.loads(shown)["max_reaction_time"] == example.values["right max_reaction_time"]
+
+
+TRACE = """dict(first_read=0, trace=[age for _, age in ages(
+    600, *(int(request[x]) for x in ("receiver", "source", "network")), {}, 1)])"""
+
+
+def test_a_reply_may_be_a_trace():
+    found = hunted(TRACE.format(0), "basic", 20)
+    assert (found.search.counterexample, found.compared) == (None, ["trace"])
+    values = hunted(TRACE.format(1), "basic").search.counterexample.values
+    assert values["program's trace"].startswith("impossible")
+
+
+def test_the_traces_of_a_search_share_one_level(monkeypatch):
+    levels = []
+
+    def judge(*given, level, **how):
+        levels.append(level)
+        return judge_samples(*given, level=level, **how)
+
+    monkeypatch.setattr("aoi_exact.conformance.program.judge_samples", judge)
+    hunted(TRACE.format(0), "basic", 20)
+    assert len(levels) == 20 and sum(levels) * 10**6 < 1
