@@ -32,7 +32,10 @@ def variance_fraction(form: OneIndex, q: Any, S: Any, sums: list[Any]) -> tuple[
 
 def moment(discounting: Discounting, second: bool) -> mpq | Enclosure:
     """The mean, or with `second` the variance."""
-    form, effort = discounting.form, Effort()
+    form = discounting.form
+    if not second and not discounting.q:  # in integers, as enumerations ask for this by the million
+        return mpq(*mean_fraction(form, 0, 1, [form.row_sum(0)]))
+    effort = Effort()
     rows = form.L if discounting.q else 1
     exact = rows == 1 or discounting.is_exact(rows)
     q = discounting.q if exact else discounting.q_interval(effort)

@@ -5,7 +5,6 @@ With the last l transmissions lost, one hyperperiod's ages are the union over m 
 """
 
 from collections.abc import Callable
-from functools import cached_property, lru_cache, partial
 from math import gcd, lcm
 
 from gmpy2 import mpq
@@ -13,7 +12,7 @@ from gmpy2 import mpq
 from aoi_exact.analysis.floor_sums import floor_sum, remainder_moments, remainder_sum
 from aoi_exact.system import System
 
-_KEPT_ROWS = 80_000  # as many as the greatest effort visits
+_KEPT_ROWS = 100_000  # more than the greatest effort visits
 
 
 def least(holds: Callable[[int], bool], below: int, known: int) -> int:
@@ -53,10 +52,7 @@ class OneIndex:
         # Every age is `residue` modulo `spacing`.
         self.spacing = gcd(Ap, self.Bp)
         self.residue = -s.source_offset % self.spacing
-
-    def __reduce__(self) -> tuple[object, ...]:
-        """Travel without the cache of row sums, which cannot be pickled."""
-        return OneIndex, (self.system,)
+        self._row_sums: dict[int, int] = {}
 
     def intercept(self, l: int) -> int:
         """f at the start of row l."""
@@ -67,12 +63,13 @@ class OneIndex:
         return self.C + l * self.Np + self.n * m + (self.alpha * m + self.intercept(l)) % self.h
 
     def row_sum(self, l: int) -> int:
-        return self._sum_from(self.intercept(l))
-
-    @cached_property
-    def _sum_from(self) -> Callable[[int], int]:
         """Row sums do not depend on p, and a search for a quantile visits the same rows often."""
-        return lru_cache(_KEPT_ROWS)(partial(remainder_sum, self.M, self.alpha, h=self.h))
+        beta = self.intercept(l)
+        if (total := self._row_sums.get(beta)) is None:
+            if len(self._row_sums) >= _KEPT_ROWS:
+                self._row_sums.clear()
+            total = self._row_sums[beta] = remainder_sum(self.M, self.alpha, beta, self.h)
+        return total
 
     def row_moments(self, l: int) -> tuple[int, int, int]:
         return remainder_moments(self.M, self.alpha, self.intercept(l), self.h)

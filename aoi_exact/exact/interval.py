@@ -47,7 +47,9 @@ def between(lower: mpq, upper: mpq) -> mpq | Enclosure:
 
 def scaled(value: mpq | Enclosure, factor: int | mpq) -> mpq | Enclosure:
     """The value times a positive factor."""
-    return between(*(end * factor for end in ends(value)))
+    if isinstance(value, Enclosure):
+        return between(value.lower * factor, value.upper * factor)
+    return value * factor
 
 
 class Interval:
