@@ -3,14 +3,14 @@
 import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias, get_args
 
 from aoi_exact.checking.relations import Failure
 from aoi_exact.checking.space import Case, Space
 
 Checks: TypeAlias = Iterator[Failure | None]
 
-#: A false statement is searched at least this far, so that a small bound does not acquit it.
+#: An erratum is searched at least this far, so that a small bound does not acquit it.
 LEAST_SEARCH = 6
 
 
@@ -30,6 +30,20 @@ class Counterexample:
     values: dict[str, str]
 
 
+FindingKind: TypeAlias = Literal["statement", "proof", "wording"]
+FINDING_KINDS = get_args(FindingKind)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One slip in a text, however many places show it."""
+
+    name: str
+    kind: FindingKind
+    brief: str
+    explanation: str
+
+
 @dataclass(frozen=True)
 class Claim:
     id: str
@@ -38,7 +52,8 @@ class Claim:
     space: Space
     check: Callable[..., Checks]
     proof: str | None = None  # the Coq theorem that proves the whole statement
-    correction: str | None = None  # for a false statement, the id of the claim that holds instead
+    correction: str | None = None  # for an erratum, the id of the claim that holds instead
+    finding: Finding | None = None  # for an erratum, the slip that it is a place of
     #: A further check for the corner cases: of the library's methods behind the statement.
     methods: Callable[..., Checks] | None = None
 
@@ -79,28 +94,12 @@ def statement_of(function: Callable[..., Checks], id: str) -> str:
 
 
 def claim(
-    id: str,
-    place: str,
-    space: Space,
-    *,
-    proof: str | None = None,
-    correction: str | None = None,
-    methods: Callable[..., Checks] | None = None,
+    id: str, place: str, space: Space, **more: Any
 ) -> Callable[[Callable[..., Checks]], Claim]:
-    """Make a claim of a function that yields relations. Its docstring is the statement."""
+    """Make a claim of a function that yields relations. Its docstring is the statement.
 
-    def decorate(check: Callable[..., Checks]) -> Claim:
-        statement = statement_of(check, id)
-        searched = replace(space, limit=lambda bound: max(space.limit(bound), LEAST_SEARCH))
-        return Claim(
-            id,
-            statement,
-            place,
-            searched if correction else space,
-            check,
-            proof,
-            correction,
-            methods,
-        )
-
-    return decorate
+    The keywords are the optional fields of Claim.
+    """
+    searched = replace(space, limit=lambda bound: max(space.limit(bound), LEAST_SEARCH))
+    own = searched if "correction" in more else space
+    return lambda check: Claim(id, statement_of(check, id), place, own, check, **more)

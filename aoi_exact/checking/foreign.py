@@ -135,6 +135,15 @@ def _parts(value: Any) -> list[Any]:
     return [*reduced[:3], *(list(items or ()) for items in reduced[3:5])]
 
 
+def _users_line(error: BaseException) -> str:
+    for frame in reversed(traceback.extract_tb(error.__traceback__)):
+        if frame.filename == "<dynamic-code>":  # what cloudpickle leaves of a file's name
+            return f" (in {frame.name}, line {frame.lineno})"
+        if not frame.filename.startswith("<") and not _is_installed(frame.filename):
+            return f" ({Path(frame.filename).name}, line {frame.lineno})"
+    return ""
+
+
 @contextmanager
 def crashes(what: Callable[[], str], kind: type[Exception] = RunError) -> Iterator[None]:
     """Turn what the code inside raises into one message, with the line of the user's code."""
@@ -143,8 +152,5 @@ def crashes(what: Callable[[], str], kind: type[Exception] = RunError) -> Iterat
     except (InputError, RunError) as error:
         raise type(error)(f"{what()}: {error}") from error
     except (Exception, SystemExit) as error:
-        frames = traceback.extract_tb(error.__traceback__)
-        own = [x for x in frames if not _is_installed(x.filename) and x.filename[0] != "<"]
-        line = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
         cause = " ".join(f"{type(error).__name__}: {error}".split()).removesuffix(":")
-        raise kind(f"{what()}: {cause}{line}") from error
+        raise kind(f"{what()}: {cause}{_users_line(error)}") from error

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from aoi_exact.checking import workers
 from aoi_exact.checking.checkpoint import Checkpoint
-from aoi_exact.checking.claim import Claim, Counterexample
+from aoi_exact.checking.claim import Claim, Counterexample, FindingKind
 from aoi_exact.checking.runner import Tally, run
 from aoi_exact.errors import InputError, LimitError, quoted
 
@@ -18,7 +18,10 @@ MAX_JOBS = 1024
 
 @dataclass(frozen=True)
 class Result:
-    """A claim's verdict on its space. A claim that had no cases is "untested"."""
+    """A claim's verdict on its space. A claim that had no cases is "untested".
+
+    `cases` counts the bounded space only. An erratum has a `kind` and the name of its `finding`.
+    """
 
     id: str
     statement: str
@@ -32,6 +35,8 @@ class Result:
     correction: str | None
     proof: str | None
     corner_cases: int = 0
+    kind: FindingKind | None = None
+    finding: str | None = None
 
     def __str__(self) -> str:
         if self.counterexample and self.corner_cases:
@@ -56,6 +61,8 @@ def result(claim: Claim, bound: int, tally: Tally) -> Result:
         claim.correction,
         claim.proof,
         tally.corner_cases,
+        claim.finding.kind if claim.finding else None,
+        claim.finding.name if claim.finding else None,
     )
 
 

@@ -38,7 +38,7 @@ KINDS = ("result", "erratum", "analysis", "step")
 
 
 def kind(id: str) -> Literal["result", "erratum", "analysis", "step"]:
-    """A result of the paper, a false statement of it, a result beyond it, or a step on the way."""
+    """A result of the paper, a slip in it, a result beyond it, or a step on the way."""
     if id.startswith("erratum."):
         return "erratum"
     if id.startswith("analysis."):
@@ -53,15 +53,22 @@ CLAIMS = tuple(
     )
 )
 
+BY_ID = {claim.id: claim for claim in CLAIMS}
+
 
 def select(ids: Iterable[str], among: Sequence[Claim] = CLAIMS) -> list[Claim]:
-    """The claims with these ids, or all. A name that is no id selects the ids that it begins."""
+    """The claims with these ids, or all.
+
+    A name that is no id selects the ids that it begins, or the places of the finding of that name.
+    """
     known = [claim.id for claim in among]
     chosen: set[str] = set()
     for id in ids:
         group = [id] if id in known else [x for x in known if x.startswith(id.rstrip(".") + ".")]
+        group += [x.id for x in among if x.finding and x.finding.name == id]
         if not group:
             groups = [x.rpartition(".")[0] for x in known if "." in x]
+            groups += [x.finding.name for x in among if x.finding]
             raise InputError(f"no claim {quoted(id)}.{suggestion(id, known + groups)}")
         chosen.update(group)
     return [claim for claim in among if claim.id in chosen or not chosen]

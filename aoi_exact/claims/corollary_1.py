@@ -7,7 +7,7 @@ from gmpy2 import mpq
 
 from aoi_exact.checking.claim import Checks, Excluded, claim
 from aoi_exact.checking.relations import at_most, equal, same_multiset, within
-from aoi_exact.claims import pins
+from aoi_exact.claims import findings, pins
 from aoi_exact.claims.exact_mean import mean_age, mean_start
 from aoi_exact.claims.spaces import BASIC, BASIC_STEPS, root
 from aoi_exact.exact.block import Block, index, pairs
@@ -62,10 +62,16 @@ def null(s: BasicModel) -> Checks:
     yield equal(all_zero=largest_age(s) == 0, condition=s.B == 1 == s.a * s.N)
 
 
-@claim("erratum.corollary-1.coprime", TEXT, BASIC_STEPS, correction="corollary-1.step.coprime")
+@claim(
+    "erratum.corollary-1.coprime",
+    TEXT,
+    BASIC_STEPS,
+    correction="corollary-1.step.coprime",
+    finding=findings.COPRIME,
+)
 def printed_coprime(s: BasicModel) -> Checks:
     """A is coprime to each of B, N, a, b and n."""
-    yield equal(gcd=gcd(s.A, s.B * s.N * s.a * s.b * s.n), printed=1)
+    yield equal(gcd_of_A_and_BNabn=gcd(s.A, s.B * s.N * s.a * s.b * s.n), if_coprime=1)
 
 
 @claim("corollary-1.step.coprime", TEXT, BASIC_STEPS)
@@ -129,10 +135,18 @@ def largest_wait(s: BasicModel) -> Checks:
     yield equal(left=middle, right=s.max_bound())
 
 
-@claim("erratum.corollary-1.max", PROOF, BASIC_STEPS, correction="corollary-1.step.max")
+@claim(
+    "erratum.corollary-1.max",
+    f"{PROOF}, last equation",
+    BASIC_STEPS,
+    correction="corollary-1.step.max",
+    finding=findings.MAXIMUM,
+)
 def printed_max(s: BasicModel) -> Checks:
     """max c_ij + (B − 1)ab = max(iA′ % an) + max(jan) + B′, so that max α = B′ + N′ − n."""
-    yield equal(max=from_largest_start(s), printed=wait(s, *pairs(s.a, s.N)).max() + s.Bp)
+    yield equal(
+        largest_age=from_largest_start(s), printed_value=wait(s, *pairs(s.a, s.N)).max() + s.Bp
+    )
 
 
 @claim("corollary-1.step.max", PROOF, BASIC, proof="sharper_max")

@@ -10,7 +10,7 @@ from gmpy2 import mpq
 from aoi_exact import simulation
 from aoi_exact.checking.claim import Checks, claim
 from aoi_exact.checking.relations import at_most, equal, within
-from aoi_exact.claims import pins
+from aoi_exact.claims import findings, pins
 from aoi_exact.claims.corners import corners_and_all_offsets
 from aoi_exact.claims.spaces import EXTENDED_STEPS, LEVEL_TEXT, LEVELS, LOSSY, extended
 from aoi_exact.exact.block import index
@@ -49,7 +49,7 @@ def _each_read(s: ExtendedModel, bound_at: Callable[[mpq], int]) -> Checks:
     levels = {bound_at(sigma): sigma for sigma in sorted(LEVELS)}
     for read in simulation.each_read(s.system):
         for bound, sigma in levels.items():
-            yield at_most(sigma=sigma, probability=read.cdf(bound))
+            yield at_most(sigma=sigma, probability_of_the_bound=read.cdf(bound))
 
 
 @claim(
@@ -90,7 +90,7 @@ def max_given_l(s: ExtendedModel, l: Integer) -> Checks:
     yield at_most(max=s.alpha(index(1, s.period), l).max(), bound=s.max_bound(l))
 
 
-@claim("corollary-2.step.all-reads", "Corollary 2", FEW_LOSSY)
+@claim("corollary-2.step.all-reads", "the caveat on Corollary 2", FEW_LOSSY)
 def all_reads(s: ExtendedModel) -> Checks:
     """Read k exceeds a bound just if the transmissions before it failed for each l at which α_k^[l]
     is within it. Inclusion and exclusion then give the chance that no read of several does."""
@@ -103,15 +103,27 @@ def all_reads(s: ExtendedModel) -> Checks:
         yield equal(simulated=simulation.all_within(s.system, bound, k + 1), formula=chance)
 
 
-@claim("erratum.corollary-2.all-reads", "Corollary 2", RUNS_OF_READS, correction=quantile.id)
+@claim(
+    "erratum.corollary-2.all-reads",
+    "Corollary 2",
+    RUNS_OF_READS,
+    correction=quantile.id,
+    finding=findings.SINGLE_READ,
+)
 def printed_all_reads(s: ExtendedModel, sigma: mpq, reads: int) -> Checks:
-    """With probability σ, the bound holds at all reads together."""
+    """With probability σ, the bound holds for all k. (Read as: at all reads together.)"""
     probability = simulation.all_within(s.system, s.quantile_bound(sigma), reads)
-    yield at_most(sigma=sigma, probability=probability)
+    yield at_most(sigma=sigma, probability_at_all_these_reads=probability)
 
 
-@claim("erratum.corollary-2.logarithm", "Corollary 2", EACH_LEVEL, correction=quantile.id)
+@claim(
+    "erratum.corollary-2.logarithm",
+    "Corollary 2",
+    EACH_LEVEL,
+    correction=quantile.id,
+    finding=findings.LOGARITHM,
+)
 def printed_logarithm(s: ExtendedModel) -> Checks:
-    """The printed bound holds at p = 1 too. There ln(1 − p) has no value; read as −∞, it makes
-    ⌈ln(1 − σ)/ln(1 − p) − 1⌉ equal to −1."""
+    """With probability σ, α_k ≤ B′ + N′ − n + K + N′⌈ln(1 − σ)/ln(1 − p) − 1⌉. (Read as: at p = 1
+    too, with ln 0 = −∞.)"""
     yield from _each_read(s, lambda sigma: s.quantile_bound(sigma) if s.p < 1 else s.max_bound(-1))

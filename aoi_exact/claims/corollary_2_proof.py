@@ -9,6 +9,7 @@ from gmpy2 import mpq
 from aoi_exact import simulation
 from aoi_exact.checking.claim import Checks, claim
 from aoi_exact.checking.relations import at_most, equal, same_multiset, within
+from aoi_exact.claims import findings
 from aoi_exact.claims.corollary_2 import PROOF
 from aoi_exact.claims.pins import terms_to_reach
 from aoi_exact.claims.spaces import EXTENDED_STEPS, LEVELS, LOSSY, SYMBOLIC
@@ -39,12 +40,20 @@ def more_losses(s: ExtendedModel, l: Integer) -> Checks:
 def _waits(s: ExtendedModel, shift: Integer) -> Checks:
     i, an = index(0, s.a - 1), s.a * s.n
     waits = (i * s.Ap - s.Delta_N - 1) % an
-    yield same_multiset(left=waits, right=(spread(0, s.n, s.a) + shift - 1) % an)
+    yield same_multiset(
+        values_over_i=waits, shifted_progression=(spread(0, s.n, s.a) + shift - 1) % an
+    )
     yield equal(left=waits, right=(i * s.Ap % an - s.Delta_N - 1) % an)
     yield same_multiset(left=waits, right=spread(cmod(s.Delta_N + 1, s.n), s.n, s.a))
 
 
-@claim("erratum.corollary-2.sign", PROOF, EXTENDED_STEPS, correction="corollary-2.step.waits")
+@claim(
+    "erratum.corollary-2.sign",
+    f"{PROOF}, after the mean of the c_ij",
+    EXTENDED_STEPS,
+    correction="corollary-2.step.waits",
+    finding=findings.DOUBLE_MINUS,
+)
 def printed_waits(s: ExtendedModel, l: Integer) -> Checks:
     """Over i < a, (iA′ − Δ_N − 1) % an gives (⟨0, n, a⟩ − −Δ_N − 1) % an."""
     yield from _waits(s, s.Delta_N)
@@ -60,12 +69,18 @@ def waits(s: ExtendedModel, l: Integer) -> Checks:
 def _starts(s: ExtendedModel, l: Integer, factor: int) -> Checks:
     (i, j), an, half = pairs(s.a, s.N), s.a * s.n, mpq(s.a * s.b, 2)
     terms = 2 + l * factor + j * an + half + (i * s.Ap - s.Delta_N - 1) % an
-    yield within(mean_c=s.c(i, j, l).mean(), centre=terms.mean(), radius=half)
+    yield within(mean_of_the_starts=s.c(i, j, l).mean(), stated_centre=terms.mean(), radius=half)
     closed = 2 + l * factor + mpq(s.Np - s.n, 2) + half + cmod(s.Delta_N + 1, s.n)
     yield equal(left=terms.mean(), right=closed)
 
 
-@claim("erratum.corollary-2.starts", PROOF, EXTENDED_STEPS, correction="corollary-2.step.starts")
+@claim(
+    "erratum.corollary-2.starts",
+    f"{PROOF}, the mean of the c_ij",
+    EXTENDED_STEPS,
+    correction="corollary-2.step.starts",
+    finding=findings.MISSING_PRIME,
+)
 def printed_starts(s: ExtendedModel, l: Integer) -> Checks:
     """Σ c_ij^[l]/aN = 2 + lN + (N′ − n)/2 + (ab ± ab)/2 + (Δ_N + 1) %̄ n."""
     yield from _starts(s, l, s.N)
@@ -79,11 +94,19 @@ def starts(s: ExtendedModel, l: Integer) -> Checks:
 
 def _average(s: ExtendedModel, l: Integer, last: int) -> Checks:
     left, (i, j) = s.alpha(index(0, last), l).sum() / s.period, pairs(s.a, s.N)
-    yield equal(left=left, right=spread(*s.part(i, j, l)).sum() / s.period)
+    yield equal(
+        sum_divided_by_aBN=left, mean_of_the_union=spread(*s.part(i, j, l)).sum() / s.period
+    )
     yield equal(left=left, right=s.c(i, j, l).mean() + mpq(s.a * s.b * (s.B - 1), 2))
 
 
-@claim("erratum.corollary-2.terms", PROOF, EXTENDED_STEPS, correction="corollary-2.step.average")
+@claim(
+    "erratum.corollary-2.terms",
+    f"{PROOF}, the mean for one l",
+    EXTENDED_STEPS,
+    correction="corollary-2.step.average",
+    finding=findings.MEAN_TERMS,
+)
 def printed_average(s: ExtendedModel, l: Integer) -> Checks:
     """The sum of α_k^[l] over k = 0…aBN, divided by aBN, is ab(B − 1)/2 + Σ c_ij^[l]/aN."""
     yield from _average(s, l, s.period)
@@ -95,26 +118,46 @@ def average(s: ExtendedModel, l: Integer) -> Checks:
     yield from _average(s, l, s.period - 1)
 
 
-@claim("erratum.corollary-2.lN", PROOF, EXTENDED_STEPS, correction="corollary-2.mean-given-l")
+@claim(
+    "erratum.corollary-2.lN",
+    f"{PROOF}, the mean for one l",
+    EXTENDED_STEPS,
+    correction="corollary-2.mean-given-l",
+    finding=findings.MISSING_PRIME,
+)
 def printed_mean_given_l(s: ExtendedModel, l: Integer) -> Checks:
     """The mean of α^[l] is (B′ + N′ − n)/2 + K + lN ± ab/2."""
     mean = s.alpha(index(1, s.period), l).mean()
-    yield within(mean=mean, centre=s.estimate_given(0) + l * s.N, radius=s.radius())
+    yield within(mean=mean, printed_centre=s.estimate_given(0) + l * s.N, radius=s.radius())
 
 
-@claim("erratum.corollary-2.mean", PROOF, LOSSY, correction="corollary-2.mean")
+@claim(
+    "erratum.corollary-2.mean",
+    f"{PROOF}, the sum over l",
+    LOSSY,
+    correction="corollary-2.mean",
+    finding=findings.MISSING_PRIME,
+)
 def printed_mean(s: ExtendedModel) -> Checks:
     """E[α] = (B′ + N′ − n)/2 + K + Nq/p ± ab/2."""
     centre = s.estimate_given(0) + (1 - s.p) / s.p * s.N
-    yield within(mean=simulation.steady_state(s.system).mean, centre=centre, radius=s.radius())
+    yield within(
+        mean=simulation.steady_state(s.system).mean, printed_centre=centre, radius=s.radius()
+    )
 
 
 def _largest(s: ExtendedModel, l: Integer, factor: int) -> Checks:
     largest = s.c(*pairs(s.a, s.N), l).max() + (s.B - 1) * s.a * s.b
-    yield at_most(max=largest, bound=s.max_bound(0) + l * factor)
+    yield at_most(largest_age=largest, stated_bound=s.max_bound(0) + l * factor)
 
 
-@claim("erratum.corollary-2.max", PROOF, EXTENDED_STEPS, correction="corollary-2.step.max")
+@claim(
+    "erratum.corollary-2.max",
+    f"{PROOF}, the largest value",
+    EXTENDED_STEPS,
+    correction="corollary-2.step.max",
+    finding=findings.MISSING_PRIME,
+)
 def printed_largest(s: ExtendedModel, l: Integer) -> Checks:
     """For l = λ − 1, max c_ij^[l] + (B − 1)ab ≤ B′ + N′ − n + K + (λ − 1)N."""
     yield from _largest(s, l, s.N)

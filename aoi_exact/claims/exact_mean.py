@@ -6,6 +6,7 @@ from gmpy2 import mpq
 
 from aoi_exact.checking.claim import Checks, claim
 from aoi_exact.checking.relations import at_most, equal
+from aoi_exact.claims import findings
 from aoi_exact.claims.spaces import BASIC, BASIC_STEPS
 from aoi_exact.exact.block import Block, index, pairs, spread
 from aoi_exact.exact.integers import Integer, ceil_div
@@ -64,10 +65,16 @@ def separate(s: BasicModel) -> Checks:
     yield equal(left=_without_A(s), right=(i * s.n // s.a).sum() + ceil_div(x(s), s.b).sum())
 
 
-@claim("erratum.exact-mean.natural", PROOF, BASIC_STEPS, correction="exact-mean.step.whole-part")
+@claim(
+    "erratum.exact-mean.natural",
+    f"{PROOF}, the substitution for x/y",
+    BASIC_STEPS,
+    correction="exact-mean.step.whole-part",
+    finding=findings.WHOLE_PART,
+)
 def printed_whole_part(s: BasicModel) -> Checks:
     """The whole part (x − x % b)/b of x = (j − ⌊ib/a⌋)n is a natural number."""
-    yield at_most(least_natural=0, whole_part=(x(s) - x(s) % s.b) / s.b)
+    yield at_most(least_natural_number=0, whole_part=(x(s) - x(s) % s.b) / s.b)
 
 
 @claim("exact-mean.step.whole-part", PROOF, BASIC_STEPS)
@@ -101,10 +108,16 @@ def multiples(s: BasicModel, i: int) -> Integer:
     return sum((j - i * s.b // s.a) % s.b == 0 for j in range(s.N))
 
 
-@claim("erratum.exact-mean.multiples", PROOF, BASIC_STEPS, correction="exact-mean.step.multiples")
+@claim(
+    "erratum.exact-mean.multiples",
+    f"{PROOF}, the count of multiples of b",
+    BASIC_STEPS,
+    correction="exact-mean.step.multiples",
+    finding=findings.MULTIPLES,
+)
 def printed_multiples(s: BasicModel) -> Checks:
     """For i = 0, j − ⌊ib/a⌋ is a multiple of b for ⌊N/b⌋ + 1 values of j."""
-    yield equal(multiples=multiples(s, 0), printed=s.N // s.b + 1)
+    yield equal(multiples=multiples(s, 0), printed_count=s.N // s.b + 1)
 
 
 @claim("exact-mean.step.multiples", PROOF, BASIC_STEPS)
@@ -115,12 +128,20 @@ def first_multiples(s: BasicModel) -> Checks:
 
 def _threshold(s: BasicModel, threshold: int) -> Checks:
     below = [i * s.b // s.a < threshold for i in range(s.a)]
-    yield equal(below_threshold=sum(below), stated=ceil_div(s.N % s.b * s.a, s.b))
+    yield equal(
+        values_of_i_below_the_threshold=sum(below), stated_count=ceil_div(s.N % s.b * s.a, s.b)
+    )
     for i in range(s.a):
         yield equal(multiples=multiples(s, i), stated=s.N // s.b + below[i])
 
 
-@claim("erratum.exact-mean.threshold", PROOF, BASIC_STEPS, correction="exact-mean.step.threshold")
+@claim(
+    "erratum.exact-mean.threshold",
+    f"{PROOF}, the count of multiples of b",
+    BASIC_STEPS,
+    correction="exact-mean.step.threshold",
+    finding=findings.THRESHOLD,
+)
 def printed_threshold(s: BasicModel) -> Checks:
     """There are ⌊N/b⌋ + 1 multiples while ⌊ib/a⌋ < (N − 1) % b, which is so for ⌈(N % b)a/b⌉
     values of i, and ⌊N/b⌋ otherwise."""

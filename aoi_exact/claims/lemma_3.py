@@ -5,6 +5,7 @@ from dataclasses import replace
 from aoi_exact.checking.claim import Checks, Excluded, claim
 from aoi_exact.checking.relations import equal, same_multiset
 from aoi_exact.checking.space import Space
+from aoi_exact.claims import findings
 from aoi_exact.exact.block import spread
 from aoi_exact.exact.integers import Integer, ceil_div, cmod
 from aoi_exact.multiset import Progression
@@ -36,11 +37,19 @@ def lemma_3(x: int, X: int, y: Integer) -> Checks:
 
 def _split(x: int, X: int, y: int, negatives: int) -> Checks:
     rest = Progression(-y + ceil_div(y, x) * x, x, X - negatives)
-    yield same_multiset(left=Progression(-y, x, X), right=Progression(-y, x, negatives) | rest)
+    yield same_multiset(
+        progression=Progression(-y, x, X), union_of_the_parts=Progression(-y, x, negatives) | rest
+    )
     yield equal(negative=sum(value < 0 for value in Progression(-y, x, X)), stated=negatives)
 
 
-@claim("erratum.lemma-3.split", PROOF, SMALL_Y, correction="lemma-3.step.split")
+@claim(
+    "erratum.lemma-3.split",
+    f"{PROOF}, first equation",
+    SMALL_Y,
+    correction="lemma-3.step.split",
+    finding=findings.NEGATIVE_VALUES,
+)
 def printed_split(x: int, X: int, y: int) -> Checks:
     """For y < Xx, ⟨−y, x, X⟩ splits into ⌊y/x⌋ negative values and the rest."""
     yield from _split(x, X, y, y // x)
@@ -66,11 +75,20 @@ def largest(x: int, X: int, y: int) -> Checks:
 def _wrap(x: int, X: int, y: int, negatives: int) -> Checks:
     first = -y + ceil_div(y, x) * x
     parts = Progression(-y + X * x, x, negatives) | Progression(first, x, X - negatives)
-    yield same_multiset(left=((v - y) % (X * x) for v in Progression(0, x, X)), right=parts)
-    yield same_multiset(left=parts, right=Progression(first, x, X))
+    yield same_multiset(
+        reduced_progression=((v - y) % (X * x) for v in Progression(0, x, X)),
+        union_of_the_parts=parts,
+    )
+    yield same_multiset(union_of_the_parts=parts, joined=Progression(first, x, X))
 
 
-@claim("erratum.lemma-3.wrap", PROOF, SMALL_Y, correction="lemma-3.step.wrap")
+@claim(
+    "erratum.lemma-3.wrap",
+    f"{PROOF}, second equation",
+    SMALL_Y,
+    correction="lemma-3.step.wrap",
+    finding=findings.NEGATIVE_VALUES,
+)
 def printed_wrap(x: int, X: int, y: int) -> Checks:
     """For y < Xx, reducing ⟨−y, x, X⟩ modulo Xx lifts ⌊y/x⌋ values by Xx."""
     yield from _wrap(x, X, y, y // x)

@@ -6,6 +6,7 @@ from aoi_exact import simulation
 from aoi_exact.checking.claim import Checks, claim
 from aoi_exact.checking.relations import equal
 from aoi_exact.checking.space import Space
+from aoi_exact.claims import findings
 from aoi_exact.claims.spaces import BASIC_SIMULATED, BASIC_STEPS, EXTENDED_SIMULATED, EXTENDED_STEPS
 from aoi_exact.exact.block import index
 from aoi_exact.exact.integers import Integer, cmod, mod
@@ -33,11 +34,21 @@ def extended(s: ExtendedModel, l: int) -> Checks:
 
 
 def _distances(x: int, y: int, first: int) -> Checks:
-    yield equal(remainder=mod(x, y), distance=next(d for d in count(first) if (x - d) % y == 0))
-    yield equal(complement=cmod(x, y), distance=next(d for d in count(first) if (x + d) % y == 0))
+    yield equal(
+        remainder=mod(x, y), distance_down=next(d for d in count(first) if (x - d) % y == 0)
+    )
+    yield equal(
+        complement=cmod(x, y), distance_up=next(d for d in count(first) if (x + d) % y == 0)
+    )
 
 
-@claim("erratum.notation.remainder", NOTATION, PAIRS, correction="model.step.remainder")
+@claim(
+    "erratum.notation.remainder",
+    NOTATION,
+    PAIRS,
+    correction="model.step.remainder",
+    finding=findings.REMAINDER,
+)
 def printed_remainder(x: int, y: int) -> Checks:
     """x % y and x %̄ y are the distances to the nearest multiples of y below and above x."""
     yield from _distances(x, y, first=1)
@@ -70,10 +81,16 @@ def _two_waits(s: ExtendedModel, l: Integer, factor: int) -> Checks:
     k = index(1, s.period)
     network = l * factor + 1 + (k * s.Ap - s.Delta_N - 1) % s.Np
     source = 1 + (k * s.Ap - network - s.Delta_B - 1) % s.Bp
-    yield equal(age=s.alpha(k, l), sum=network + source)
+    yield equal(age=s.alpha(k, l), sum_of_the_two_waits=network + source)
 
 
-@claim("erratum.model.lN", EXTENDED_MODEL, EXTENDED_STEPS, correction="model.step.two-waits")
+@claim(
+    "erratum.model.lN",
+    EXTENDED_MODEL,
+    EXTENDED_STEPS,
+    correction="model.step.two-waits",
+    finding=findings.MISSING_PRIME,
+)
 def printed_two_waits(s: ExtendedModel, l: Integer) -> Checks:
     """l failures add lN slots to the time since the last transmission."""
     yield from _two_waits(s, l, s.N)

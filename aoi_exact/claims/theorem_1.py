@@ -1,9 +1,11 @@
 """Theorem 1: the distribution of the age in the basic model."""
 
 from collections.abc import Sequence
+from math import lcm
 
 from aoi_exact.checking.claim import Checks, claim
 from aoi_exact.checking.relations import equal, same_multiset
+from aoi_exact.claims import findings
 from aoi_exact.claims.spaces import BASIC, BASIC_STEPS
 from aoi_exact.exact.block import index, pairs, spread
 from aoi_exact.exact.integers import ceil_div
@@ -22,7 +24,7 @@ def least_period(cycle: Sequence[object]) -> int:
 def _distribution(s: BasicModel) -> Checks:
     ages = (s.alpha(k) for k in range(1, s.period + 1))
     yield same_multiset(ages=ages, distribution=s.distribution())
-    yield equal(period=s.period, aBN=s.a * s.B * s.N)
+    yield equal(period=s.period, reads=lcm(s.Ap, s.Bp, s.Np) // s.Ap)
 
 
 @claim("theorem-1", "Theorem 1", BASIC, proof="theorem_1", methods=_distribution)
@@ -119,10 +121,16 @@ def _eta_class(s: BasicModel, js: range) -> Checks:
     an = s.a * s.n
     for r in range(s.a):
         values = (eta(s, j * s.a + r) for j in js)
-        yield same_multiset(left=values, right=Progression(r * s.Ap % an, an, s.N))
+        yield same_multiset(values_of_η=values, progression=Progression(r * s.Ap % an, an, s.N))
 
 
-@claim("erratum.theorem-1.eta-class", PROOF, BASIC_STEPS, correction="theorem-1.step.eta-class")
+@claim(
+    "erratum.theorem-1.eta-class",
+    f"{PROOF}, the values of η in one class",
+    BASIC_STEPS,
+    correction="theorem-1.step.eta-class",
+    finding=findings.CLASS_SIZE,
+)
 def printed_eta_class(s: BasicModel) -> Checks:
     """{η_(ja+r) : j = 0…N} = ⟨rA′ % an, an, N⟩."""
     yield from _eta_class(s, range(s.N + 1))

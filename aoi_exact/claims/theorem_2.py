@@ -5,6 +5,7 @@ from itertools import islice
 from aoi_exact import simulation
 from aoi_exact.checking.claim import Checks, Excluded, claim
 from aoi_exact.checking.relations import equal, same_multiset
+from aoi_exact.claims import findings
 from aoi_exact.claims.spaces import EXTENDED, EXTENDED_SIMULATED
 from aoi_exact.claims.theorem_1 import least_period
 from aoi_exact.exact.block import index, pairs, spread
@@ -27,9 +28,15 @@ def theorem_2(s: ExtendedModel, l: Integer) -> Checks:
     yield same_multiset(ages=ages, union=spread(*s.part(i, j, l)))
 
 
-@claim("erratum.theorem-2.period", "Theorem 2", EXTENDED_SIMULATED, correction="theorem-2")
+@claim(
+    "erratum.theorem-2.period",
+    "Theorem 2",
+    EXTENDED_SIMULATED,
+    correction="theorem-2",
+    finding=findings.LEAST_PERIOD,
+)
 def printed_period(s: ExtendedModel, l: int) -> Checks:
-    """aBN is the period of α^[l], in the sense of the least one."""
+    """The period of α^[l] is aBN. (Read as: the least period.)"""
     yield equal(least_period=least_period([s.alpha(k, l) for k in range(s.period)]), aBN=s.period)
 
 
@@ -38,12 +45,13 @@ def printed_period(s: ExtendedModel, l: int) -> Checks:
     "text before Theorem 2",
     EXTENDED_SIMULATED,
     correction="sequence.extended",
+    finding=findings.LOSS_COUNT,
 )
 def printed_losses(s: ExtendedModel, l: int) -> Checks:
     """α^[l] is the age when the last l − 1 transmissions failed."""
     if l == 0:
         raise Excluded
     yield equal(
-        formula=[s.alpha(k, l) for k in range(s.period)],
-        simulated=list(islice(simulation.ages(s.system, lost=l - 1), s.period)),
+        ages_by_the_formula=[s.alpha(k, l) for k in range(s.period)],
+        ages_after_one_loss_less=list(islice(simulation.ages(s.system, lost=l - 1), s.period)),
     )

@@ -1,93 +1,108 @@
-"""The report of `verify`."""
+"""The report of `verify`: its tables, and the sentences that end it."""
 
 import sys
-import textwrap
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Sequence
 
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from aoi_exact.checking.claim import Counterexample
+from aoi_exact.checking.claim import Finding
 from aoi_exact.checking.verdicts import Result
-from aoi_exact.claims.catalog import kind
-from aoi_exact.cli.output import assignments
-from aoi_exact.system import PERIODS
+from aoi_exact.claims.catalog import BY_ID, kind
+from aoi_exact.cli.verdict_text import by_finding, print_erratum, print_wrapped, witness
 
-_HEADINGS = {
-    "result": ("The paper's results", "This run", "Space", "Coq theorem"),
-    "erratum": ("Printed statements that are false", "Refuted at (A′,B′,N′)", "Values there"),
-    "analysis": ("Beyond the paper", "This run", "Space", "Coq theorem"),
-    "step": ("Proof steps", "This run", "Space", "Coq theorem"),
-}
-_FULL_WIDTH = 110
-_NARROW = {
-    "Coq theorem": "Coq",
-    "Printed statements that are false": "False: erratum…",
-    "Refuted at (A′,B′,N′)": "At (A′,B′,N′)",
-}
-_LETTERS = {"source_offset": "Δ_B", "network_offset": "Δ_N", "sigma": "σ"}
+_TITLES = {"result": "The paper's results", "analysis": "Beyond the paper", "step": "Proof steps"}
+_FULL_WIDTH = 125
 
 
-def witness(example: Counterexample) -> str:
-    """The case in short: the periods as a triple, and offsets only if they are not 0."""
-    case = dict(example.parameters)
-    words = [f"({','.join(map(case.pop, PERIODS))})"] if PERIODS[0] in case else []
-    shown = {name: x for name, x in case.items() if x != "0" or not name.endswith("_offset")}
-    return " ".join(words + [f"{_LETTERS.get(name, name)}={x}" for name, x in shown.items()])
-
-
-def _row(result: Result, space: str, narrow: bool) -> list[Text]:
-    example, expected = result.counterexample, result.verdict == result.expected
-    if example is None:
-        cells = [str(result) if expected else f"UNEXPECTED: {result}", space]
-        cells += ["yes" if narrow else result.proof] if result.proof and expected else []
-    else:
-        place = witness(example) if expected else f"UNEXPECTED: refuted at {witness(example)}"
-        cells = [place, assignments(example.values).replace("_", " ")]
-    style = "bold red" if not expected else "yellow" if example else "green"
-    if narrow:
-        cells = [cell.replace(" (", "\n(").replace(" = ", "=") for cell in cells]
-    id = result.id.removeprefix("erratum" * narrow)
-    return [Text(id), Text(cells[0], style), *map(Text, cells[1:])]
-
-
-def _print_table(console: Console, headings: Sequence[str], rows: list[list[Text]]) -> None:
+def _print_table(console: Console, headings: Sequence[str], rows: list[list[str | Text]]) -> None:
+    """Print the columns that have a heading and a cell."""
     table = Table(box=None, pad_edge=False)
-    for heading in headings[: max(map(len, rows))]:
-        table.add_column(heading, overflow="fold", no_wrap=heading == headings[0])
+    shown = [i for i, heading in enumerate(headings) if heading and any(row[i] for row in rows)]
+    for i in shown:
+        table.add_column(headings[i], overflow="fold", no_wrap=i == 0)
     for row in rows:
-        table.add_row(*row)
+        table.add_row(*(row[i] for i in shown))
     with console.capture() as captured:
         console.print(table)
     print(*map(str.rstrip, captured.get().splitlines()), "", sep="\n")
 
 
-def print_verdicts(results: list[Result], spaces: Mapping[str, str], each_step: bool) -> None:
-    unexpected = [result for result in results if result.verdict != result.expected]
-    folded = [x for x in results if kind(x.id) == "step" and not each_step and x not in unexpected]
-    console = Console(width=None if sys.stdout.isatty() else 1000)
-    narrow = console.width < _FULL_WIDTH
-    for group, headings in _HEADINGS.items():
-        if shown := [x for x in results if kind(x.id) == group and x not in folded]:
-            titles = [_NARROW.get(x, x) if narrow else x for x in headings]
-            _print_table(console, titles, [_row(x, spaces[x.id], narrow) for x in shown])
-    if folded:
-        least, most = min(x.cases for x in folded), max(x.cases for x in folded)
-        print(f"{len(folded)} proof steps hold, each on {least:,} to {most:,} cases (see --steps).")
-    if any(result.proof for result in results):
-        named = "(see --list) " * narrow
-        print(f"This run enumerated. The Coq theorems {named}are checked by `make proofs`.")
-    if unexpected:
-        print(f"Not as expected: {', '.join(result.id for result in unexpected)}.")
+def _row(result: Result, bound: int, narrow: bool) -> list[str | Text]:
+    space, verdict = BY_ID[result.id].space, str(result)
+    if result.verdict != result.expected:
+        text, proof = Text(f"UNEXPECTED: {verdict}", "bold red"), None
     else:
-        print(f"Verdicts as expected: {len(results)} of {len(results)}.")
+        text, proof = (
+            Text(verdict.replace(" (", "\n(") if narrow else verdict, "green"),
+            result.proof,
+        )
+    corners = f"{result.corner_cases:,}" if result.corner_cases else ""
+    brief = space.brief.format(space.limit(bound))
+    return [result.id, text, brief, corners, "yes" if narrow and proof else proof or ""]
 
 
-def print_list(results: list[Result]) -> None:
-    for result in results:
-        expected = f"false; see {result.correction}" if result.correction else "to hold"
-        print(f"{result.id} ({result.place}; expected {expected})")
-        proof = [f"Coq theorem: {result.proof}."] if result.proof else []
-        for text in (result.statement, f"Space: {result.space}.", *proof):
-            print(textwrap.fill(text, 96, initial_indent="    ", subsequent_indent="    "))
+def _print_claims(console: Console, title: str, results: list[Result], bound: int) -> None:
+    narrow = console.width < _FULL_WIDTH
+    more = ("", "Coq") if narrow else ("Corner cases", "Coq theorem")
+    if results:
+        rows = [_row(result, bound, narrow) for result in results]
+        _print_table(console, (title, "This run", "Space", *more), rows)
+
+
+def _print_findings(console: Console, findings: dict[Finding, list[Result]]) -> None:
+    rows: list[list[str | Text]] = []
+    for finding, places in findings.items():
+        where = Counter(result.place.partition(",")[0] for result in places)
+        listed = ", ".join(x if times == 1 else f"{x} ({times}×)" for x, times in where.items())
+        rows.append([finding.name, Text(finding.kind, "yellow"), finding.brief, listed])
+    where_heading = "" if console.width < _FULL_WIDTH else "Where"
+    _print_table(console, ("Errata", "Kind", "In short", where_heading), rows)
+
+
+def print_verdicts(results: list[Result], bound: int, whole: bool, each_step: bool) -> None:
+    """Report on built-in claims. The `whole` catalog gets a summary, and a part of it details."""
+    unexpected = [result for result in results if result.verdict != result.expected]
+    findings = by_finding([result for result in results if result.counterexample])
+    console = Console(width=None if sys.stdout.isatty() else 1000, markup=False, highlight=False)
+    for group, title in _TITLES.items():
+        shown = unexpected if group == "step" and whole and not each_step else results
+        _print_claims(console, title, [x for x in shown if kind(x.id) == group], bound)
+    _print_claims(console, "Errata with no witness", [x for x in unexpected if x.finding], bound)
+    if whole:
+        _print_findings(console, findings)
+    else:
+        for finding, places in findings.items():
+            print_erratum(finding, places)
+    if any(result.proof for result in results):
+        named = "(see --list) " if console.width < _FULL_WIDTH else ""
+        print_wrapped(f"This run enumerated. The Coq theorems {named}are checked by `make proofs`.")
+    if unexpected:
+        for result in unexpected:
+            if result.counterexample:
+                print_wrapped(f"{result.id} fails at {witness(result.counterexample)}.")
+        print(f"Not as expected: {', '.join(result.id for result in unexpected)}.")
+        return
+    print(f"Verdicts as expected: {len(results)} of {len(results)}.")
+    if whole:
+        print()
+        for sentences in _summary(results, list(findings)):
+            print_wrapped(sentences)
+
+
+def _summary(results: list[Result], findings: list[Finding]) -> list[str]:
+    steps = sum(kind(result.id) == "step" for result in results)
+    caveats = [f"  {finding.brief}." for finding in findings if finding.kind == "statement"]
+    kinds = Counter(finding.kind for finding in findings)
+    return [
+        "The paper's lemmas, theorems and corollaries hold on every case checked, corner cases "
+        f"included, and so do {steps} steps of its text and proofs, once corrected (see --steps).",
+        f"{len(caveats)} statements need a caveat:",
+        *caveats,
+        f"{kinds['proof']} slips lie in proofs and {kinds['wording']} in the wording, and none of "
+        "them changes a result.",
+        "`aoi-exact verify erratum` shows each finding with its correction and a witness.",
+        "The paper's figures on the error are not checked here: `aoi-exact study` covers them.",
+    ]

@@ -1,5 +1,9 @@
 """aoi-exact verify"""
 
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
@@ -12,12 +16,28 @@ from aoi_exact.cli.output import print_json, progress_bar
 RECORD_FORMAT = {"format": "aoi-exact-record", "version": 1}
 
 
+@contextmanager
+def _prints_to_stderr() -> Iterator[None]:
+    """Keep what a user's code prints out of the report. Workers inherit the descriptor."""
+    kept = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(kept, 1)
+        os.close(kept)
+
+
 def verify(
     ids: Annotated[
         list[str] | None,
         typer.Argument(metavar="[ID]...", help="Claims, or groups such as erratum. Default: all."),
     ] = None,
-    bound: Annotated[int, typer.Option(help="The largest period to enumerate.")] = 21,
+    file: Annotated[
+        Path | None, text_option("FILE", "Run this Python file, and check its claims instead.")
+    ] = None,
+    bound: Annotated[int, typer.Option(help="The largest period or size to enumerate.")] = 21,
     jobs: Annotated[int | None, typer.Option(help="Processes. Default: all cores.")] = None,
     list_only: Annotated[bool, typer.Option("--list", help="List the claims; run none.")] = False,
     steps: Annotated[bool, typer.Option("--steps", help="Show each proof step.")] = False,
@@ -27,32 +47,35 @@ def verify(
     scheduler: Annotated[str | None, text_option("ADDRESS", "Run on this Dask cluster.")] = None,
     as_json: Json = False,
 ) -> None:
-    """Check the paper's claims on every case up to a bound."""
+    """Check the paper's claims, or your own, on every case up to a bound."""
     from aoi_exact.checking import verdicts
     from aoi_exact.checking.runner import Tally
     from aoi_exact.checking.workers import all_cores
-    from aoi_exact.claims.catalog import select
-    from aoi_exact.cli import verdict_table
+    from aoi_exact.claims.catalog import CLAIMS, select
+    from aoi_exact.claims.own import claims_in
+    from aoi_exact.cli import verdict_table, verdict_text
 
-    claims = select(ids or ())
     if scheduler is not None:
         refuse("counts local processes, so it does not go with --scheduler", jobs=jobs)
-    if list_only:
-        verdicts.check_bound(bound)
-        results = [verdicts.result(claim, bound, Tally()) for claim in claims]
-    else:
-        with progress_bar() as progress:
-            jobs = all_cores() if jobs is None else jobs
-            results = verdicts.check(claims, bound, jobs, checkpoint, scheduler, progress)
+    verdicts.check_bound(bound)
+    with nullcontext() if file is None else _prints_to_stderr():
+        claims = select(ids or (), CLAIMS if file is None else claims_in(file))
+        if list_only:
+            results = [verdicts.result(claim, bound, Tally()) for claim in claims]
+        else:
+            with progress_bar() as progress:
+                jobs = all_cores() if jobs is None else jobs
+                results = verdicts.check(claims, bound, jobs, checkpoint, scheduler, progress)
     if as_json:
         not_run = {"verdict": None} if list_only else {}
         print_json(
             RECORD_FORMAT | {"bound": bound, "claims": [asdict(x) | not_run for x in results]}
         )
     elif list_only:
-        verdict_table.print_list(results)
+        verdict_text.print_list(results)
+    elif file is not None:
+        verdict_text.print_own(results)
     else:
-        spaces = {x.id: x.space.brief.format(x.space.limit(bound)) for x in claims}
-        verdict_table.print_verdicts(results, spaces, steps or bool(ids))
+        verdict_table.print_verdicts(results, bound, whole=not ids, each_step=steps)
     if not list_only and any(result.verdict != result.expected for result in results):
         raise typer.Exit(1)

@@ -76,7 +76,7 @@ def test_a_later_release_runs_new_claims_and_keeps_the_rest(path, shards, next_r
     [
         {"limit": lambda bound: bound + 1},
         {"admits": lambda *periods: periods[0] == 1},
-        {"axes": lambda *periods: {"p": [1]}},
+        {"axes": lambda *periods: {"tick": [1]}},
     ],
 )
 def test_a_changed_space_starts_again(path, next_release, caplog, monkeypatch, change):

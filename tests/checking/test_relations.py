@@ -1,6 +1,12 @@
+from collections import Counter
+from fractions import Fraction
+
+import numpy as np
 import pytest
+import sympy
 from gmpy2 import mpq, mpz
 
+from aoi_exact import Enclosure
 from aoi_exact.checking.relations import at_most, equal, same_multiset, within
 from aoi_exact.exact.block import index
 
@@ -25,7 +31,28 @@ def test_long_sides_show_what_differs():
     assert equal(x=[0] * 50 + [1], y=[0] * 51).values()["x"].endswith("0, 1")
 
 
-@pytest.mark.parametrize("value", [0.5, mpz(1) / mpz(2)])
+@pytest.mark.parametrize("place", range(4))
+def test_blocks_differ_in_any_one_element(place):
+    k = index(0, 3)
+    is_there = (4 - (k - place) % 4) // 4
+    assert same_multiset(x=k * 2, y=k * 2 + is_there)
+
+
+@pytest.mark.parametrize("value", [0.5, mpz(1) / mpz(2), np.float32(1), sympy.Symbol("x") + 0.5])
 def test_no_float_decides(value):
-    with pytest.raises(TypeError, match="float"):
-        at_most(x=value, y=1)
+    for relation, side in [(at_most, value), (equal, [(1, value)]), (same_multiset, [1, value])]:
+        with pytest.raises(TypeError, match="float"):
+            relation(x=side, y=side)
+
+
+@pytest.mark.parametrize("value", [Enclosure(mpq(0), mpq(1)), None, "1", range(1), np.arange(2)])
+def test_what_is_no_number_refutes_nothing(value):
+    with pytest.raises(TypeError, match="no exact number"):
+        equal(x=value, y=1)
+
+
+def test_the_container_does_not_matter():
+    assert equal(x=(1, Fraction(1, 2)), y=[np.int64(1), mpq(1, 2)]) is None
+    assert same_multiset(x=Counter([1, 1, 2]), y=(2, 1, 1)) is None
+    with pytest.raises(TypeError, match="3 sides"):
+        within(x=1, y=1)

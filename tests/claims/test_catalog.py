@@ -1,25 +1,50 @@
+import json
+from dataclasses import asdict
 from math import gcd
+from pathlib import Path
 
 import pytest
 
 from aoi_exact import InputError
 from aoi_exact.claims import verify
-from aoi_exact.claims.catalog import CLAIMS, kind, select
+from aoi_exact.claims.catalog import BY_ID, CLAIMS, kind, select
+from aoi_exact.system import PERIODS
 
-BY_ID = {claim.id: claim for claim in CLAIMS}
+RECORD_1 = json.loads((Path(__file__).parents[1] / "stored" / "record-1.json").read_text())
 
 
 @pytest.mark.parametrize("id", BY_ID)
 def test_each_claim_gets_its_expected_verdict(id):
-    (result,) = verify(id, bound=8)
+    (result,) = verify(id, bound=RECORD_1["bound"])
     assert result.verdict == result.expected
     assert result.cases > 0
+    if BY_ID[id].space.sizes == PERIODS and result.verdict == "holds":
+        assert result.corner_cases > 0
+    for old in (x for x in RECORD_1["claims"] if x["id"] == id):
+        new = asdict(result)
+        assert old.keys() <= new.keys()
+        for key in ("expected", "verdict", "space", "cases", "excluded", "correction"):
+            assert new[key] == old[key]
+        if old["counterexample"]:
+            assert new["counterexample"]["parameters"] == old["counterexample"]["parameters"]
+
+
+def test_the_first_releases_ids_remain():
+    assert {claim["id"] for claim in RECORD_1["claims"]} <= BY_ID.keys()
+
+
+def test_the_places_of_one_slip_share_a_finding():
+    errata = verify("erratum")
+    assert len({x.finding for x in errata}) == len({(x.finding, x.kind) for x in errata}) == 15
+    assert [x.kind for x in errata if x.finding == "missing-prime"] == ["proof"] * 5
+    assert {x.place for x in errata if x.kind == "statement"} == {"Theorem 2", "Corollary 2"}
+    assert not {"left", "right"} & {name for x in errata for name in x.counterexample.values}
 
 
 def test_each_erratum_names_a_correction_that_holds():
     assert len(BY_ID) == len(CLAIMS)
     for claim in CLAIMS:
-        assert (kind(claim.id) == "erratum") == (claim.expected == "refuted")
+        assert (kind(claim.id) == "erratum") == (claim.expected == "refuted") == bool(claim.finding)
         if claim.correction:
             assert BY_ID[claim.correction].expected == "holds"
 
@@ -58,5 +83,6 @@ def test_the_smallest_witness_does_not_depend_on_the_bound(id, witness, bound):
 def test_selection():
     assert [claim.id for claim in select(["theorem-1"])] == ["theorem-1"]
     assert {kind(claim.id) for claim in select(["erratum"])} == {"erratum"}
+    assert len(select(["missing-prime"])) == 5
     with pytest.raises(InputError, match=r"Did you mean theorem-2\?"):
         select(["theorm2"])

@@ -6,6 +6,7 @@ import textwrap
 
 import pytest
 
+from aoi_exact import Analysis, simulation
 from aoi_exact.analysis.one_index import OneIndex
 from aoi_exact.claims import lemma_1, lemma_2, lemma_3, verify
 from aoi_exact.claims.catalog import CLAIMS, kind
@@ -50,9 +51,29 @@ FAULTS = [
     ("analysis.pole", sys.modules["aoi_exact.analysis.moments"].mean_fraction, "2 * form.Np", "2"),
 ]
 
+#: The same, for faults that no bounded space shows, however large.
+CORNER_FAULTS = [
+    ("theorem-1", BasicModel.distribution, "part(i, j)", "part(0, j)"),
+    ("theorem-2", ExtendedModel.distribution, "part(i, j, l)", "part(i, j)"),
+    ("sequence.extended", ExtendedModel.alpha, "- Delta_B -", "- abs(Delta_B) -"),
+    ("sequence.extended", ExtendedModel.alpha, "- Delta_N -", "- min(Delta_N, Np) -"),
+    ("corollary-1.mean", BasicModel.radius, "self.b, 2", "self.b, 1"),
+    ("corollary-1.error", BasicModel.error_bound, "mpq(a * b,", "mpq(a * b + 1,"),
+    ("corollary-1.error", BasicModel.error_bound, "B == 1 == a * N", "B == 1"),
+    ("corollary-1.max", BasicModel.max_bound, " - self.n", ""),
+    ("corollary-2.mean", ExtendedModel.radius, "self.b, 2", "self.b, 1"),
+    ("corollary-2.error", ExtendedModel.error_bound, "2 * (self.K()", "(self.K()"),
+    ("corollary-2.quantile", ExtendedModel.quantile_bound, "level) - 1", "level)"),
+    ("corollary-2.mean-given-l", ExtendedModel.radius, "self.b, 2", "self.b, 1"),
+    ("corollary-2.max-given-l", ExtendedModel.max_bound, " - self.n", ""),
+    ("sequence.extended", ExtendedModel.alpha, "whole(l)", "min(l, 2)"),
+    ("analysis.max", OneIndex.max_bound, " - self.a", ""),
+    ("analysis.estimate", OneIndex.radius.fget, "(self.L - 1)", "self.L"),
+    ("analysis.statistics", Analysis.pmf, "x - 1", "x"),
+]
 
-@pytest.mark.parametrize(("id", "function", "right", "wrong"), FAULTS)
-def test_a_planted_fault_is_refuted(monkeypatch, id, function, right, wrong):
+
+def plant(monkeypatch, function, right, wrong):
     source = textwrap.dedent(inspect.getsource(function))
     source = source[source.index("def ") :]
     assert right in source
@@ -60,9 +81,26 @@ def test_a_planted_fault_is_refuted(monkeypatch, id, function, right, wrong):
     planted = {}
     exec(source.replace(right, wrong), function.__globals__, planted)
     monkeypatch.setattr(function, "__code__", planted[function.__name__].__code__)
+
+
+@pytest.mark.parametrize(("id", "function", "right", "wrong"), FAULTS)
+def test_a_planted_fault_is_refuted(monkeypatch, id, function, right, wrong):
+    plant(monkeypatch, function, right, wrong)
     (result,) = verify(id, bound=10)
-    assert result.verdict == "refuted"
+    assert (result.verdict, result.corner_cases) == ("refuted", 0)
     assert len(result.counterexample.values) >= 2
+
+
+@pytest.mark.parametrize(("id", "function", "right", "wrong"), CORNER_FAULTS)
+def test_a_planted_fault_is_refuted_at_a_corner(monkeypatch, id, function, right, wrong):
+    plant(monkeypatch, function, right, wrong)
+    (result,) = verify(id, bound=3)
+    assert str(result).startswith("refuted at corner case")
+
+
+def test_a_wrong_count_of_reads_is_refuted(monkeypatch):
+    plant(monkeypatch, simulation.all_within, "reads * receiver", "reads * network")
+    assert verify("corollary-2.step.all-reads")[0].verdict == "refuted"
 
 
 def test_every_main_claim_has_a_planted_fault():
