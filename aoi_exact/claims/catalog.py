@@ -6,6 +6,7 @@ from typing import Literal
 from aoi_exact.checking.claim import Claim
 from aoi_exact.claims import (
     beyond,
+    chains,
     corollary_1,
     corollary_2,
     corollary_2_proof,
@@ -33,6 +34,7 @@ _MODULES = (
     corollary_2_proof,
     model,
     beyond,
+    chains,
 )
 KINDS = ("result", "erratum", "analysis", "step")
 
