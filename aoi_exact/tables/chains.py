@@ -14,7 +14,7 @@ from aoi_exact.chain import MAX_STAGES, Chain, Stage
 from aoi_exact.errors import InputError, LimitError, blame, quoted
 from aoi_exact.exact.times import SECONDS, Time, unit_named
 from aoi_exact.tables.decoding import on_disk
-from aoi_exact.tables.headers import Vocabulary, key
+from aoi_exact.tables.headers import Vocabulary
 from aoi_exact.tables.reading import Options, Row, Table, open_table, refuse_bare_deadline
 from aoi_exact.tables.vocabularies import POSITION, STAGES
 
@@ -69,7 +69,7 @@ def _deadline(texts: list[str], stages: list[Stage], chain: Chain, unit: str | N
     values = set()
     for text in texts:
         if not unit:
-            refuse_bare_deadline(text, iter(times))
+            refuse_bare_deadline(text, times)
         with blame("deadline"):
             values.add(Time.read(text).to(chain.unit))
     if len(values) > 1:
@@ -86,14 +86,14 @@ def grouped(table: Table) -> Iterator[tuple[str, list[Row]]]:
     def keyed() -> Iterator[tuple[tuple[str, int], Row]]:
         name, listed = "", 0
         for row in table:
-            if row.surplus and key(POSITION) in table.places:  # a line of JSON, so a whole chain
+            if row.surplus and POSITION in table.places:  # a line of JSON, so a whole chain
                 with row.blamed():
                     table.refuse_surplus(row.surplus)
                 continue
             if row.surplus:  # which chain it belongs to is not known, so none can be trusted
                 with blame(table.place(row.line)):
                     table.refuse_surplus(row.surplus)
-            if row.own(key(POSITION)) == "0":  # two objects may have one name
+            if row.own(POSITION) == "0":  # two objects may have one name
                 name, listed = "", listed + 1
             name = row.own("chain") or name
             yield (name, listed), row
@@ -105,9 +105,9 @@ def grouped(table: Table) -> Iterator[tuple[str, list[Row]]]:
         raise LimitError(
             f"a chain may have {MAX_STAGES:,} stages; the column chain tells them apart"
         )
-    if "chain" not in table.places and key(POSITION) not in table.places and table.unread():
+    if "chain" not in table.places and POSITION not in table.places and table.unread():
         table.note("chain", "all rows are read as one chain; --column chain=TITLE splits them")
-    if key(POSITION) in table.places and any(x.title.startswith("LET") for x in table.columns):
+    if POSITION in table.places and any(x.title.startswith("LET") for x in table.columns):
         table.note("LET", "each task's deadline is read as its LET, the time from read to write")
     if len({name.casefold() for name, _ in sizes}) < len({name for name, _ in sizes}):
         table.note("case", "names that differ only in case are read as different chains")
@@ -142,7 +142,7 @@ def entry(name: str, rows: list[Row], let: bool, unit: str | None) -> Entry | No
     table, (stages, deadlines) = rows[0].table, _stages(rows, let)
     if len(stages) < len(rows):
         return None
-    if len(deadlines) == len(rows) and "delay" not in table.places:
+    if len(deadlines) == len(rows) and table.places.keys().isdisjoint({"delay", POSITION}):
         advice = "if it is each task's LET, give --column delay=deadline"
         table.note("deadline", f"the deadline is read as that of the whole chain; {advice}")
     if not deadlines and "deadline" in table.options.defaults:

@@ -16,7 +16,7 @@ from aoi_exact.system import PARAMETERS, PERIODS, STATISTICS
 INPUTS = (*PARAMETERS, "receiver_offset", "loss", "model", "slot", "unit", "deadline")
 RESULTS = (*STATISTICS, "miss_probability")
 #: Columns that hold no number.
-WORDS = ("model", "unit", "chain", "stage", "free", "members")
+WORDS = ("model", "unit", "chain", "stage", "stages", "free", "members", "at", "deadline_at")
 MEANINGS = {
     "p": "the share that gets through",
     "loss": "the share that is lost",
@@ -64,6 +64,10 @@ class Vocabulary:
     headless: Callable[[list[list[str]]], list[str] | None] = lambda rows: None
     #: The rows that a JSON object stands for.
     shape: Callable[[dict[str, Any]], Iterable[dict[str, Any]]] = lambda fields: (fields,)
+
+    def listed(self) -> str:
+        """The names for a message, less those that only `shape` gives."""
+        return ", ".join(name for name in self.spellings if not name.startswith("_"))
 
 
 @dataclass(frozen=True)
@@ -172,6 +176,8 @@ class Naming:
 
     def name(self, title: str) -> str | None:
         """The name of what may be a header, or any other cell."""
+        if title[:1].isdigit() and not self.mapped:  # most cells end here, which is quick
+            return None
         with suppress(InputError):
             return (self._mapping(title) or self._known(title)).name
         return None
@@ -212,7 +218,7 @@ class Naming:
     def refuse_unmapped(self, titles: list[str]) -> None:
         for wanted in self.mapped.values():
             if not wanted.name:
-                names = ", ".join(self.vocabulary.spellings)
+                names = self.vocabulary.listed()
                 raise InputError(f"--column: write NAME=TITLE, with NAME one of {names}")
             if not any(self._mapping(title) is wanted for title in titles):
                 raise InputError(f"--column: the table has no column {quoted(wanted.title)}")

@@ -9,7 +9,7 @@ from aoi_exact.tables.decoding import MAX_LINE, Text
 from aoi_exact.tables.records import Absent, Damaged, Records, Rows, json_object, json_value
 
 #: The keys under which an object may hold the array of rows. Its other keys apply to each row.
-_ARRAYS = ("results", "systems", "chains", "rows", "data")
+_ARRAYS = ("results", "systems", "chains", "cases", "rows", "data")
 _SPACE = re.compile(r"[\s\ufeff\x1a]*")
 _START = re.compile(r"[\s\ufeff]*(\{|\[\s*([{\[]|\]\s*$|$))")
 

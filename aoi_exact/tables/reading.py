@@ -1,7 +1,7 @@
 """A table's rows. They are read one at a time, so memory stays flat."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -61,14 +61,13 @@ class Table:
                 headers.refuse_lookalike(column, present)
         if missing and self.records.headless:
             flags = " ".join(f"--column {name}={n}" for n, name in enumerate(missing, 1))
-            names = ", ".join(self.vocabulary.spellings)
             raise InputError(
                 f"the table has no header. Add one, or give each column's number, as in {flags}; "
-                f"the names are {names}"
+                f"the names are {self.vocabulary.listed()}"
             )
         if missing:
             raise InputError(
-                f"the table has no column {' or '.join(missing)}. If it has another title, give "
+                f"the table has no column {', '.join(missing)}. For one with another title, give "
                 f"--column {missing[0]}=TITLE.{self.vocabulary.advice}"
             )
 
@@ -300,7 +299,7 @@ class Row:
             note(self.error)
 
 
-def refuse_bare_deadline(deadline: str, times: Iterator[str | None]) -> None:
+def refuse_bare_deadline(deadline: str, times: Iterable[str | None]) -> None:
     units = {split_unit(time or "")[1] for time in times} - {None}
     with blame("deadline"):
         if len(units) > 1 and not split_unit(deadline)[1]:

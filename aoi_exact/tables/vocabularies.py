@@ -77,7 +77,7 @@ SYSTEMS = Vocabulary(
 )
 
 #: The column in which the stages of a JSON object are counted, from 0.
-POSITION = "position in the list"
+POSITION = "_position_in_the_list"
 
 
 def _stage_rows(fields: dict[str, Any]) -> Iterator[dict[str, Any]]:
@@ -108,7 +108,7 @@ STAGES = Vocabulary(
         "free": r"freerunning|freeclock",
         "deadline": _DEADLINE,
         "unit": "",
-        key(POSITION): "",
+        POSITION: "",
     },
     ("period",),
     rates={"period": _RATE},

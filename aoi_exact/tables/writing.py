@@ -8,6 +8,7 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack
 from decimal import Decimal
 from pathlib import Path
 from typing import IO, Any
@@ -76,11 +77,13 @@ def _as_double(cell: Any) -> float | None:
 def _write_workbook(file: IO[bytes], rows: Iterable[Sequence[Any]]) -> None:
     import xlsxwriter  # type: ignore[import-untyped]
 
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+    with ExitStack() as stack:
+        folder = stack.enter_context(tempfile.TemporaryDirectory())
         # A zip file that fails half way complains again when it is collected, so it is built here.
         draft = Path(folder) / "draft.xlsx"
         book = xlsxwriter.Workbook(draft, {"constant_memory": True, "tmpdir": folder})
         sheet, formats = book.add_worksheet("results"), {}
+        stack.callback(sheet.row_data_fh.close)  # which a bad row would leave open
         sheet.freeze_panes(1, 0)
         for y, row in enumerate(rows):
             if y >= MAX_ROWS or len(row) > MAX_COLUMNS:
