@@ -1,6 +1,6 @@
 """aoi-exact compare"""
 
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Annotated
@@ -16,7 +16,7 @@ from aoi_exact.conformance import cases
 from aoi_exact.conformance import compare as comparing
 from aoi_exact.conformance.judgement import Judgement
 from aoi_exact.conformance.samples import judge
-from aoi_exact.conformance.traces import Samples, spooled
+from aoi_exact.conformance.traces import Samples
 from aoi_exact.conformance.values import DEFAULT_LEVEL, Tolerance, level_from
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.times import Time
@@ -74,7 +74,8 @@ def compare(
             chain = subject if isinstance(subject, Chain) else Chain.from_system(subject)
             origin = Time.read(flags.get("receiver_offset", 0)).to(chain.unit)
             second = cases.second_column(table)
-            with spooled(chain, at or "read", second, slack, origin, table.place) as samples:
+            samples = Samples(chain, at or "read", second, slack, origin, table.place)
+            with closing(samples):
                 cases.read_samples(table, samples, skip or 0, first_read)
                 judgement = judge(samples, alarms, subject is not chain)
                 found = _answer_samples(judgement, as_json)

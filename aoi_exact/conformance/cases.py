@@ -1,7 +1,7 @@
 """The tables that `compare` reads: of systems, of chains, of stages, and of samples."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import AbstractContextManager, suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
@@ -12,11 +12,11 @@ from aoi_exact.analysis.of_chain import DEFAULT_WINDOW
 from aoi_exact.chain import Chain
 from aoi_exact.conformance.chain_bugs import FIGURES, RUNS
 from aoi_exact.conformance.traces import Field, Samples, written
-from aoi_exact.errors import InputError, blame
+from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.parsing import NumberLike
 from aoi_exact.system import System
 from aoi_exact.tables.chains import entry, grouped
-from aoi_exact.tables.headers import RESULTS, Column, Vocabulary
+from aoi_exact.tables.headers import RESULTS, WORDS, Column, Naming, Vocabulary
 from aoi_exact.tables.reading import Options, Row, Table, open_table
 from aoi_exact.tables.vocabularies import SAMPLES, STAGES, SYSTEMS
 
@@ -26,6 +26,7 @@ _OF_CHAINS = dict.fromkeys(
     ["at", "deadline_at", "window", *(x + y for x in (*FIGURES, *RUNS) for y in ("", "_decimal"))],
     "",
 )
+_OTHER_KINDS = " Chains need a column stages or period, and samples a column age."
 _LEAST_ROWS_TO_GUESS = 10
 
 
@@ -52,7 +53,7 @@ def _with_claims(vocabulary: Vocabulary, more: Mapping[str, str]) -> Vocabulary:
     )
 
 
-SYSTEM_ROWS = _with_claims(SYSTEMS, {})
+SYSTEM_ROWS = _with_claims(replace(SYSTEMS, advice=_OTHER_KINDS), {})
 STAGE_ROWS = _with_claims(STAGES, _OF_CHAINS)
 CHAIN_ROWS = _with_claims(
     Vocabulary(dict.fromkeys(("stages", "deadline", "unit"), ""), ("stages",)), _OF_CHAINS
@@ -109,19 +110,34 @@ def _headless(subject: System | Chain, rows: list[list[str]]) -> list[str]:
     )
 
 
-def opened(path: Path, options: Options, given: Given) -> AbstractContextManager[Table]:
+@contextmanager
+def opened(path: Path, options: Options, given: Given) -> Iterator[Table]:
     """Open the file as the kind of table that fits it, of those that the command line allows."""
-    samples = SAMPLES
+    samples, kinds = SAMPLES, [SYSTEM_ROWS, CHAIN_ROWS, STAGE_ROWS]
     if subject := given.chain or given.system:
         samples = replace(SAMPLES, headless=lambda rows: _headless(subject, rows))
-    kinds = [SYSTEM_ROWS, CHAIN_ROWS, STAGE_ROWS]
-    if given.chain:
-        kinds, options = [CHAIN_ROWS], replace(options, defaults={**options.defaults, "stages": ""})
+    if given.chain:  # no column is needed, but a file that has none of ours is likely of ages
+        kinds = [replace(CHAIN_ROWS, required=("age",))]
+        options = replace(options, defaults={**options.defaults, "age": ""})
     elif options.defaults.keys() - {"unit"}:
         kinds = [SYSTEM_ROWS]
-    elif given.let or given.at:
-        kinds = [CHAIN_ROWS, STAGE_ROWS]
-    return open_table(path, options, *kinds, samples, results=True)
+    with open_table(path, options, *kinds, samples, results=True) as table:
+        if table.vocabulary is SYSTEM_ROWS and (given.let or given.at):
+            raise InputError("--let and --at go with chains, and this is a table of systems")
+        if table.vocabulary.spellings is CHAIN_ROWS.spellings:
+            _refuse_parameters(table)
+        yield table
+
+
+def _refuse_parameters(table: Table) -> None:
+    """Where the stages are given whole, a column such as p would be left out in silence."""
+    namings = [Naming(x, keep=table.options.keep) for x in (SYSTEMS, STAGES)]
+    for column in (x for x in table.columns if not x.name and not namings[0].is_kept(x.title)):
+        if {x.name(column.title) for x in namings} - {None, *WORDS}:
+            raise InputError(
+                f"column {quoted(column.title)} would not be read, as the stages say all about a "
+                "chain. Write it into a column stages, or name it with --keep"
+            )
 
 
 def holds_samples(table: Table) -> bool:

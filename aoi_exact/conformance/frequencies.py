@@ -179,12 +179,14 @@ def expected_above(reads: Reads, ages: list[int], sampled: Sampled) -> Bounds:
     return bounds
 
 
-def bands(reads: Reads, sampled: Sampled, level: mpq) -> list[Band]:
+def bands(reads: Reads, sampled: Sampled, level: mpq, also: Iterable[int] = ()) -> list[Band]:
     """A correct simulator's counts are all in their bands, except with probability `level`.
 
     Half of that goes to the last band, whose age no read should pass, if there is no largest age.
+    `also` are more ages to test at. If they depend on the samples, the level does not hold.
     """
-    count, ages = sampled.count, _thresholds(reads, sampled.count)
+    count = sampled.count
+    ages = sorted({*_thresholds(reads, count), *(x for x in also if x >= reads.ages.least)})
     memory = _memory(reads.stages, count)
     share = level / (4 * max(len(ages), 1) * (2 if memory else 1))
     delays, found = sum(x.delay for x in reads.stages), []

@@ -101,7 +101,7 @@ class Judgement:
             yield f"untested: no statistical verdict, as {self.reason}."
             yield f"None of the {count} samples was found impossible."
         elif not self.detectable:
-            yield f"consistent: each of the {count} samples is the one age that its read can have."
+            yield f"consistent: each age is the one that its read must have. Samples: {count}."
         elif self.detectable >= 1:
             yield f"consistent, but these {count} samples are too few to show any wrong frequency."
         else:

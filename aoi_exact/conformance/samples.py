@@ -1,7 +1,7 @@
 """The verdict on a simulator's samples, and the mistakes that would explain a bad one."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import repeat, zip_longest
@@ -14,7 +14,7 @@ from aoi_exact.chain import Chain, Clock, label
 from aoi_exact.conformance.frequencies import Band, NoBound, Sampled, bands
 from aoi_exact.conformance.judgement import LISTED, Deviation, Impossible, Judgement
 from aoi_exact.conformance.reads import Array, Reads, integers
-from aoi_exact.conformance.traces import GRAINS, Chunk, Field, Samples, spooled
+from aoi_exact.conformance.traces import GRAINS, Chunk, Field, Samples
 from aoi_exact.conformance.values import DEFAULT_LEVEL, Tolerance, level_from
 from aoi_exact.errors import InputError, LimitError, blame
 from aoi_exact.exact.parsing import NumberLike, integer
@@ -38,6 +38,7 @@ class _Trial:
     renumber: int = 0
     after: int = 0
     only_possible: bool = False
+    also: tuple[int, ...] = ()  # more ages to test at
 
     @property
     def only_range(self) -> bool:
@@ -111,7 +112,7 @@ class _Trial:
         if self.is_exact:
             return []
         try:
-            found = bands(self.reads, self._sampled(), self.level)
+            found = bands(self.reads, self._sampled(), self.level, self.also)
         except NoBound as reason:
             return reason
         except LimitError as error:
@@ -226,7 +227,11 @@ def _causes(trials: Sequence[_Trial], is_system: bool) -> dict[str, str]:
     """The mistakes with which the samples would pass. Range alone is too weak to name one."""
     found: dict[str, dict[str, None]] = {}
     for trial in trials:
-        for flag, description, changed in [] if trial.only_range else _suspects(trial, is_system):
+        if trial.only_range:
+            continue
+        # A mistake must also hold up at the ages at which the samples have failed.
+        failed = tuple(band.age for band, _ in trial.outside) if trial.is_possible else ()
+        for flag, description, changed in _suspects(replace(trial, also=failed), is_system):
             with suppress(LimitError):
                 # What a test has rejected, only a test can explain.
                 if changed.passes and not (
@@ -351,7 +356,7 @@ def judge_samples(
     with blame("first_read"):
         first = None if first_read is None else integer(first_read)
     slack = Tolerance.read(None if tolerance is None else str(tolerance))
-    with spooled(chain, at, second, slack, mpq(0), "row {}".format) as samples:
+    with closing(Samples(chain, at, second, slack, mpq(0), "row {}".format)) as samples:
         samples.take(enumerate(pairs, 1), Field(0), Field(1), skip, first)
         return judge(samples, level_from(level), isinstance(subject, System))
 

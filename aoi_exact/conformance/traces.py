@@ -5,12 +5,11 @@ import pickle
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
 from functools import lru_cache
 from itertools import islice
 from math import isfinite
 from tempfile import SpooledTemporaryFile
-from typing import IO, Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from gmpy2 import mpq
@@ -129,7 +128,6 @@ class Samples:
 
     def __init__(
         self,
-        spool: IO[bytes],
         chain: Chain,
         at: str,
         second: str | None,
@@ -140,7 +138,8 @@ class Samples:
         self.chain, self.reads, self.place = chain, Reads(chain.clocks, at), place
         timeless = self.reads.ages.is_continuous and second != "count"
         self.second = None if timeless else second
-        self._spool, self._ends, self._tolerance = spool, [0], tolerance
+        self._spool = SpooledTemporaryFile(1 << 22)  # noqa: SIM115
+        self._ends, self._tolerance = [0], tolerance
         self._period = self.reads.period * chain.tick
         self._read_0 = origin + self.reads.offset * chain.tick
         self.count = self.skipped = 0
@@ -154,6 +153,9 @@ class Samples:
         self.slack = self.moved = mpq(0)
         self._finest: mpq | None = None
         self._longest = (0, mpq(0))
+
+    def close(self) -> None:
+        self._spool.close()
 
     def _grains(self, cell: Any) -> int:
         """The nearest age on the chain's grid, or else tick, if the cell can stand for that."""
@@ -253,7 +255,11 @@ class Samples:
         def grains(cell: Any) -> int:
             return self._grains(field.text(cell))
 
-        if not self._tolerance and len(set(cells)) > _FEW_AGES:
+        try:
+            different = len(set(cells))
+        except TypeError:
+            raise InputError("age: is one number, not a list; give a row for each read") from None
+        if not self._tolerance and different > _FEW_AGES:
             least, step = int(self.reads.ages.least), self.reads.step
             scale, start = field.worth(self.chain.unit) / self.chain.tick / step, mpq(least, step)
             # A whole number that is off the grid is further off than this.
@@ -319,16 +325,3 @@ class Samples:
             for age, count in zip(chunk.ages.tolist(), chunk.counts.tolist(), strict=True):
                 found[age] += count
         return {age * self.chain.tick / GRAINS: count for age, count in found.items() if count}
-
-
-@contextmanager
-def spooled(
-    chain: Chain,
-    at: str,
-    second: str | None,
-    tolerance: Tolerance | None,
-    origin: mpq,
-    place: Callable[[int], str],
-) -> Iterator[Samples]:
-    with SpooledTemporaryFile(1 << 22) as spool:
-        yield Samples(spool, chain, at, second, tolerance, origin, place)

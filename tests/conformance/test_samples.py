@@ -129,6 +129,13 @@ def test_reads_numbered_from_elsewhere_are_named():
     assert found.likely_causes["other-read"].endswith("2 after its own")
 
 
+def test_a_cause_must_explain_what_failed():
+    """So few reads are independent here that most of the bands let anything pass."""
+    ages = simulated(Chain("10 15:delay=1:p=0.9 6"), 5000, seed=0)[1]
+    found = judge_samples(Chain("10 15:delay=1:p=1e-9 6"), ages)
+    assert (found.verdict, found.likely_causes) == ("inconsistent", {})
+
+
 def test_a_warm_up():
     ages = [0, 0, 0, *AGES[3:]]
     assert "skip 3" in judge_samples(CHAIN, ages).likely_causes["warm-up"]
@@ -271,6 +278,10 @@ def test_a_histogram_and_its_plot(compare, tmp_path):
         ("age\n3\n", STAGES + " --p 0.5", "does not go with stages"),
         ("age\n3\n", STAGES + " --keep-going", "would leave out reads"),
         ("time,age\n0,3\n", STAGES + " --first-read 0", "no time"),
+        ('{"age": [3, 9]}', STAGES, "a row for each read"),
+        ("latency\n3\n", STAGES, "--column age=TITLE"),
+        ("p,mean\n0.5,3\n", STAGES, "column 'p' would not be read"),
+        ("receiver,source,network,mean\n1,1,1,0\n", "--let", "go with chains"),
         ("mean\n3\n", STAGES + " --skip 1", "goes with a trace"),
     ],
 )
