@@ -196,10 +196,20 @@ def test_our_own_tables_compare_equal(tmp_path):
         assert found["compared"] >= 28 * found["rows"] > 0
 
 
+def test_stored_vectors_in_json_are_read(compared):
+    stored = Path(__file__).parents[1] / "stored"
+    as_json, as_table = (compared((stored / f"vectors-1.{x}").read_text()) for x in ("json", "csv"))
+    assert as_json.compared >= 28 * as_json.rows > 0
+    assert as_json.findings == as_table.findings == []
+    text = (stored / "vectors-1.json").read_text().replace('"11/3"', '"10/3"', 1)
+    assert [x.column for x in compared(text).findings] == ["mean"]
+
+
 @pytest.mark.parametrize(
     "words",
     [
         "vectors --model chain --flag float-division --output {}.csv",
+        "vectors --model chain --flag float-division --output {}.json",
         "chain 30Hz:delay=5ms 10ms:p=95%:burst=3 20ms --deadline 40 --quantile .9 --output {}.xlsx",
         "chain 1.001 2:delay=1 3:free --at write --deadline 4 --output {}.jsonl",
         "chain 6 10 15 4 --let --runs --deadline 60 --window 4 --output {}.csv",
