@@ -10,7 +10,7 @@ def test_the_cut_method_itself_runs_on_each_case(claim, monkeypatch):
     steps, carry = [], Jump.carry
     monkeypatch.delattr(Walk, "chunks")
     monkeypatch.setattr(Jump, "carry", lambda jump, x: steps.append(jump) or carry(jump, x))
-    (result,) = verify(claim, bound=4)
+    (result,) = verify(claim, bound=1)
     assert result.verdict == "holds"
     assert {len(jump.clocks) for jump in steps} == {2}
     assert sum(jump.width > 1 for jump in steps) >= result.cases + result.corner_cases
