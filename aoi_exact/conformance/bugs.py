@@ -91,7 +91,7 @@ class Walked:
 def listed_value(ages: Distribution, system: System | Chain, name: str, deadline: Any) -> Any:
     """A statistic of ages that a model has worked out in ticks."""
     if name == "miss_probability":
-        x = int(in_ticks(system, deadline, "deadline") // 1)  # type: ignore[arg-type,unused-ignore]
+        x = int(in_ticks(system, deadline, "deadline") // 1)
         if ages.ratios and x > MAX_AGES * ages.shift:
             raise Unknown
         return 1 - ages.cdf(x)

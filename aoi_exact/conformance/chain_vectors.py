@@ -100,7 +100,7 @@ def _case(chain: Chain) -> Case:
         ],
         "deadline": str(deadline),
         "ages": [str(x) for x in islice(age.ages(), FIRST_AGES)],
-        **numbers(vars(statistics(age, LEVELS, deadline))),  # type: ignore[arg-type,unused-ignore]
+        **numbers(vars(statistics(age, LEVELS, deadline))),
         **numbers({name: getattr(age, name) for name in FIGURES}),
         "runs": _runs(chain, deadline),
     }

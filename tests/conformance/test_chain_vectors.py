@@ -2,6 +2,7 @@ import csv
 import json
 from functools import cache
 from itertools import islice
+from pathlib import Path
 
 import jsonschema
 import pytest
@@ -114,6 +115,11 @@ def test_the_table_has_the_format_of_its_name_and_the_same_chains(tmp_path):
     assert [(Chain(row["stages"]), row["max_reaction_time"]) for row in rows] == [
         (chain_of(case), case["max_reaction_time"]["exact"]) for case in large
     ]
+
+
+def test_a_stored_table_of_version_1_opens():
+    result = document("compare", Path(__file__).parents[1] / "stored" / "chain-vectors-1.csv")
+    assert (result["rows"], result["mismatches"]) == (9, [])
 
 
 def test_chains_and_systems_do_not_mix():
