@@ -1,8 +1,9 @@
 PYTHON ?= python3
 VENV ?= .venv
+JOBS ?= 2
 BIN := $(VENV)/bin
 
-.PHONY: verify test proofs lint record notebooks
+.PHONY: verify test proofs lint mutants record notebooks
 
 verify: $(VENV)/installed
 	$(BIN)/aoi-exact verify
@@ -18,6 +19,12 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Lists the mutants that no test catches. The cap on memory ends one that computes without bound.
+mutants: $(VENV)/installed-mutants
+	rm -rf build/mutants
+	ulimit -v 8000000; $(BIN)/mutmut run --max-children $(JOBS)
+	$(BIN)/mutmut results
 
 # Rewrite the record of the default run, but only if every verdict is the expected one.
 record: $(VENV)/installed

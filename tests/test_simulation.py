@@ -20,21 +20,35 @@ def test_known_values(row):
 
 
 def test_the_first_read_is_already_in_steady_state():
-    system = System(4, 6, 5, 1000, -999, 37, 41)
-    reads = simulation.reads_per_hyperperiod(system)
-    ages = list(islice(simulation.ages(system, lost=9), 4 * reads))
-    assert ages[:reads] == ages[-reads:]
+    reads = islice(simulation.ages(System(4, 6, 5, 1000, -999, 37, 41), lost=9), 16)
+    # Nine losses are a delay of nine periods, and the offsets count only modulo theirs.
+    delayed = System(4, 6, 5, 4, 1, 37, 41 + 9 * 5)
+    assert list(reads) == list(islice(simulation.ages(delayed), 16))
 
 
-def test_all_within_against_every_pattern_of_losses():
-    # Each slot sends its own update, so an age of at most 1 means no two losses in a row.
-    p, reads = mpq(1, 3), 5
-    expected = sum(
-        p ** pattern.count("+") * (1 - p) ** pattern.count("-")
-        for pattern in map("".join, product("+-", repeat=reads + 1))
-        if "--" not in pattern
-    )
-    assert simulation.all_within(System(1, 1, 1, p=p), 1, reads) == expected
+def paths(stage, jobs):
+    """Each sequence of outcomes of the stage's channel, with its probability."""
+    recovers = 1 / stage.burst if stage.burst else stage.p
+    up_after = {False: recovers, True: 1 - recovers * (1 - stage.p) / stage.p}
+    for path in product([True, False], repeat=jobs):
+        chances = [stage.p, *(up_after[x] for x in path[:-1])]
+        yield path, prod(x if up else 1 - x for x, up in zip(chances, path, strict=True))
+
+
+@pytest.mark.parametrize("bound", [2, 6, 8, 11])
+def test_all_within_against_every_pattern_of_losses(bound):
+    system, sends = System(2, 4, 5, 1, 2, 0, 1, p="1/3"), range(-13, 12, 5)
+    expected = 0
+    for path, w in paths(Chain.from_system(system).stages[1], len(sends)):
+        arrived = [(t + 1, t - (t - 1) % 4) for t, up in zip(sends, path, strict=True) if up]
+        if all(any(at <= t <= stamp + bound for at, stamp in arrived) for t in range(0, 10, 2)):
+            expected += w
+    assert simulation.all_within(system, bound, 5) == expected
+    assert simulation.all_within(system, bound, 1) == next(simulation.each_read(system)).cdf(bound)
+
+
+def test_the_reads_of_a_hyperperiod():
+    assert repr(simulation.reads_per_hyperperiod(System(34, 7, 10))) == "35"
 
 
 WATERS = Chain("10 15 15 5", let=True)
@@ -51,6 +65,7 @@ WIDE = Chain(
         (WATERS, "write", mpq(105, 2), mpq(275, 12), 45, 60),
         (WATERS, "any", 55, 25, 45, 65),
         (WIDE, "read", 22, mpq(81, 2), 10, 34),
+        (WIDE, "write", 25, mpq(81, 2), 13, 37),
     ],
 )
 def test_known_chains(chain, at, mean, variance, least, most):
@@ -80,9 +95,28 @@ def test_an_age_at_the_deadline_ends_a_stretch(deadline, longest):
     assert simulation.longest_exceedance(Chain("3 3:delay=1"), deadline) == longest
 
 
+def test_a_stretch_goes_on_if_an_output_is_late_too():
+    chain = Chain("2 3:delay=1")  # the age climbs from 1 to 4, and then from 2 to 5
+    assert [simulation.longest_exceedance(chain, x) for x in (mpq(3, 2), 2)] == [mpq(11, 2), 3]
+
+
+@pytest.mark.parametrize("offset", range(-3, 3))
+def test_runs_do_not_depend_on_where_time_starts(offset):
+    chain = Chain("2 3:delay=1").with_offsets([offset, offset])
+    assert simulation.throughput(chain) == mpq(1, 3)
+    assert simulation.latencies(chain, 3) == [1, 2, 3]
+
+
+def test_a_geometric_age():
+    age = simulation.steady_state(System(1, 1, 1, p="1/2"))
+    assert [age.cdf(x) for x in (mpq(-1, 2), 0, mpq(3, 2))] == [0, mpq(1, 2), mpq(3, 4)]
+    assert [age.quantile(x) for x in (mpq(1, 2), mpq(3, 4), mpq(7, 8), mpq(8, 9))] == [0, 1, 2, 3]
+
+
 def test_a_latency_at_the_deadline_is_no_miss():
     chain = Chain("2:offset=2 3:delay=1")  # jobs at 2, 4, 6 first show at 4, 7, 7
     assert simulation.latencies(chain, 4) == [2, 3, 1, 2]
+    assert simulation.latencies(Chain("3 2"), 3) == [0, 1, 0]
     assert [simulation.window_misses(chain, x, 2) for x in range(4)] == [2, 2, 1, 0]
     assert [simulation.window_misses(chain, 2, K) for K in (1, 3, 4, 7)] == [1, 1, 2, 3]
 
@@ -92,15 +126,6 @@ def test_bursts_of_one_leave_a_max():
     assert (age.min, age.max, age.mean) == (1, 5, mpq(8, 3))
     assert [age.cdf(x) for x in (1, mpq(3, 2), 3, 5)] == [0, mpq(1, 6), mpq(2, 3), 1]
     assert [age.quantile(x) for x in (mpq(1, 6), mpq(2, 3), 1)] == [mpq(3, 2), 3, 5]
-
-
-def paths(stage, jobs):
-    """Each sequence of outcomes of the stage's channel, with its probability."""
-    recovers = 1 / stage.burst if stage.burst else stage.p
-    up_after = {False: recovers, True: 1 - recovers * (1 - stage.p) / stage.p}
-    for path in product([True, False], repeat=jobs):
-        chances = [stage.p, *(up_after[x] for x in path[:-1])]
-        yield path, prod(x if up else 1 - x for x, up in zip(chances, path, strict=True))
 
 
 @pytest.mark.parametrize("bursts", [("", ""), (":burst=3", ":burst=1"), (":burst=2", ":burst=5")])

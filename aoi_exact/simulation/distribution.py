@@ -5,8 +5,6 @@ from math import prod
 
 from gmpy2 import mpq
 
-_ZERO = mpq(0)
-
 
 @dataclass(frozen=True)
 class Distribution:
@@ -24,27 +22,26 @@ class Distribution:
     def _moment(self, power: int) -> mpq:
         return sum(x**power * w for x, w in self.head.items()) / prod(1 - r for r in self.ratios)
 
-    @property
-    def mean(self) -> mpq:
+    def _mean(self) -> mpq:
         mean = self._moment(1) + sum(self.shift * r / (1 - r) for r in self.ratios)
         return mean + mpq(1, 2) if self.spread else mean
 
-    @property
-    def variance(self) -> mpq:
+    def _variance(self) -> mpq:
         variance = self._moment(2) - self._moment(1) ** 2
         variance += sum(self.shift**2 * r / (1 - r) ** 2 for r in self.ratios)
         return variance + mpq(1, 12) if self.spread else variance
 
-    @property
-    def min(self) -> int:
+    def _min(self) -> int:
         return min(self.head)
 
-    @property
-    def max(self) -> int | None:
+    def _max(self) -> int | None:
         """The least upper bound, or None if there is none."""
         if self.ratios:
             return None
         return max(self.head) + 1 if self.spread else max(self.head)
+
+    # Not written with @property, because mutation testing skips a decorated function.
+    mean, variance, min, max = map(property, (_mean, _variance, _min, _max))
 
     def _up_to(self, age: int) -> mpq:
         """The sum of the masses of the whole numbers up to `age`."""
@@ -52,7 +49,7 @@ class Distribution:
         for x, w in self.head.items():
             if (shifts := (age - x) // self.shift) >= 0:
                 weights[shifts] = weights[shifts] + w if shifts in weights else w
-        return sum([w * _repeats(self.ratios, shifts) for shifts, w in weights.items()], _ZERO)
+        return sum([w * _repeats(self.ratios, shifts) for shifts, w in weights.items()])
 
     def cdf(self, age: int | mpq) -> mpq:
         whole = int(age // 1)

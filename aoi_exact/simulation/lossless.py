@@ -1,7 +1,7 @@
 """The ages in their order, and what depends on that order, when no output is lost at random."""
 
 from collections.abc import Iterator
-from itertools import count, pairwise
+from itertools import cycle, pairwise
 
 from gmpy2 import mpq
 
@@ -11,30 +11,25 @@ from aoi_exact.simulation.machine import clocks_of, hyperperiod, run_stage, time
 from aoi_exact.system import System
 
 
-def hyperperiod_ages(subject: System | Chain, lost: int = 0, cycle: int = 0) -> list[int]:
-    """The ages at the reads of one hyperperiod, if each time the last `lost` transmissions failed.
-
-    The transmissions are the outputs of the stage before the last. Cycle 0 starts with read 0.
-    """
+def hyperperiod_ages(subject: System | Chain, lost: int = 0) -> list[int]:
+    """The ages at reads 0, 1, … of one hyperperiod, if each time the last `lost` transmissions
+    failed. The transmissions are the outputs of the stage before the last."""
     *earlier, network, receiver = clocks_of(subject)
-    span, warm_up = hyperperiod(subject), transit([network]) + lost * network.period
-    first_read = receiver.offset + cycle * span
-    slots = range(first_read - warm_up, first_read + span)
-    ready = timestamps(earlier, slots)
-    buffer = run_stage(network, ready, slots.start, lambda sent: [None] * lost + list(sent))
-    reads = slice(warm_up, None, receiver.period)
-    return [t - stamp for t, stamp in zip(slots[reads], buffer[reads], strict=True)]
+    reads = range(receiver.offset, receiver.offset + hyperperiod(subject), receiver.period)
+    start = reads.start - transit([network]) - lost * network.period
+    ready = timestamps(earlier, range(start, reads.stop))
+    buffer = run_stage(network, ready, start, lambda sent: [None] * lost + list(sent))
+    return [t - buffer[t - start] for t in reads]
 
 
 def ages(subject: System | Chain, lost: int = 0) -> Iterator[int]:
-    """Yield the age at reads k = 0, 1, …, as in `hyperperiod_ages`.
+    """The same ages, for ever.
 
     >>> from itertools import islice
     >>> list(islice(ages(System(34, 7, 10)), 6))
     [0, 6, 12, 4, 10, 2]
     """
-    for cycle in count():
-        yield from hyperperiod_ages(subject, lost, cycle)
+    return cycle(hyperperiod_ages(subject, lost))
 
 
 def _output(subject: System | Chain, slots: range) -> list[int]:
@@ -68,11 +63,11 @@ def latencies(subject: System | Chain, jobs: int) -> list[int]:
     clocks = clocks_of(subject)
     starts = range(clocks[0].offset, clocks[0].offset + jobs * clocks[0].period, clocks[0].period)
     slots = range(starts.start, starts.stop + transit(clocks))
-    shown: list[int] = []
-    for t, stamp in zip(slots, _output(subject, slots), strict=True):
-        while len(shown) < jobs and starts[len(shown)] <= stamp:
-            shown.append(t)
-    return [t - start for start, t in zip(starts, shown, strict=True)]
+    found: list[int] = []
+    for t, stamp in enumerate(_output(subject, slots), slots.start):
+        while len(found) < jobs and (start := starts[len(found)]) <= stamp:
+            found.append(t - start)
+    return found
 
 
 def window_misses(subject: System | Chain, deadline: int | mpq, window: int) -> int:

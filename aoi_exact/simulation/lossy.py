@@ -64,9 +64,9 @@ class _Run:
         self.ratios = tuple(x.again ** (self.span // x.period) for x in lossy if x.again)
         self.horizon = transit(passed) + len(lossy) * self.span
         self.spread = at == "any"
-        slots = range(first - self.horizon, first + self.span)
-        looks = slice(self.horizon, None, step)
-        self.seen = list(zip(slots[looks], _last_buffer(passed, slots)[looks], strict=True))
+        start, stop = first - self.horizon, first + self.span
+        buffer = _last_buffer(passed, range(start, stop))
+        self.seen = [(t, buffer[t - start]) for t in range(first, stop, step)]
 
     def distribution(self, seen: Sequence[tuple[int, Held]]) -> Distribution:
         """The distribution of the age at one of these instants, chosen uniformly."""
@@ -120,10 +120,10 @@ def all_within(system: System, bound: int, reads: int) -> mpq:
     p, q = system.p, 1 - system.p
     buffer: list[tuple[int, mpq]] = []  # (timestamp, probability that it is held and all was well)
     alive = mpq(1)  # what the buffer does not hold of this is too old for the bound
-    for t, sent in zip(slots, timestamps([source, network], slots), strict=True):
+    for t, sent in enumerate(timestamps([source, network], slots), slots.start):
         if (t - network.offset - network.delay) % network.period == 0:
             buffer = [(sent, alive * p), *((stamp, w * q) for stamp, w in buffer)]
         if t >= 0 and t % receiver.period == 0:
             buffer = [(stamp, w) for stamp, w in buffer if t - stamp <= bound]
-            alive = sum((w for _, w in buffer), mpq(0))
+            alive = sum(w for _, w in buffer)
     return alive
