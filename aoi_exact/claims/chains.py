@@ -25,7 +25,7 @@ from aoi_exact.checking.space import Case, Space
 from aoi_exact.claims.spaces import offsets
 from aoi_exact.system import PERIODS, System
 
-PLACE = "docs/derivation.md"
+PLACE = "docs/cut-method.md"
 
 _FIELDS = {"T": "period", "O": "offset", "d": "delay", "p": "p", "β": "burst"}
 _LEVELS = (mpq(99, 100), mpq(1, 2))  # the higher first, as its masses then serve the rest

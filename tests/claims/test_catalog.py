@@ -86,3 +86,8 @@ def test_selection():
     assert len(select(["missing-prime"])) == 5
     with pytest.raises(InputError, match=r"Did you mean theorem-2\?"):
         select(["theorm2"])
+
+
+def test_each_space_has_cases_from_bound_2():
+    for space in (claim.space for claim in CLAIMS):
+        assert any(next(space.batches(2, shard), None) for shard in range(len(space.shards(2))))
