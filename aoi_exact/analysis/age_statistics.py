@@ -85,7 +85,7 @@ class AgeStatistics:
             return None if (age := self.ticks.greatest) is None else age * self.subject.tick
 
     def _in_ticks(self, time: NumberLike, name: str) -> mpq:
-        return in_ticks(self.subject, time, name)  # type: ignore[arg-type,unused-ignore]
+        return in_ticks(self.subject, time, name)
 
     def _tail(self, ticks: mpq) -> mpq | Enclosure:
         with self._advising():

@@ -1,35 +1,52 @@
 """The aoi-exact command. Each command's module parses, calls and renders."""
 
 import logging
-from typing import Annotated
+from importlib import import_module
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
-from aoi_exact.cli import analyze, chain, compare, hunt, offsets, study, symbolic, vectors, verify
 from aoi_exact.cli.command import Command, reporting_failures
 from aoi_exact.cli.signals import leaving_on_signals
 from aoi_exact.cli.streams import guard_streams
 
+COMMANDS = (
+    "verify",
+    "analyze",
+    "chain",
+    "offsets",
+    "symbolic",
+    "hunt",
+    "vectors",
+    "compare",
+    "study",
+)
+
+
+class _Commands(TyperGroup):
+    """Imports a command's module, and with it the libraries that it needs, only when it is used."""
+
+    def list_commands(self, ctx: Any) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: Any, cmd_name: str) -> Any:
+        for name in [cmd_name] if cmd_name in COMMANDS else COMMANDS:  # a typo gets a suggestion
+            alone = typer.Typer(add_completion=False, rich_markup_mode=None)
+            function = getattr(import_module(f"{__name__}.{name}"), name)
+            alone.command(cls=Command)(function)
+            self.commands[name] = typer.main.get_command(alone)
+        return self.commands.get(cmd_name)
+
+
 app = typer.Typer(
+    cls=_Commands,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-
-for command in (
-    verify.verify,
-    analyze.analyze,
-    chain.chain,
-    offsets.offsets,
-    symbolic.symbolic,
-    hunt.hunt,
-    vectors.vectors,
-    compare.compare,
-    study.study,
-):
-    app.command(cls=Command)(command)
 
 
 def _print_version(wanted: bool) -> None:

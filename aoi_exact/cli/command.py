@@ -29,6 +29,9 @@ class Command(TyperCommand):
                 )
         return super().parse_args(ctx, args)
 
+    def collect_usage_pieces(self, ctx: Any) -> list[str]:
+        return [x for x in super().collect_usage_pieces(ctx) if x != "[]..."]  # a hidden argument
+
     def invoke(self, ctx: Any) -> None:
         with reporting_failures():  # before typer can end an EOFError with status 1
             super().invoke(ctx)

@@ -12,6 +12,8 @@ from aoi_exact.cli.output import print_json, progress_bar
 from aoi_exact.cli.signals import Signalled
 from aoi_exact.errors import blame, quoted
 from aoi_exact.exact.times import Time
+from aoi_exact.offsets import best_offsets
+from aoi_exact.reports.offsets import document, print_offsets
 from aoi_exact.tables.reading import Options
 
 
@@ -45,8 +47,6 @@ def offsets(
     as_json: options.Json = False,
 ) -> None:
     """Find the offsets that give a chain its least reaction time."""
-    from aoi_exact.offsets import best_offsets
-    from aoi_exact.reports.offsets import document, print_offsets
 
     with blame("time limit"):
         seconds = Time.read(time_limit).to("s")

@@ -228,7 +228,7 @@ def _marks(
             )
     if deadline is not None:
         missed = number(scaled(age.miss_probability(deadline), 100), digits=3)
-        time = in_ticks(age.subject, deadline, "deadline") * tick  # type: ignore[arg-type,unused-ignore]
+        time = in_ticks(age.subject, deadline, "deadline") * tick
         mark(time, "deadline", f" ({missed}% missed)", color=RED, ls=":", lw=1.8)
     if paper and left.first < left.last:
         if paper.max_bound is not None:

@@ -143,7 +143,7 @@ class Report:
 def _report(age: Analysis | ChainAnalysis, chain: Chain, request: Request, given: bool) -> Report:
     at, deadline = age.at if isinstance(age, ChainAnalysis) else "read", request.deadline
     if deadline is not None:
-        deadline = in_ticks(age.subject, deadline, "deadline") * age.subject.tick  # type: ignore[arg-type,unused-ignore]
+        deadline = in_ticks(age.subject, deadline, "deadline") * age.subject.tick
     listing: Listing | Withheld | None = None
     if request.tail is not None:
         listed = partial(_listing, age, request.tail)
