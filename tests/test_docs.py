@@ -18,7 +18,17 @@ from tests.command import document, require
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-MODULES = ["", ".paper", ".claims", ".hunt", ".strategies", ".study", ".plots", ".offsets"]
+MODULES = [
+    "",
+    ".paper",
+    ".claims",
+    ".hunt",
+    ".strategies",
+    ".study",
+    ".plots",
+    ".offsets",
+    ".conformance",
+]
 PUBLIC = {f"aoi_exact{x}": importlib.import_module(f"aoi_exact{x}").__all__ for x in MODULES}
 
 
@@ -91,5 +101,6 @@ def test_notebooks_use_the_public_api_only():
     for cell in (cell for x in notebooks for cell in x["cells"] if cell["cell_type"] == "code"):
         for node in ast.walk(ast.parse("".join(cell["source"]).replace("%matplotlib", "#"))):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("aoi_exact"):
-                assert {x.name for x in node.names} <= set(PUBLIC[node.module])
+                names = {x.name for x in node.names if f"{node.module}.{x.name}" not in PUBLIC}
+                assert names <= set(PUBLIC[node.module])
             assert not getattr(node, "attr", "").startswith("_")
