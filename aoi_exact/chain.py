@@ -10,10 +10,10 @@ from typing import Any, NamedTuple, TypeVar
 from gmpy2 import mpq
 
 from aoi_exact.errors import InputError, LimitError, blame, quoted, suggestion
-from aoi_exact.exact.parsing import NumberLike, delivered, plain, probability, rational
+from aoi_exact.exact.parsing import NumberLike, delivered, plain, rational
 from aoi_exact.exact.printing import short
 from aoi_exact.exact.times import Time, common_tick
-from aoi_exact.system import MAX_DIGITS, MIN_P_EXPONENT, System, common_unit
+from aoi_exact.system import MAX_DIGITS, MIN_P_EXPONENT, System, common_unit, success
 
 T = TypeVar("T")
 
@@ -232,17 +232,10 @@ def _checked(unit: str | None, let: bool, stage: Stage, times: dict[str, Time]) 
         raise InputError("period: must be above 0")
     if delay < 0:
         raise InputError("delay: cannot be negative")
-    p = mpq(1) if type(stage.p) is int and stage.p == 1 else _probability(stage.p)
+    p = success(stage.p)
     burst = None if stage.burst is None else _burst(stage.burst, p)
     title = None if stage.name is None else str(stage.name)
     return Stage(period, lengths.get("offset", mpq(0)), delay, p, burst, title, bool(stage.free))
-
-
-def _probability(value: NumberLike) -> mpq:
-    with blame("p"):
-        if (p := probability(value)) * _MAX_BURST < 1:
-            raise LimitError(f"is past the limit: use 1e-{MIN_P_EXPONENT} or more")
-    return p
 
 
 def _burst(value: NumberLike, p: mpq) -> mpq:

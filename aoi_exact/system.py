@@ -1,8 +1,9 @@
 """A source, a network and a receiver, each on its own period."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from math import gcd
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from gmpy2 import mpq
 
@@ -82,12 +83,10 @@ class System:
     ) -> None:
         given = (receiver, source, network, source_offset, network_offset)
         fields = vars(self)
-        for name, value in zip(TIMES, (*given, generation_delay, transmission_delay), strict=True):
-            fields[name] = _ticks(name, value)
-        with blame("p"):
-            fields["p"] = probability(p)
-            if self.p < _MIN_P:
-                raise LimitError(f"is past the limit: use 1e-{MIN_P_EXPONENT} or more")
+        fields.update(
+            zip(TIMES, _all_ticks(given, (generation_delay, transmission_delay)), strict=True)
+        )
+        fields["p"] = success(p)
         fields["tick"] = rational(tick)
         if self.tick <= 0:
             raise InputError("tick: must be above 0")
@@ -192,6 +191,29 @@ def in_ticks(system: Timed, time: NumberLike, name: str) -> mpq:
         if abs(ticks) >= _TOO_LONG**2:
             raise LimitError(f"is past the limit of {2 * MAX_DIGITS} digits in ticks")
     return ticks
+
+
+def _all_ticks(given: tuple[Any, ...], delays: tuple[Any, ...]) -> Iterable[int]:
+    """Enumerations build systems by the million, so plain valid integers are passed in one go."""
+    times: Any = given + delays
+    if (
+        set(map(type, times)) == {int}
+        and min(times[:3]) > 0
+        and min(times[5:]) >= 0
+        and -_TOO_LONG < min(times) <= max(times) < _TOO_LONG
+    ):
+        return times
+    return map(_ticks, TIMES, times)
+
+
+def success(p: NumberLike) -> mpq:
+    """A probability of success that is within the limit."""
+    if (type(p) is int or type(p) is mpq) and _MIN_P <= p <= 1:
+        return mpq(p)
+    with blame("p"):
+        if (exact := probability(p)) < _MIN_P:
+            raise LimitError(f"is past the limit: use 1e-{MIN_P_EXPONENT} or more")
+    return exact
 
 
 def _ticks(name: str, value: NumberLike) -> int:

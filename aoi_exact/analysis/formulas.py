@@ -1,6 +1,6 @@
 """The statistics as rational functions of p. sympy is imported on first use."""
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import Any, Literal, overload
 
@@ -78,27 +78,29 @@ class Formulas:
         tail = Tail(Discounting(self._form, self.system.p), x)
         _limit(tail.last + 1)
         shares = [0, *map(tail.share, range(max(tail.last, 0) + 2))]
-        return self._in_p(_polynomial([after - before for before, after in pairwise(shares)]))
+        return _in_p(_polynomial([after - before for before, after in pairwise(shares)]), self.p)
 
     def _reduced(self, top: Any, bottom: Any, scale: mpq) -> Any:
         from sympy import Mul
 
         _, top, bottom = (top * int(scale.numerator)).cofactors(bottom * int(scale.denominator))
-        return Mul(self._in_p(top), 1 / self._in_p(bottom))
+        return Mul(_in_p(top, self.p), 1 / _in_p(bottom, self.p))
 
-    def _in_p(self, polynomial: Any) -> Any:
-        from sympy import Add, Mul, Poly
 
-        if polynomial.degree() > _EXPANDED_DEGREE:
-            return Add(*(c * (1 - self.p) ** power for (power,), c in polynomial.terms()))
-        expanded = Poly(polynomial.all_coeffs(), self.p).compose(Poly(1 - self.p, self.p))
-        constant, factors = expanded.factor_list()
-        powers = []
-        for factor, power in factors:
-            sign = -1 if factor.TC() < 0 else 1  # 2 − p, not p − 2
-            constant *= sign**power
-            powers.append((sign * factor).as_expr() ** power)
-        return Mul(constant, *powers)
+@lru_cache(256)  # factoring is slow, and systems that differ in their offsets share denominators
+def _in_p(polynomial: Any, p: Any) -> Any:
+    from sympy import Add, Mul, Poly
+
+    if polynomial.degree() > _EXPANDED_DEGREE:
+        return Add(*(c * (1 - p) ** power for (power,), c in polynomial.terms()))
+    expanded = Poly(polynomial.all_coeffs(), p).compose(Poly(1 - p, p))
+    constant, factors = expanded.factor_list()
+    powers = []
+    for factor, power in factors:
+        sign = -1 if factor.TC() < 0 else 1  # 2 − p, not p − 2
+        constant *= sign**power
+        powers.append((sign * factor).as_expr() ** power)
+    return Mul(constant, *powers)
 
 
 def readable(formula: Any) -> str:

@@ -7,6 +7,7 @@ the same when the bound grows.
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import product
 from math import prod
 from typing import Any, TypeAlias
@@ -82,6 +83,7 @@ def single(batch: Case, position: int) -> Case:
     }
 
 
+@lru_cache(1 << 14)  # each claim of a run goes through the same sizes
 def unrank(rank: int, length: int) -> tuple[int, ...]:
     """The rank-th tuple of positive integers, by largest entry and then lexicographically.
 

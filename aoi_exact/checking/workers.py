@@ -1,5 +1,6 @@
 """Where shards run: in this process, in local processes, or on a Dask cluster."""
 
+import gc
 import logging
 import multiprocessing
 import os
@@ -48,6 +49,7 @@ def _end_with(lifeline: Connection) -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
+    gc.set_threshold(50_000)  # cases make many objects and no cycles, so collecting is wasted
 
 
 @contextmanager

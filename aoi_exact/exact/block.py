@@ -10,6 +10,7 @@ Rows run over the indices of a formula (k, or the pairs i, j) and columns over c
 
 from __future__ import annotations
 
+from functools import lru_cache
 from math import lcm
 from typing import Any, TypeAlias
 
@@ -22,6 +23,7 @@ Operand: TypeAlias = "Block | int | mpq"
 
 _INT16, _INT32, _INT64, _OBJECT = map(np.dtype, (np.int16, np.int32, np.int64, object))
 _MAX16 = (1 << 15) - 1
+_KEPT = 64  # indices; no operation changes a block, so they can be shared
 
 
 def dtype_for(magnitude: int) -> Any:
@@ -82,6 +84,8 @@ class Block:
 
     def __mul__(self, other: int | mpq) -> Block:
         factor = int(other.numerator)
+        if factor == 1:
+            return Block(self.data, self.low, self.high, self.denominator * int(other.denominator))
         low, high = self.low * factor, self.high * factor
         if factor < 0:
             low, high = high, low
@@ -133,6 +137,7 @@ class Block:
         return [mpq(value, self.denominator) for value in self.data[:, 0].tolist()]
 
 
+@lru_cache(_KEPT)
 def index(first: int, last: int) -> Block:
     """The index that runs over first…last.
 
@@ -144,6 +149,7 @@ def index(first: int, last: int) -> Block:
     )
 
 
+@lru_cache(_KEPT)
 def pairs(first: int, second: int) -> tuple[Block, Block]:
     """Two indices that together run over 0…first−1 × 0…second−1."""
     i, j = np.indices((first, second)).reshape(2, -1, 1)
