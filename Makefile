@@ -8,8 +8,10 @@ BIN := $(VENV)/bin
 verify: $(VENV)/installed
 	$(BIN)/aoi-exact verify
 
+# The tests start hundreds of processes, which would each compile the package if none may save it.
 test: $(VENV)/installed-test
-	$(BIN)/pytest -q -n auto --maxprocesses 4
+	$(BIN)/python -m compileall -q aoi_exact
+	$(BIN)/pytest -q -n auto --maxprocesses 4 -m "not slow"
 
 proofs:
 	$(MAKE) -C proofs

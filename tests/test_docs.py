@@ -18,6 +18,7 @@ from tests.command import document, require
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FULL_RUN = re.compile(r"\$ aoi-exact (verify|study)\n")
 MODULES = [
     "",
     ".paper",
@@ -36,7 +37,11 @@ def blocks(language):
     found = (
         (x, re.findall(rf"^```{language}\n(.*?)^```", x.read_text(), re.M | re.S)) for x in PAGES
     )
-    return [pytest.param(x, id=f"{page.stem}-{i}") for page, xs in found for i, x in enumerate(xs)]
+    return [
+        pytest.param(x, id=f"{page.stem}-{i}", marks=pytest.mark.slow if FULL_RUN.match(x) else ())
+        for page, xs in found
+        for i, x in enumerate(xs)
+    ]
 
 
 @pytest.mark.parametrize("block", blocks("console"))

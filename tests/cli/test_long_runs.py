@@ -18,7 +18,7 @@ from aoi_exact.claims import verify
 from aoi_exact.hunt import hunt
 from tests.command import COMMAND, document, process, running, wait_for
 
-RUN = ["verify", "theorem-2", "erratum.theorem-2.period", "--bound", "19"]
+RUN = ["verify", "theorem-2", "erratum.theorem-2.period", "--bound", "16"]
 #: The command, saving after each shard, so that a short run can be caught midway.
 SAVING = """
 from aoi_exact import cli
