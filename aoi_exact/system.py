@@ -195,18 +195,14 @@ def in_ticks(system: Timed, time: NumberLike, name: str) -> mpq:
 
 def _all_ticks(given: tuple[Any, ...], delays: tuple[Any, ...]) -> Iterable[int]:
     """Enumerations build systems by the million, so plain valid integers are passed in one go."""
-    times: Any = given + delays
-    if (
-        set(map(type, times)) == {int}
-        and min(times[:3]) > 0
-        and min(times[5:]) >= 0
-        and -_TOO_LONG < min(times) <= max(times) < _TOO_LONG
-    ):
+    times = given + delays
+    is_plain = set(map(type, times)) == {int} and max(map(abs, times)) < _TOO_LONG
+    if is_plain and min(given[:3]) > 0 and min(delays) >= 0:
         return times
     return map(_ticks, TIMES, times)
 
 
-def success(p: NumberLike) -> mpq:
+def success(p: Any) -> mpq:
     """A probability of success that is within the limit."""
     if (type(p) is int or type(p) is mpq) and _MIN_P <= p <= 1:
         return mpq(p)
