@@ -2,7 +2,7 @@
 
 import signal
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from typing import Annotated
 
 from aoi_exact.analysis.chains.work import watched
@@ -10,11 +10,12 @@ from aoi_exact.cli import chains, options
 from aoi_exact.cli.options import text_option
 from aoi_exact.cli.output import print_json, progress_bar
 from aoi_exact.cli.signals import Signalled
-from aoi_exact.errors import blame, quoted
+from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.times import Time
 from aoi_exact.offsets import best_offsets
 from aoi_exact.reports.offsets import document, print_offsets
 from aoi_exact.tables.reading import Options
+from aoi_exact.tables.records import note
 
 
 @contextmanager
@@ -50,11 +51,20 @@ def offsets(
 
     with blame("time limit"):
         seconds = Time.read(time_limit).to("s")
-    results = []
+    results, failed = [], 0
     for number, given in enumerate(chains.given_chains(stages, input, only, reading, let, unit)):
-        place = nullcontext() if given.name is None else blame(f"chain {quoted(given.name)}")
-        with place, _interruptible(), progress_bar() as progress, watched(progress):
-            best = best_offsets(given.chain, minimize, time_limit=seconds)
+        try:
+            with _interruptible(), progress_bar() as progress, watched(progress):
+                best = best_offsets(given.chain, minimize, time_limit=seconds)
+        except InputError as error:
+            if given.name is None:
+                raise
+            message = f"chain {quoted(given.name)}: {error}"
+            if not reading.keep_going:
+                raise type(error)(message) from None
+            note(message)
+            failed += 1
+            continue
         if as_json:
             results.append(document(best, given.name))
         else:
@@ -65,3 +75,5 @@ def offsets(
             break
     if as_json:
         print_json(results[0] if input is None else {"results": results})
+    if failed:
+        raise InputError(f"chains that have no results: {failed:,}")

@@ -34,7 +34,7 @@ class Effort(NamedTuple):
     candidates: int
     until: float
 
-    def check_time(self) -> None:
+    def check_time(self, *_progress: object) -> None:
         if time.monotonic() >= self.until:
             raise OutOfTime
 

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from itertools import accumulate
 from math import gcd, lcm
@@ -9,6 +10,7 @@ from math import gcd, lcm
 from gmpy2 import mpq
 
 from aoi_exact.analysis.chains.parts import pieces
+from aoi_exact.analysis.chains.work import watched
 from aoi_exact.analysis.statistics import analyze
 from aoi_exact.chain import Chain, Clock, one_loss_each
 from aoi_exact.errors import InputError, blame, quoted
@@ -111,8 +113,9 @@ def _reaction_time(chain: Chain, mean: bool) -> mpq | Enclosure:
 def best_offsets(chain: Chain, minimize: str = "max", *, time_limit: NumberLike = 10) -> Offsets:
     """Find the offsets with the least "max" or "mean" reaction time.
 
-    The first stage keeps its offset, and so does each that starts a free clock. After about
-    `time_limit` seconds, or on KeyboardInterrupt, the best so far is returned with a lower bound.
+    The first stage keeps its offset, and so does each that starts a free clock. The chain is first
+    evaluated as it is. About `time_limit` seconds after that, or on KeyboardInterrupt, the best so
+    far is returned with a lower bound.
     Raises InputError for "max" if loss leaves the reaction time unbounded.
 
     >>> best = best_offsets(Chain([20, 50, 5, 20], let=True))
@@ -124,14 +127,16 @@ def best_offsets(chain: Chain, minimize: str = "max", *, time_limit: NumberLike 
     with blame("time limit"):
         if (seconds := rational(time_limit)) < 0:
             raise InputError("cannot be negative")
-    until, mean = time.monotonic() + float(min(seconds, 10**9)), minimize == "mean"
+    mean = minimize == "mean"
     if not mean and any(x.again for x in chain.clocks):
         raise InputError(
-            "under loss the reaction time has no maximum; use --minimize mean, or leave out each p"
+            "under loss the reaction time has no max; use --minimize mean, or leave the loss out"
         )
     clocks = chain.clocks if mean else one_loss_each(chain.clocks)
     parts = [_Piece(clocks[x.start : x.stop], mean) for x in pieces(clocks)]
     best = (as_given := _reaction_time(chain, mean)), chain
+
+    until = time.monotonic() + float(min(seconds, 10**9))
 
     def tried() -> tuple[mpq | Enclosure, Chain]:
         moved = chain.with_offsets(x * chain.tick for part in parts for x in part.offsets())
@@ -145,9 +150,11 @@ def best_offsets(chain: Chain, minimize: str = "max", *, time_limit: NumberLike 
         for effort in (Effort(*sizes, until) for sizes in _EFFORTS):
             for part in parts:
                 part.search(effort)
-            found = tried()
+            is_complete = all(part.is_solved for part in parts)
+            with nullcontext() if is_complete else watched(effort.check_time):
+                found = tried()
             lower, upper = ends(found[0])
-            if all(part.is_solved for part in parts) and lower <= lower_bound() <= upper:
+            if is_complete and lower <= lower_bound() <= upper:
                 best, optimal = best if best[0] == lower_bound() else found, True
                 break
             best = min(best, found, key=lambda x: ends(x[0])[1])

@@ -1,13 +1,16 @@
 """The sums of the ages and of their squares in each class, as a value for the cut method."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from aoi_exact.analysis.chains.cuts import Array, turns
+from aoi_exact.analysis.chains.work import tracked
 from aoi_exact.chain import Clock
+
+_BETWEEN_REPORTS = 50_000
 
 
 class Channel(NamedTuple):
@@ -70,12 +73,12 @@ class Sums:
         def discounted(terms: Array) -> Array:
             """factor·Σ_l again^l·terms(j − l), round the circle."""
             lift, value = d**m if self.exact else 1, 0
-            for term in terms:
+            for term in _in_turn(terms):
                 value = term * lift + c * value // d
             if not self.exact:
                 value = value * d**m // (d**m - c**m)
             sums = np.empty_like(terms)
-            for j, term in enumerate(terms):
+            for j, term in enumerate(_in_turn(terms)):
                 sums[j] = value = term * factor + c * value // d
             return sums
 
@@ -93,6 +96,12 @@ class Sums:
         )
         total = self.total * b * scale * factor
         return replace(self, total=total, first=first * factor, second=second)
+
+
+def _in_turn(terms: Array) -> Iterator[Any]:
+    """A wide circle takes seconds, so progress is told on the way."""
+    for start in tracked("losses", range(0, len(terms), _BETWEEN_REPORTS)):
+        yield from terms[start : start + _BETWEEN_REPORTS]
 
 
 def _boxed(value: Any, dtype: Any = object) -> Array:
