@@ -241,7 +241,7 @@ def _checked(unit: str | None, let: bool, stage: Stage, times: dict[str, Time]) 
 def _burst(value: NumberLike, p: mpq) -> mpq:
     with blame("burst"):
         burst, least = rational(value), max(mpq(1), (1 - p) / p)
-        if p == 1:
+        if p == 1 and burst != 1:
             raise InputError("needs a p below 1, the share of outputs that get through")
         if burst < least:
             raise InputError(f"at p = {short(p)}, runs of losses average {short(least)} or more")

@@ -59,36 +59,36 @@ class AgeStatistics:
     def __init__(self, subject: System | Chain, ages: Ages) -> None:
         self.subject, self.ticks = subject, ages
 
-    def _advising(self) -> AbstractContextManager[None]:
+    def advising(self) -> AbstractContextManager[None]:
         """Add to a LimitError what the user can do about it."""
         return nullcontext()
 
     @cached_property
     def mean(self) -> mpq | Enclosure:
-        with self._advising():
+        with self.advising():
             return scaled(self.ticks.moment(second=False), self.subject.tick)
 
     @cached_property
     def variance(self) -> mpq | Enclosure:
-        with self._advising():
+        with self.advising():
             return scaled(self.ticks.moment(second=True), self.subject.tick**2)
 
     @cached_property
     def min(self) -> mpq:
-        with self._advising():
+        with self.advising():
             return self.ticks.least * self.subject.tick
 
     @cached_property
     def max(self) -> mpq | None:
         """The largest age, or None where loss leaves none. For a continuous age, the supremum."""
-        with self._advising():
+        with self.advising():
             return None if (age := self.ticks.greatest) is None else age * self.subject.tick
 
     def _in_ticks(self, time: NumberLike, name: str) -> mpq:
         return in_ticks(self.subject, time, name)
 
     def _tail(self, ticks: mpq) -> mpq | Enclosure:
-        with self._advising():
+        with self.advising():
             return self.ticks.tail(ticks)
 
     def miss_probability(self, deadline: NumberLike) -> mpq | Enclosure:
@@ -117,7 +117,7 @@ class AgeStatistics:
             exact = probability(level)
             if exact == 1 and not self.ticks.is_bounded:
                 raise InputError("under loss there is no largest age; use a level below 1")
-            with self._advising():
+            with self.advising():
                 return scaled(self.ticks.quantile(exact), self.subject.tick)
 
     def masses(self, tail: NumberLike = DEFAULT_TAIL) -> Iterator[tuple[mpq, mpq]]:

@@ -56,7 +56,7 @@ class ChainAnalysis(AgeStatistics):
         return f"analyze({self.chain!r}, at={self.at!r})"
 
     @contextmanager
-    def _advising(self) -> Iterator[None]:
+    def advising(self) -> Iterator[None]:
         try:
             yield
         except OutOfReach as error:
@@ -101,7 +101,7 @@ class ChainAnalysis(AgeStatistics):
         # The data that is read has come back through the later stages, whatever the earlier are.
         clocks = self.chain.clocks
         suffixes = [_ages(clocks[i:], self.at) for i in range(len(clocks))]
-        with self._advising():
+        with self.advising():
             reduce(Cost.then, (x.moment_cost(second=False) for x in suffixes)).require()
             means = [ends(x.moment(second=False)) for x in tracked("contributions", suffixes)]
         return tuple(
@@ -112,7 +112,7 @@ class ChainAnalysis(AgeStatistics):
     @cached_property
     def worst_waits(self) -> tuple[mpq, ...]:
         """How long the data waits after each stage, on a way to the largest age without loss."""
-        with self._advising():
+        with self.advising():
             waits = _ages(without_loss(self.chain.clocks), self.at).worst_waits()
         return tuple(wait * self.chain.tick for wait in waits)
 
@@ -140,18 +140,18 @@ class ChainAnalysis(AgeStatistics):
 
         self._require_one_clock("runs")
         if any(x.p != 1 for x in self.chain.clocks):
-            raise InputError("runs are for a chain without loss; leave out each p")
+            raise InputError("runs are for a chain without loss; leave the loss out")
         return Runs(self.chain.clocks)
 
     @cached_property
     def throughput(self) -> mpq:
         """The different samples that reach the output, per unit of time. Without loss."""
-        with self._advising():
+        with self.advising():
             return self._runs.throughput / self.chain.tick
 
     def longest_exceedance(self, deadline: NumberLike) -> mpq | None:
         """The longest time in which the age stays above the deadline; None if that is for ever."""
-        with self._advising():
+        with self.advising():
             length = self._runs.longest_exceedance(self._in_ticks(deadline, "deadline"))
         return None if length is None else length * self.chain.tick
 
@@ -163,5 +163,5 @@ class ChainAnalysis(AgeStatistics):
         with blame("window"):
             if (jobs := integer(window)) < 1:
                 raise InputError("must be 1 or more")
-        with self._advising():
+        with self.advising():
             return self._runs.window_misses(self._in_ticks(deadline, "deadline"), jobs)

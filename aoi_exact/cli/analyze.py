@@ -49,15 +49,17 @@ def analyze(
     if input is not None:
         refuse("is for one system, not --input", distribution=distribution, ages=ages, plot=plot)
         defaults = flags if deadline is None else flags | {"deadline": deadline}
+        if free_running:
+            defaults = defaults | {"free_running": "yes"}
         reading = replace(reading, defaults=defaults)
-        analyze_table(input, output, reading, request.levels, as_json, decimals_only, free_running)
+        analyze_table(input, output, reading, request.levels, as_json, decimals_only)
         return
     options.refuse_table_flags("goes with --input", reading)
     if not distribution:
         refuse("goes with --input or --distribution", output=output)
     if output is None:
         refuse("goes with --input or --output", decimals_only=decimals_only)
-    asking.check_plots(plot)
+    asking.check_plots(plot, beside=output)
     system, first_read = options.system_from(flags), None
     if any(name.endswith("_offset") for name in flags):
         first_read = in_ticks(system, flags.get("receiver_offset", 0), "offset") * system.tick

@@ -11,7 +11,7 @@ from aoi_exact.analysis.age_statistics import DEFAULT_TAIL
 from aoi_exact.analysis.listing import MAX_AGES
 from aoi_exact.cli.options import levels_from, refuse, text_option
 from aoi_exact.cli.output import print_json
-from aoi_exact.errors import LimitError, blame, quoted
+from aoi_exact.errors import InputError, LimitError, blame, quoted
 from aoi_exact.files import check_target
 from aoi_exact.reports.documents import document
 from aoi_exact.reports.results import Listing, Report, Request
@@ -52,8 +52,11 @@ def request_from(
     return Request(levels_from(quantile), deadline, tail, ages)
 
 
-def check_plots(*paths: Path | None) -> None:
-    """Refuse, before the work, a plot that could not be written."""
+def check_plots(*paths: Path | None, beside: Path | None = None) -> None:
+    """Refuse, before the work, a plot that could not be written, or would replace another file."""
+    named = [path.resolve() for path in (*paths, beside) if path]
+    if len(set(named)) < len(named):
+        raise InputError("two outputs name the same file; give each its own")
     for path in filter(None, paths):
         from aoi_exact import plots
 

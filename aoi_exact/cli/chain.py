@@ -71,7 +71,7 @@ def chain(
         refuse("has no place in a table", symbolic=symbolic, ages=ages)
     check_target(output, workbook=True)
     refuse_overwriting(input, output)
-    asking.check_plots(plot, timeline)
+    asking.check_plots(plot, timeline, beside=output)
     request, at = replace(request, formula=symbolic), at or "read"
     given = chains.given_chains(stages, input, only, reading, let, unit)
     if plot or timeline or (output and distribution):

@@ -16,14 +16,16 @@ from aoi_exact.tables.reading import Options
 Stages = Annotated[
     list[str] | None,
     typer.Argument(
-        metavar="[STAGE]...",
+        metavar="STAGE",
         help="From the sensor on: a period, then any of :offset= :delay= :p= :loss= :burst= "
         ":name= :free. For example: 30Hz:delay=5ms 10ms:p=95% 20ms:offset=2ms",
         show_default=False,
     ),
 ]
 Let = Annotated[bool, typer.Option("--let", help="Make each missing delay the period.")]
-Unit = Annotated[str | None, text_option("NAME", "The unit of the results and of bare numbers.")]
+Unit = Annotated[
+    str | None, text_option("NAME", "Of the results, and of the times if none has a unit.")
+]
 Input = Annotated[
     Path | None, text_option("PATH", "A table of stages, JSON with tasks, or a TORO folder.")
 ]

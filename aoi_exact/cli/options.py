@@ -36,7 +36,7 @@ _SYSTEM_FLAGS = {
     "loss": ("NUMBER", "The chance that it fails, in place of --p."),
     "model": ("basic|extended", "The delays' default: 0 (basic, the default) or one slot."),
     "slot": ("TIME", "A slot's length, when the times are not in whole slots."),
-    "unit": ("NAME", "The unit of the results and of bare numbers, such as ms."),
+    "unit": ("NAME", "Of the results, and of the times if none has a unit."),
 }
 _TABLE_FLAGS = {
     "column": Annotated[

@@ -179,7 +179,7 @@ def cases(table: Table, given: Given) -> Iterator[Case]:
         case = None
         with row.blamed():
             if table.vocabulary is SYSTEM_ROWS:
-                case = Case([row], row.system(), row.deadline)
+                case = Case([row], row.subject(), row.deadline)
             else:
                 case = _of_chain([row], _chain_in(row, given), row.own("deadline") or None, given)
         if case:

@@ -176,7 +176,10 @@ def _causes(table: Table, given: Given, read: _Reader, wrong: set[tuple[int, str
                 return []
             if any(row.line in wrong_lines for row in case.rows) == mismatched:
                 claims = list(read(case))
-                suspects = [x for x in suspects if _explains(x[1], case, claims, wrong)]
+                if table.vocabulary is SYSTEM_ROWS and isinstance(case.subject, Chain):
+                    suspects = [] if mismatched else suspects  # no model has free clocks
+                else:
+                    suspects = [x for x in suspects if _explains(x[1], case, claims, wrong)]
     return [bug for bug in bugs if any(bug is suspect for suspect, _ in suspects)]
 
 

@@ -39,4 +39,6 @@ def decimal(value: int | mpq, digits: int = 10, rounding: Rounding = "nearest") 
 
 def short(value: int | mpq) -> str:
     """A decimal if a short one is exact, or else the fraction."""
+    if value.denominator == 1:
+        return fraction(value)
     return text if mpq(text := decimal(value, 20)) == value else fraction(value)

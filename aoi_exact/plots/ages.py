@@ -154,6 +154,18 @@ def distribution(
     ages to how often a simulator gave them, and is laid over the exact values.
     """
     age = analyze(system, at)
+    with age.advising():
+        return _figure(age, deadline, quantiles, at, samples)
+
+
+def _figure(
+    age: Analysis | ChainAnalysis,
+    deadline: NumberLike,
+    quantiles: Iterable[NumberLike],
+    at: str,
+    samples: Mapping[NumberLike, int] | None,
+) -> Figure:
+    system = age.subject
     ages, tick, unit = age.ticks, system.tick, system.unit
     with blame("quantile"):
         levels = sorted(set(map(probability, quantiles)))

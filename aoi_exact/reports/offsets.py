@@ -6,7 +6,7 @@ from typing import Any
 from aoi_exact.chain import Chain
 from aoi_exact.offsets import Offsets
 from aoi_exact.reports.columns import print_columns
-from aoi_exact.reports.rows import printable, stage_rows, value_row, with_unit
+from aoi_exact.reports.rows import heading, stage_rows, value_row, with_unit
 
 
 def _command(chain: Chain) -> str:
@@ -22,7 +22,7 @@ def document(best: Offsets, name: str | None) -> dict[str, Any]:
 
 def print_offsets(given: Chain, best: Offsets, name: str | None) -> None:
     if name is not None:
-        print(f"Chain {printable(name)}")
+        print(heading(name))
     unit, rows = given.unit, stage_rows(given)
     found = ["best offset" if best.optimal else "offset found"]
     found += [with_unit(offset, unit) for offset in best.offsets]

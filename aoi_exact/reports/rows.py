@@ -38,6 +38,10 @@ def printable(name: str) -> str:
     return name if name.isprintable() else repr(name)
 
 
+def heading(name: str) -> str:
+    return f"Chain {printable(name).removeprefix('chain ')}"
+
+
 def stage_name(number: int, stage: Stage) -> str:
     return printable(stage.name) if stage.name else str(number)
 

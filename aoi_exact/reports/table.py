@@ -9,7 +9,6 @@ from typing import Any
 from gmpy2 import mpq
 
 from aoi_exact.analysis.statistics import analyze
-from aoi_exact.chain import Chain
 from aoi_exact.errors import InputError, LimitError
 from aoi_exact.exact.interval import Enclosure
 from aoi_exact.reports.results import Listing, Statistics, statistics
@@ -68,20 +67,19 @@ class Cells:
 
 
 def _analyzed(
-    table: Table, levels: Sequence[mpq], free_running: bool
+    table: Table, levels: Sequence[mpq]
 ) -> Iterator[tuple[Row, str | None, Statistics | None]]:
     """Each row with its unit and its results, which a bad row does not have."""
     row, units = None, dict[str, None]()
     for row in table:
         unit, results = None, None
         with row.blamed():
-            system = row.system()
-            subject = Chain.from_system(system).free_running() if free_running else system
+            subject = row.subject()
             found = statistics(analyze(subject), levels, row.deadline)
             for name, value in found.flat().items():
                 if isinstance(value, Withheld):
                     raise LimitError(f"{name}: {value.reason}")
-            results, unit = found, system.unit
+            results, unit = found, subject.unit
             units[unit or "no unit"] = None
         yield row, unit, results
     if row is None:
@@ -112,9 +110,7 @@ def _own_cells(row: Row, form: str) -> Iterator[Any]:
             yield Numeral(cell) if read and _PLAIN_NUMBER.fullmatch(cell) else cell
 
 
-def _result_rows(
-    table: Table, levels: Sequence[mpq], cells: Cells, free_running: bool
-) -> Iterator[list[Any]]:
+def _result_rows(table: Table, levels: Sequence[mpq], cells: Cells) -> Iterator[list[Any]]:
     as_json = "json" in cells.form
     nested = as_json and not cells.decimals_only  # as in the JSON of one system
     names = [*STATISTICS, *(f"quantile_{level}" for level in levels)]
@@ -124,8 +120,10 @@ def _result_rows(
     if not nested:
         titles = [*cells.titles(names), "unit"]
     marks = ["error"] if table.options.keep_going else []
+    if "free_running" in table.options.defaults and "free_running" not in table.places:
+        marks.insert(0, "free_running")
     yield _own_titles(table, titles + marks, unique=as_json) + titles + marks
-    for row, unit, found in _analyzed(table, levels, free_running):
+    for row, unit, found in _analyzed(table, levels):
         if found is None:
             results: list[Any] = [None] * len(titles)
         elif nested:
@@ -133,7 +131,11 @@ def _result_rows(
         else:
             values = found.flat()
             results = [*cells([values[name] for name in names]), unit]
-        yield [*_own_cells(row, cells.form), *results, *(row.error for _ in marks)]
+        yield [
+            *_own_cells(row, cells.form),
+            *results,
+            *(row.error if x == "error" else True for x in marks),
+        ]
 
 
 def refuse_overwriting(source: Path | None, target: Path | None) -> None:
@@ -150,7 +152,6 @@ def analyze_table(
     levels: Sequence[mpq],
     as_json: bool,
     decimals_only: bool = False,
-    free_running: bool = False,
 ) -> None:
     """Write the results to `target` or stdout, in the format of its suffix or else of the input."""
     refuse_overwriting(source, target)
@@ -164,9 +165,7 @@ def analyze_table(
         if form in ("csv", "tsv") and given.form == "csv":
             cells.mark = table.decimal_mark or ("," if delimiter == ";" else ".")
         bom = bool(target) and not given.plain_utf8  # without it, Excel would assume a code page
-        write_rows(
-            target, _result_rows(table, levels, cells, free_running), form, delimiter or ",", bom
-        )
+        write_rows(target, _result_rows(table, levels, cells), form, delimiter or ",", bom)
 
 
 def _listed_rows(listing: Listing, unit: str | None, cells: Cells) -> Iterable[list[Any]]:

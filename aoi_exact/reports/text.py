@@ -8,7 +8,7 @@ from aoi_exact.exact.printing import short
 from aoi_exact.reports.columns import print_columns
 from aoi_exact.reports.estimates import Estimate
 from aoi_exact.reports.results import Listing, Report
-from aoi_exact.reports.rows import printable, rounded, stage_name, stage_rows, value_row, with_unit
+from aoi_exact.reports.rows import heading, rounded, stage_name, stage_rows, value_row, with_unit
 from aoi_exact.reports.values import Reported, Withheld
 
 POINTS = {"read": "when {} reads", "write": "when {} writes", "any": "at any instant"}
@@ -90,7 +90,7 @@ def _contribution_rows(report: Report) -> list[list[str]]:
     if (parts := report.contributions) is None:
         return []
     if isinstance(parts, Withheld):
-        return [[""], [f"What each stage adds to the mean {parts.reason}."]]
+        return [[""], [f"What each stage adds to the mean is withheld: {parts.reason}."]]
     rows = [[""], ["What each stage adds to the mean (its delay, losses and wait for the next)"]]
     for number, (stage, part) in enumerate(zip(report.chain.stages, parts, strict=True), 1):
         rows.append(value_row(stage_name(number, stage), part, report.chain.unit)[:2])
@@ -126,13 +126,13 @@ def _listing_rows(listing: Listing, unit: str | None) -> list[list[str]]:
         return f"{short(x)} to {short(x + listing.width)}" if listing.width else short(x)
 
     listed = [value_row(ages(x), mass) for x, mass in listing.masses]
-    heading = [f"age ({unit})" if unit else "age", "probability"]
-    return [[""], heading, *listed, value_row("left in the tail", listing.tail)]
+    titles = [f"age ({unit})" if unit else "age", "probability"]
+    return [[""], titles, *listed, value_row("left in the tail", listing.tail)]
 
 
 def print_report(report: Report) -> None:
     if report.name is not None:
-        print(f"Chain {printable(report.name)}")
+        print(heading(report.name))
     print_columns(stage_rows(report.chain))
     if assumption := _in_phase(report):
         print(assumption)

@@ -18,7 +18,6 @@ from aoi_exact.tables.headers import Vocabulary
 from aoi_exact.tables.reading import Options, Row, Table, open_table, refuse_bare_deadline
 from aoi_exact.tables.vocabularies import POSITION, STAGES
 
-_YES, _NO = ("yes", "y", "true", "1", "x", "free"), ("no", "n", "false", "0", "")
 _TORO_FILES = ("tasks.csv", "chains.csv")
 #: These serve TORO to find response times, which do not matter under LET.
 _TORO_UNUSED = ("priority", "bcet", "wcet", "resource", "bcrt", "wcrt")
@@ -37,7 +36,7 @@ class Entry(NamedTuple):
     name: str
     chain: Chain
     deadline: mpq | None  # in the chain's unit
-    at: str | None  # the point at which the deadline applies, if the file's layout says
+    at: str | None  # the point at which the deadline applies, if the file says
 
 
 def _time(row: Row, text: str | None, period: bool = False) -> str | None:
@@ -51,8 +50,6 @@ def _time(row: Row, text: str | None, period: bool = False) -> str | None:
 
 def _stage(row: Row, let: bool) -> Stage:
     row.refuse_lookalikes()
-    if (free := row.own("free").lower()) not in _YES + _NO:
-        raise InputError(f"free: must be yes or no, not {quoted(free)}")
     return Stage(
         _time(row, row.required("period"), period=True),
         _time(row, row.optional("offset", "0")) or 0,
@@ -60,7 +57,7 @@ def _stage(row: Row, let: bool) -> Stage:
         row.p(),
         row.get("burst"),
         row.own("stage") or None,
-        free in _YES,
+        row.says_yes("free"),
     )
 
 
@@ -150,7 +147,9 @@ def entry(name: str, rows: list[Row], let: bool, unit: str | None) -> Entry | No
     try:
         _refuse_disorder([stage.name or "" for stage in stages])
         chain = Chain(stages, let=let, unit=unit)
-        return Entry(name, chain, _deadline(deadlines, stages, chain, unit), None)
+        points = (row.own(x).lower() for x in ("deadline_at", "at") for row in rows)
+        deadline = _deadline(deadlines, stages, chain, unit)
+        return Entry(name, chain, deadline, next(filter(None, points), None))
     except InputError as error:
         stage = re.match(r"stage (\d+)", str(error))
         with rows[int(stage[1]) - 1 if stage else 0].blamed(), blame(f"chain {quoted(name)}"):

@@ -16,7 +16,18 @@ from aoi_exact.system import PARAMETERS, PERIODS, STATISTICS
 INPUTS = (*PARAMETERS, "receiver_offset", "loss", "model", "slot", "unit", "deadline")
 RESULTS = (*STATISTICS, "miss_probability")
 #: Columns that hold no number.
-WORDS = ("model", "unit", "chain", "stage", "stages", "free", "members", "at", "deadline_at")
+WORDS = (
+    "model",
+    "unit",
+    "chain",
+    "stage",
+    "stages",
+    "free",
+    "free_running",
+    "members",
+    "at",
+    "deadline_at",
+)
 MEANINGS = {
     "p": "the share that gets through",
     "loss": "the share that is lost",

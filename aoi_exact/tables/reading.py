@@ -11,6 +11,7 @@ from typing import Any
 
 from gmpy2 import mpq
 
+from aoi_exact.chain import Chain
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.parsing import AMBIGUOUS, delivered, plain, probability
 from aoi_exact.exact.times import HERTZ, split_unit
@@ -25,6 +26,7 @@ from aoi_exact.tables.vocabularies import SYSTEMS
 MARK_ROWS = 10_000
 _LEADING_NUMBER = re.compile(r"[+-]?[\d.,]*")
 _TOTALS = ("total", "totals", "sum")
+_YES, _NO = ("yes", "y", "true", "1", "x", "free"), ("no", "n", "false", "0", "")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d:\d\d:\d\d")
 
 
@@ -268,6 +270,16 @@ class Row:
         values |= {name: self.optional(name, delay) for name in DELAYS}
         values |= {name: self.get(name) for name in ("slot", "unit")}
         return System.from_times(**values, p=self.p(), model=model)
+
+    def says_yes(self, name: str) -> bool:
+        if (text := (self.get(name) or "").lower()) not in _YES + _NO:
+            raise InputError(f"{name}: must be yes or no, not {quoted(text)}")
+        return text in _YES
+
+    def subject(self) -> System | Chain:
+        """The row's system, as a chain if its clocks run free."""
+        system = self.system()
+        return Chain.from_system(system).free_running() if self.says_yes("free_running") else system
 
     @cached_property
     def deadline(self) -> str | None:

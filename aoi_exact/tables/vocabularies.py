@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from aoi_exact.errors import InputError
 from aoi_exact.system import DELAYS, OFFSETS, PERIODS
 from aoi_exact.tables.headers import INPUTS, Vocabulary, key
 from aoi_exact.tables.records import Numeral
@@ -56,6 +57,7 @@ SYSTEMS = Vocabulary(
         "transmission_delay": rf"({_OF}|transport|propagation|communication){_DELAY}"
         "|transmissiontime",
         "deadline": _DEADLINE,
+        "free_running": r"free|freeclocks?",
     },
     PERIODS,
     rates={name: name + _RATE for name in PERIODS},
@@ -92,6 +94,8 @@ def _stage_rows(fields: dict[str, Any]) -> Iterator[dict[str, Any]]:
     for position, stage in enumerate(fields[listed] or [{}]):
         row = stage if isinstance(stage, dict) else {"period": stage}
         if key(listed) == "tasks":
+            if {"deadline", "delay"} <= set(map(key, row)):
+                raise InputError("a task's deadline is its LET, so its delay; give one of the two")
             row = {"LET" + x[8:] if key(x).startswith("deadline") else x: row[x] for x in row}
         yield chain | row | {POSITION: Numeral(position)}
 
@@ -107,6 +111,8 @@ STAGES = Vocabulary(
         "burst": r"(mean)?burst(length|len|size)?",
         "free": r"freerunning|freeclock",
         "deadline": _DEADLINE,
+        "at": "",
+        "deadline_at": "",
         "unit": "",
         POSITION: "",
     },

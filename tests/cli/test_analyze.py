@@ -144,3 +144,14 @@ def test_a_table_with_free_clocks():
 def test_latex_has_no_bare_names():
     lines = run("symbolic", *PERIODS, "--deadline", 30, "--latex", "--p", 0.5).stdout.splitlines()
     assert [x[0] for x in lines] == ["\\"] * 3 + ["%"] * 3 and "_" not in "".join(lines[:3])
+
+
+def test_a_table_says_which_clocks_run_free():
+    table = "source,network,receiver,Free running\n10,5,20,yes\n10,5,20,no\n"
+    found = json.loads(run("analyze", "--input", "-", "--json", input=table).stdout)
+    assert [row["mean"] for row in found["results"]] == ["15/2", "0"]
+    table = "source,network,receiver\n10,5,20\n"
+    written = run("analyze", "--input", "-", "--free-running", input=table).stdout
+    assert written.splitlines()[1].endswith(",true")
+    assert "8 of 8" in run("compare", "-", input=written).stdout
+    assert "right 15/2" in run("compare", "-", input=written.replace("15/2", "0"), status=1).stdout

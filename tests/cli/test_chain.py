@@ -51,7 +51,7 @@ def test_a_statistic_out_of_reach_leaves_the_others():
     done = run("chain", 4, "3:p=1e-9", 6, 4, "--quantile", 0.5, "--json", status=2)
     found = json.loads(done.stdout)
     assert "stage 2" in found["quantiles"]["1/2"]["withheld"] and found["min"] == "0"
-    assert done.stderr.startswith("Error: withheld: quantile_1/2: is past the limit")
+    assert done.stderr.startswith("Error: withheld: quantile_1/2: the work is past the limit")
 
 
 @pytest.fixture
@@ -113,3 +113,27 @@ def test_ctrl_c_gives_the_offsets_found_so_far():
         found = json.loads(child.communicate(timeout=100)[0])
     assert (child.returncode, found["optimal"], found["interrupted"]) == (0, False, True)
     assert int(found["lower_bound"]) < int(found["value"]) <= int(found["as_given"])
+
+
+def test_our_own_json_keeps_its_deadline_at_its_point():
+    written = run("chain", "10ms", "4ms", "--at", "any", "--deadline", "9ms", "--json").stdout
+    (again,) = json.loads(run("chain", "--input", "-", "--json", input=written).stdout)["results"]
+    assert (again["deadline_at"], again["miss_probability"]) == ("any", "1/5")
+
+
+def test_a_task_has_a_deadline_or_a_delay():
+    tasks = '{"tasks": [{"period": 20, "deadline": 10, "delay": 3}, {"period": 50, "deadline": 3}]}'
+    assert "give one of the two" in run("chain", "--input", "-", input=tasks, status=2).stderr
+
+
+def test_offsets_can_go_on_past_a_chain_without_a_maximum():
+    table = "chain,period,p\na,4,0.5\na,6,1\nb,4,1\nb,6,1\n"
+    done = run("offsets", "--input", "-", "--keep-going", "--json", input=table, status=2)
+    assert [(x["name"], x["value"]) for x in json.loads(done.stdout)["results"]] == [("b", "8")]
+    assert "chain 'a': under loss" in done.stderr
+
+
+def test_plots_are_refused_with_their_cause(tmp_path):
+    path = tmp_path / "age.png"
+    assert "same file" in refusal("chain", 10, 4, "--plot", path, "--timeline", path)
+    assert "losses of stage 1" in run("chain", "10:p=1e-9", 5, 20, "--plot", path, status=2).stderr

@@ -169,7 +169,7 @@ class ChainAges:
             cumulative = Cumulative(self.parts, int(upper), None)
             if not cumulative.cost(evaluations).is_affordable:
                 raise LimitError(
-                    "ties with a probability that is too long to hold; move the level a little"
+                    "the level ties with a probability too long to hold; move it a little"
                 )
             lower, upper = cumulative.reaches(level)
         return between(lower + self.parts.constant, upper + self.parts.constant)

@@ -46,7 +46,7 @@ class Cost(NamedTuple):
         """Refuse work past the limit, and announce long work."""
         if not self.is_affordable:
             limit = "1 GB" if self.bytes > MAX_BYTES else f"about {MAX_SECONDS} s of work"
-            raise OutOfReach(f"is past the limit of {limit}", by_span)
+            raise OutOfReach(f"the work is past the limit of {limit}", by_span)
         if (seconds := self.nanoseconds // SECOND) >= _SECONDS_WORTH_A_NOTE:
             logging.getLogger(__name__).warning("the next step may take about %d s", seconds)
 
