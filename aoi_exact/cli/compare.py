@@ -150,9 +150,9 @@ def _answer_table(result: comparing.Comparison, table: Table, as_json: bool) -> 
         print(shortened(f"{place}: claimed {quoted(x.claimed)}, right {right}{about}"))
     matching = result.compared - len(result.findings)
     sampled = f" Sampled, and not judged: {result.sampled:,}." if result.sampled else ""
-    print(
-        f"Values that match: {matching:,} of {result.compared:,}.{sampled} Rows: {result.rows:,}."
-    )
+    matches = f"Values that match: {matching:,} of {result.compared:,}."
+    summary = matches if result.compared else "Nothing could be judged."
+    print(f"{summary}{sampled} Rows: {result.rows:,}.")
     if result.causes:
         causes = "; or ".join(f"{bug.description} ({bug.flag})" for bug in result.causes)
         print(f"Likely cause, as it gives the same values: {causes}.")

@@ -145,7 +145,8 @@ def _program(
         again = shlex.join(["aoi-exact", "chain", *chain_command(example)])
     elif example:
         again = analyze_command(example.parameters)
-    return outcome.search, {"compared": outcome.compared, "fault": outcome.fault, "command": again}
+    more = {"compared": outcome.compared, "fault": outcome.fault, "notes": outcome.notes}
+    return outcome.search, more | {"command": again}
 
 
 def _expression(
@@ -181,6 +182,8 @@ def _print_search(result: "Search", more: dict[str, Any]) -> None:
         print(f"Compared: {', '.join(more['compared'])}.")
         if "trace" in more["compared"]:
             print(f"All traces together have a level of false alarms of {DEFAULT_LEVEL}.")
+    for note in more.get("notes", ()):
+        print(note)
     if result.excluded:
         print(f"Not counted: {result.excluded:,} excluded by the assumptions.")
     for reason, count in result.undefined.items():

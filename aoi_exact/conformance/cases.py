@@ -1,33 +1,54 @@
 """The tables that `compare` reads: of systems, of chains, of stages, and of samples."""
 
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import pairwise
+from itertools import dropwhile, islice, pairwise
 from pathlib import Path
 from typing import Any
 
 from aoi_exact.analysis.of_chain import DEFAULT_WINDOW
 from aoi_exact.chain import Chain
 from aoi_exact.conformance.chain_bugs import FIGURES, RUNS
-from aoi_exact.conformance.traces import Field, Samples, written
+from aoi_exact.conformance.traces import Field, Samples, is_no_age, written
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.parsing import NumberLike
 from aoi_exact.system import System
 from aoi_exact.tables.chains import entry, grouped
-from aoi_exact.tables.headers import RESULTS, WORDS, Column, Naming, Vocabulary
+from aoi_exact.tables.headers import RESULTS, WORDS, Column, Naming, Vocabulary, mapping_flag
 from aoi_exact.tables.reading import Options, Row, Table, open_table
 from aoi_exact.tables.vocabularies import SAMPLES, STAGES, SYSTEMS
 
 _SAMPLED = {"stderr": "(mean)?(sem?|std?err(or)?|standarderror)", "samples": "(n|num)samples"}
 _OWN = {r"^sample([dr]|_?(id|no|nr))?$": "the number of samples goes in a column named samples"}
+_SYNONYMS = {"max_data_age": "max_reaction_time"}
 _OF_CHAINS = dict.fromkeys(
     ["at", "deadline_at", "window", *(x + y for x in (*FIGURES, *RUNS) for y in ("", "_decimal"))],
     "",
+) | {
+    "max_reaction_time": "maximumreactiontime|mrt",
+    "max_data_age": "maximumdataage|mda",
+    "max_reduced_data_age": "(maximum)?reduceddataage|mrda",
+}
+_WHICH_AGE = (
+    "a chain has several ages. Give --column NAME=TITLE, with NAME one of max_reaction_time (the "
+    "maximum data age), max_reduced_data_age, mean_reaction_time (the time-average AoI) and "
+    "min_reaction_time; or mean, min, max or quantile_0.5 with --at read, write or any"
 )
+_UNCLEAR = {
+    r"^(avg|average|mean).*peak": f"the mean of the peaks is not worked out, and {_WHICH_AGE}",
+    r"^(avg|average|mean_|(min|max)(imum|_)|median)(?!.*(period|offset|burst|loss))": _WHICH_AGE,
+}
 _OTHER_KINDS = " Chains need a column stages or period, and samples a column age."
-_LEAST_ROWS_TO_GUESS = 10
+_LEAST_ROWS_TO_GUESS, _MOST_ROWS_TO_GUESS = 10, 10_000
+_RUN = (
+    r"((sim|simulation|random|rng|mc)_?)?"
+    r"(run|seed|rep|repl|replica|replicate|replication|repetition|trial|episode|experiment)"
+    r"(_?(id|no|nr|num|number|idx|index))?"
+)
+_OF_VECTORS = "format|version|schema|id|kind|model|size|flags|runs|paper(_.+)?"
 
 
 def _plain_values(fields: dict[str, Any]) -> dict[str, Any]:
@@ -44,19 +65,20 @@ def _plain_values(fields: dict[str, Any]) -> dict[str, Any]:
     return flat
 
 
-def _with_claims(vocabulary: Vocabulary, more: Mapping[str, str]) -> Vocabulary:
+def _with_claims(vocabulary: Vocabulary, of_chains: bool) -> Vocabulary:
+    more, unclear = (_OF_CHAINS, _UNCLEAR) if of_chains else ({}, {})
     return replace(
         vocabulary,
         spellings={**vocabulary.spellings, **_SAMPLED, **more},
-        unmodelled={**vocabulary.unmodelled, **_OWN},
+        unmodelled={**vocabulary.unmodelled, **_OWN, **unclear},
         shape=lambda fields: vocabulary.shape(_plain_values(fields)),
     )
 
 
-SYSTEM_ROWS = _with_claims(replace(SYSTEMS, advice=_OTHER_KINDS), {})
-STAGE_ROWS = _with_claims(STAGES, _OF_CHAINS)
+SYSTEM_ROWS = _with_claims(replace(SYSTEMS, advice=_OTHER_KINDS), of_chains=False)
+STAGE_ROWS = _with_claims(STAGES, of_chains=True)
 CHAIN_ROWS = _with_claims(
-    Vocabulary(dict.fromkeys(("stages", "deadline", "unit"), ""), ("stages",)), _OF_CHAINS
+    Vocabulary(dict.fromkeys(("stages", "deadline", "unit"), ""), ("stages",)), of_chains=True
 )
 
 
@@ -91,6 +113,7 @@ def _headless(subject: System | Chain, rows: list[list[str]]) -> list[str]:
         return ["age"]
     chain = subject if isinstance(subject, Chain) else Chain.from_system(subject)
     source, period = chain.stages[0].period, chain.stages[-1].period
+    rows = list(dropwhile(lambda row: is_no_age(row[-1]), rows))
     with suppress(ValueError):  # a cell is no number, or a row has not two
         reads, ages = (
             [round(written(cell, chain.unit).value * 100 / chain.tick) for cell in column]
@@ -113,11 +136,12 @@ def _headless(subject: System | Chain, rows: list[list[str]]) -> list[str]:
 @contextmanager
 def opened(path: Path, options: Options, given: Given) -> Iterator[Table]:
     """Open the file as the kind of table that fits it, of those that the command line allows."""
-    samples, kinds = SAMPLES, [SYSTEM_ROWS, CHAIN_ROWS, STAGE_ROWS]
+    samples, kinds = replace(SAMPLES, is_missing=is_no_age), [SYSTEM_ROWS, CHAIN_ROWS, STAGE_ROWS]
     if subject := given.chain or given.system:
-        samples = replace(SAMPLES, headless=lambda rows: _headless(subject, rows))
+        samples = replace(samples, headless=lambda rows: _headless(subject, rows))
     if given.chain:  # no column is needed, but a file that has none of ours is likely of ages
-        kinds = [replace(CHAIN_ROWS, required=("age",))]
+        advice = f" That is for samples. If the file has results, {_WHICH_AGE}."
+        kinds = [replace(CHAIN_ROWS, required=("age",), advice=advice)]
         options = replace(options, defaults={**options.defaults, "age": ""})
     elif options.defaults.keys() - {"unit"}:
         kinds = [SYSTEM_ROWS]
@@ -126,6 +150,8 @@ def opened(path: Path, options: Options, given: Given) -> Iterator[Table]:
             raise InputError("--let and --at go with chains, and this is a table of systems")
         if table.vocabulary.spellings is CHAIN_ROWS.spellings:
             _refuse_parameters(table)
+        if table.unnamed("version") and table.unnamed("flags"):
+            table.take(_OF_VECTORS)
         yield table
 
 
@@ -147,6 +173,7 @@ def holds_samples(table: Table) -> bool:
 def claimed_name(column: Column) -> str | None:
     """The value that this column claims, if it claims one."""
     name = (column.name or "").removesuffix("_decimal")
+    name = _SYNONYMS.get(name, name)
     is_claim = name in (*RESULTS, *FIGURES, *RUNS) or name.startswith(("quantile_", "age_"))
     return name if is_claim else None
 
@@ -194,6 +221,24 @@ def second_column(table: Table) -> str | None:
     return names[0] if names else None
 
 
+def _refuse_unread_counts(table: Table) -> None:
+    """A histogram whose counts go by an unknown title must not pass for a short trace."""
+    rows = [cells for _, cells in islice(table.raw(), _MOST_ROWS_TO_GUESS)]
+    if len(rows) < 2 or len({str(x[table.places["age"]]) for x in rows}) < len(rows):
+        return
+    for place in table.unnamed():
+        cells, title = [str(x[place]).strip() for x in rows], table.columns[place].title
+        if not all(re.fullmatch(r"[0-9]{1,99}([.,]0*)?", x) for x in cells):
+            continue
+        numbers = (int(re.split("[.,]", x)[0]) for x in cells)
+        if any(y != x + 1 for x, y in pairwise(numbers)):  # else it numbers the rows
+            raise InputError(
+                f"no age is there twice, and column {quoted(title)} has whole numbers. If they "
+                f"are a histogram's counts, give {mapping_flag('count', title)}; if not, name it "
+                "with --keep"
+            )
+
+
 def read_samples(table: Table, samples: Samples, skip: int, first_read: int | None) -> None:
     mark = table.decimal_mark or ("." if table.records.delimiter == "," else None)
 
@@ -202,4 +247,7 @@ def read_samples(table: Table, samples: Samples, skip: int, first_read: int | No
         unit = table.columns[place].unit or None
         return Field(place, partial(table.text, place), unit, reads_points=mark == ".")
 
-    samples.take(table.raw(), field("age"), field(samples.second or "age"), skip, first_read)
+    runs = table.take(_RUN)
+    if table.unnamed() and second_column(table) in (None, "index"):
+        _refuse_unread_counts(table)
+    samples.take(table.raw(), field("age"), field(samples.second or "age"), skip, first_read, runs)

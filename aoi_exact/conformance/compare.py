@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache, partial
-from math import isqrt
+from math import isqrt, lcm
 from typing import Any, NamedTuple
 
 from gmpy2 import mpq
@@ -23,14 +23,27 @@ from aoi_exact.exact.times import Time
 from aoi_exact.reports.values import Value
 from aoi_exact.system import System
 from aoi_exact.tables.reading import Row, Table
+from aoi_exact.tables.vocabularies import POSITION
 
 _UNDER_LOSS = (
     "age_K is the age at read K when nothing is lost, with reads counted from 0. To have ages "
     "judged that were sampled under loss, give them as a trace: a column age, with a row for each."
 )
 _SAMPLED = (
-    "Values that were sampled are not held to be exact: only an age outside the range of ages is a "
+    "Values that were sampled are not held to be exact: only one that no samples could give is a "
     "mismatch. A mean is judged if it has a stderr; a trace or a histogram is judged in full."
+)
+_UNEVEN = (
+    "A mean is further off than its stderr allows, but is not judged: its samples end within a "
+    "hyperperiod, which may explain that. Sample whole hyperperiods, or give the trace."
+)
+_IF_SAMPLED = (
+    "These values were held to be exact. If they were sampled, give their number in a column "
+    "samples, and the mean's standard error, not the ages' deviation, in a column stderr."
+)
+_OF_SAMPLING = (
+    r"n|(.*_)?(std|stdev|stddev|sd|sigma|ci_?\d*|conf|confidence|runs|reps|replications|trials|seed"
+    r"|reads|count)(_.*)?"
 )
 
 
@@ -78,12 +91,19 @@ class _Reader:
                 text = "null" if says_none else row.text(place)
                 if text and text != "withheld" and (place, text) not in seen:
                     seen.add((place, text))
-                    rounded = column.rounded or name != column.name
+                    rounded = column.rounded or str(column.name).endswith("_decimal")
                     with blame(column.name or name):
                         value = claimed(text, name, case.subject.unit, self.tolerance, rounded)
-                    if name == "mean" and case.own("stderr"):
+                    if _has_stderr(case, name):
                         value = value.widened(self.errors * _stderr(case))
                     yield _Claim(row, column.title, text, name, value)
+
+
+def _has_stderr(case: Case, name: str) -> bool:
+    """The stderr is that of the mean, or where there is none, of the mean reaction time."""
+    if name not in ("mean", "mean_reaction_time") or not case.own("stderr"):
+        return False
+    return name == "mean" or not (case.own("mean") or case.own("mean_decimal"))
 
 
 def _stderr(case: Case) -> mpq:
@@ -107,17 +127,35 @@ def _is_sampled(case: Case) -> bool:
     return bool(text or case.own("stderr"))
 
 
+def _unevenness(case: Case, at: str, age: Any) -> mpq:
+    """The most by which reads in a row move the mean, if they end within a hyperperiod.
+
+    Of H values within a range, r differ in sum from r means by at most r·(H − r)/H ranges. Whatever
+    is lost, the ages of one pattern of losses are within the sum of the periods.
+    """
+    subject = case.subject
+    chain = subject if isinstance(subject, Chain) else Chain.from_system(subject)
+    if at == "any" or not case.own("samples") or any(x.free for x in chain.stages):
+        return mpq(0)
+    periods, count = [x.period for x in chain.clocks], rational(case.own("samples"))
+    whole = lcm(*periods) // periods[-1]
+    spread = sum(periods) * chain.tick if age.max is None else age.max - age.min
+    return mpq(count % whole * (whole - count % whole) / whole * spread / count)
+
+
 def _may_be_sampled(case: Case, claim: _Claim, analysis: Any) -> bool:
     """Whether samples could give this value, though it is not the exact one."""
-    name, at = FIGURES.get(claim.name, (claim.name, case.at))
-    if name.startswith("age_") or (claim.name == "mean" and case.own("stderr")):
-        return False
-    if claim.value.lower is None:
+    (name, at), value = FIGURES.get(claim.name, (claim.name, case.at)), claim.value
+    if name.startswith("age_") or value.lower is None or value.upper is None:
         return False
     if name not in ("mean", "min", "max") and not name.startswith("quantile_"):
-        return True
+        return bool(value.upper >= 0 and (name != "miss_probability" or value.lower <= 1))
     age = analysis(at)
-    return bool(claim.value.upper >= age.min and (age.max is None or claim.value.lower <= age.max))
+    if value.upper < age.min or (age.max is not None and value.lower > age.max):
+        return False
+    if _has_stderr(case, claim.name):
+        return value.widened(_unevenness(case, at, age)).judge(age.mean) != "mismatch"
+    return True
 
 
 def _point(case: Case, name: str) -> str:
@@ -183,14 +221,25 @@ def _causes(table: Table, given: Given, read: _Reader, wrong: set[tuple[int, str
     return [bug for bug in bugs if any(bug is suspect for suspect, _ in suspects)]
 
 
+def _is_crossed(case: Case, claim: _Claim, claims: list[_Claim]) -> bool:
+    """Whether this is a min above the max that is claimed beside it, or that max."""
+    named = {FIGURES.get(x.name, (x.name, case.at)): x.value for x in claims}
+    name, at = FIGURES.get(claim.name, (claim.name, case.at))
+    least, most = named.get(("min", at)), named.get(("max", at))
+    if name not in ("min", "max") or not least or not most:
+        return False
+    return least.lower is not None and most.upper is not None and bool(least.lower > most.upper)
+
+
 def _judged(case: Case, read: _Reader) -> Iterator[tuple[_Claim, Value, str]]:
     analysis, is_sampled = cache(partial(analyze, case.subject)), _is_sampled(case)
-    for claim in read(case):
+    claims = list(read(case))
+    for claim in claims:
         age = analysis(_point(case, claim.name))
         right = right_value(age, claim.name, case.deadline, case.window)
         verdict: str = claim.value.judge(right)
         if verdict != "match" and is_sampled and _may_be_sampled(case, claim, analysis):
-            verdict = "sampled"
+            verdict = "mismatch" if _is_crossed(case, claim, claims) else "sampled"
         yield claim, right, verdict
 
 
@@ -204,14 +253,14 @@ def compare(table: Table, given: Given, tolerance: Tolerance | None, level: mpq)
     means = 0 if place is None else sum(bool(row.cells[place]) for row in table)
     read = _Reader(tolerance, _standard_errors(max(means, 1), level))
     for case in cases(table, given):
-        result.rows += len(case.rows)
+        result.rows += 1 if POSITION in table.places else len(case.rows)
         judged = []
         with case.rows[0].blamed():
             judged = list(_judged(case, read))
         for (row, title, text, name, _), right, verdict in judged:
             if verdict == "sampled":
                 result.sampled += 1
-                result.notes[_SAMPLED] = None
+                result.notes[_UNEVEN if _has_stderr(case, name) else _SAMPLED] = None
                 continue
             result.compared += 1
             if verdict != "match":
@@ -220,12 +269,21 @@ def compare(table: Table, given: Given, tolerance: Tolerance | None, level: mpq)
                 wrong.add((row.line, name))
                 if name.startswith("age_") and _is_lossy(case.subject):
                     result.notes[_UNDER_LOSS] = None
-            if name == "mean" and case.own("stderr"):
+                elif (
+                    _is_lossy(case.subject)
+                    and not _is_sampled(case)
+                    and table.unnamed(_OF_SAMPLING)
+                ):
+                    result.notes[_IF_SAMPLED] = None
+            if _has_stderr(case, name):
                 result.notes[_with_stderr(read.errors, level)] = None
     if not result.compared + result.sampled:
+        names = "mean, variance, min, max, quantile_0.99, miss_probability or age_0"
+        if table.vocabulary is not SYSTEM_ROWS:
+            names = f"{', '.join(FIGURES)}, or at the point of --at {names}"
         raise InputError(
-            "nothing to compare: give values in columns such as mean, variance, min, max, "
-            "quantile_0.99, miss_probability or age_0, or samples in a column age"
+            f"nothing to compare: give values in columns such as {names}, or samples in a "
+            "column age"
         )
     if wrong:
         result.causes = _causes(table, given, read, wrong)
@@ -234,7 +292,8 @@ def compare(table: Table, given: Given, tolerance: Tolerance | None, level: mpq)
 
 def _with_stderr(errors: mpq, level: mpq) -> str:
     return (
-        f"A mean may be off by {short(errors)} times its stderr. That keeps false alarms below "
-        f"{level_text(level)} if each mean is normal and its stderr is right: one from many "
-        "independent runs or long batches, not from single reads, which are correlated."
+        f"A mean may be off by {short(errors)} times its stderr. False alarms stay below "
+        f"{level_text(level)} only if each mean is normal and its stderr is exact. They are far "
+        "more frequent with a stderr estimated from a few runs, or from single reads, which are "
+        "correlated."
     )

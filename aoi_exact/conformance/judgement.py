@@ -96,7 +96,10 @@ class Judgement:
                 f"inconsistent: the age is above {self._times(off.age)} in {off.above:,} of "
                 f"{count} samples, where {passing} would pass."
             )
-            yield f"A correct simulator gets this verdict with probability {level} at most."
+            yield (
+                f"The samples of one run of a correct simulator get this with probability {level} "
+                "at most. Pooled runs void that bound."
+            )
         elif self.detectable is None:
             yield f"untested: no statistical verdict, as {self.reason}."
             yield f"None of the {count} samples was found impossible."

@@ -2,9 +2,12 @@
 
 import json
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
+
+from gmpy2 import mpq
 
 from aoi_exact.analysis.of_chain import DEFAULT_WINDOW
 from aoi_exact.analysis.statistics import Analysis, ChainAnalysis, analyze
@@ -13,10 +16,12 @@ from aoi_exact.checking.claim import Counterexample, Undefined
 from aoi_exact.conformance.chain_bugs import FIGURES, RUNS
 from aoi_exact.conformance.process import Child, ProgramFault, started
 from aoi_exact.conformance.samples import judge_samples
+from aoi_exact.conformance.traces import is_no_age
 from aoi_exact.conformance.values import DEFAULT_LEVEL, Tolerance, claimed, right_value
 from aoi_exact.errors import InputError, LimitError, blame, quoted, suggestion
 from aoi_exact.exact.interval import ends
 from aoi_exact.exact.parsing import rational
+from aoi_exact.exact.printing import decimal
 from aoi_exact.hunt.conjecture import describe, search_systems
 from aoi_exact.hunt.search import Search, search
 from aoi_exact.reports.values import exact_text
@@ -29,6 +34,11 @@ DEFAULT_CHAIN_PERIOD = 20
 _MAX_STAGES = 6
 _SYSTEM_KEYS = (*STATISTICS, "miss_probability", "quantiles", "ages", "trace")
 _CHAIN_KEYS = (*_SYSTEM_KEYS, *FIGURES, *RUNS)
+_WEAK = {
+    "untested": "no bound is valid for the trace",
+    "short": "the trace is too short to show any wrong frequency",
+    "empty": "the trace is all warm-up",
+}
 
 
 @dataclass(frozen=True)
@@ -36,6 +46,7 @@ class ProgramSearch:
     search: Search
     compared: list[str]  # the keys that the program gave
     fault: str | None  # a crash, hang or garbled reply; the counterexample is the system it came at
+    notes: list[str]  # on how much the traces could show
 
 
 def _deadline(chain: Chain) -> str:
@@ -60,6 +71,8 @@ class _Examiner:
         self.keys: set[str] = set()
         self.asked: dict[str, str] = {}
         self.answered, self._disagreed, self._traces = 0, False, 0
+        self._detectable: list[mpq] = []  # for each trace that passed a test
+        self._weak = Counter[str]()
 
     def __call__(self, age: Analysis | ChainAnalysis) -> dict[str, str] | None:
         """The values that are wrong, each beside the right one."""
@@ -114,15 +127,17 @@ class _Examiner:
                 wrong |= {f"program's {name}": text.strip(), f"right {name}": exact_text(right)}
         if "trace" in reply:
             with blame("trace"):
-                verdicts.add(self._judge_trace(reply, age, wrong))
+                verdicts.add(of_trace := self._judge_trace(reply, age, wrong))
+            if of_trace in _WEAK:
+                self._weak[of_trace] += 1
         if reply and not verdicts:
             raise InputError(f"it gives none of {', '.join(self._known)}")
         self.keys.update(reply.keys() & self._known)
-        if wrong or verdicts - {"ignored"} == {"match"}:
+        if wrong or verdicts - {"ignored", *_WEAK} == {"match"}:
             return wrong or None
         reasons = {
             "undecided": "a value is too long to check",
-            "untested": "no bound is valid for the trace",
+            **_WEAK,
             "ignored": "runs are for a chain without loss",
         }
         raise Undefined(next((reasons[x] for x in reasons if x in verdicts), "the reply is {}"))
@@ -134,6 +149,8 @@ class _Examiner:
         trace, n = reply["trace"], self._traces + 1
         if not isinstance(trace, list) or not all(isinstance(x, str | None) for x in trace):
             raise InputError("must be a list of ages")
+        if all(map(is_no_age, trace)):
+            return "empty"
         self._traces = n
         found = judge_samples(
             age.subject,
@@ -142,12 +159,34 @@ class _Examiner:
             level=rational(DEFAULT_LEVEL) / (n * (n + 1)),
             tolerance=self._tolerance and str(self._tolerance),
         )
-        if found.verdict in ("consistent", "untested"):
-            return "match" if found else "untested"
+        if found.verdict == "untested":
+            return "untested"
+        if found.detectable is not None:
+            if found.detectable >= 1:
+                return "short"
+            self._detectable.append(found.detectable)
+            return "match"
         wrong["program's trace"] = str(found).partition("\n")[0].removesuffix(".")
         if found.likely_causes:
             wrong["likely cause"] = "; or ".join(found.likely_causes.values())
         return "mismatch"
+
+    def notes(self) -> Iterator[str]:
+        """What the traces that passed could have shown."""
+        tested = sorted(filter(None, self._detectable))
+        if exact := len(self._detectable) - len(tested):
+            yield f"Traces without loss, whose every age was checked exactly: {exact:,}."
+        if tested:
+            middle, worst = (decimal(x, 2, "up") for x in (tested[len(tested) // 2], tested[-1]))
+            yield (
+                f"Traces whose frequencies were tested: {len(tested):,}. Half would have shown a "
+                f"share that is off by more than {middle}, and all by more than {worst}."
+            )
+        if self._weak:
+            yield (
+                f"Traces that could show no wrong frequency: {self._weak.total():,}"
+                + ("." if tested else ". No trace's frequencies were tested.")
+            )
 
 
 def _smaller(chain: Chain) -> Iterator[Chain]:
@@ -209,7 +248,8 @@ def hunt_program(
     if model == "chain":
         space = f"chains of 2…{_MAX_STAGES} stages, periods 1…{max_period}"
     compared = [key for key in keys if key in examiner.keys]
-    return ProgramSearch(replace(result, space=space), compared, fault)
+    notes = [] if result.counterexample else list(examiner.notes())
+    return ProgramSearch(replace(result, space=space), compared, fault, notes)
 
 
 def chain_command(example: Counterexample) -> list[str]:

@@ -119,13 +119,16 @@ def _draw_samples(
 ) -> Any:
     total, width = sum(counts.values()), edges[1] - edges[0]
     is_single = width == ages.step and not ages.is_continuous and len(counts) <= 4 * _MAX_BARS
-    centre = width / 2 if ages.is_continuous else (width - ages.step) / 2
+    xs, start, step = sorted(counts), edges[0], mpq(ages.step)
+    if ages.is_continuous:  # samples may lie on a lattice, and each bin must hold as much of it
+        step = min((y - x for x, y in pairwise(xs)), default=width)
+        start, width = start + (xs[0] - start) % step, -(-width // step) * step
     bins = Counter[mpq]()
     for age, count in counts.items():
-        bins[age if is_single else age - (age - edges[0]) % width + centre] += count
+        place = (age - start + (step / 2 if ages.is_continuous else 0)) // width
+        bins[age if is_single else start + place * width + (width - step) / 2] += count
     per = total * (width * left.tick if ages.is_continuous else 1)
     shown = [x for x in bins if left.reach(x, mpq(1 if ages.is_bounded or x < left.last else 0))]
-    xs = sorted(counts)
     hidden = sum(counts[x] for x in xs if not right.reach(x, mpq(1)))
     label = f"{total:,} samples" + (f" ({hidden:,} off the axis)" if hidden else "")
     heights = [drawn(mpq(bins[x]) / per) for x in shown]

@@ -14,7 +14,8 @@ from aoi_exact.tables.headers import Naming
 from aoi_exact.tables.records import Records, Rows
 
 EARLY_ROWS = 50
-_NUMBER = re.compile(r"\s*[+-]?[.,]?\d[\d.,/]*(e[+-]?\d+)? ?([^\W\d_]{1,4}|%)?\s*", re.I)
+_UNIT = r"(?!(nan?|none|null|inf)\b)[^\W\d_]{1,4}|%"
+_NUMBER = re.compile(rf"\s*[+-]?[.,]?\d[\d.,/]*(e[+-]?\d+)? ?({_UNIT})?\s*", re.I)
 
 
 @dataclass(frozen=True)
@@ -94,7 +95,7 @@ def headless(grids: Sequence[Grid], naming: Naming) -> Header | None:
     """A table that starts with numbers. Columns whose use is not clear are called 1, 2, …"""
     for grid in grids:
         rows = [(line, _texts(x)) for line, x in grid.early if not str(x[0]).startswith("#")]
-        if rows and _all_numbers(rows[0][1]):
+        if rows and _all_numbers([x for x in rows[0][1] if not naming.vocabulary.is_missing(x)]):
             line, first = rows[0]
             titles = [str(place) for place in range(1, len(first) + 1)]
             if not naming.mapped:

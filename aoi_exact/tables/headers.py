@@ -69,6 +69,8 @@ class Vocabulary:
     advice: str = ""
     #: Cells that count as empty.
     blanks: Collection[str] = ()
+    #: Whether a word stands for a number that is not there, so that its row is one of data.
+    is_missing: Callable[[str], bool] = lambda cell: False
     #: Whether a row may go on past the header's last column.
     ragged: bool = False
     #: The titles of a table without a header, if its first rows make them clear.
@@ -169,12 +171,13 @@ class Naming:
         return Column(title, name, rounded=rounded, rank=NAMED)
 
     def _known(self, title: str) -> Column:
-        if found := self._spelt(title):
-            return found
-        stem, unit = split_title(title)
-        if unit is not None and (found := self._spelt(stem)):
-            return replace(found, title=title, unit=unit)
-        return Column(title)
+        whole, (stem, unit) = self._spelt(title), split_title(title)
+        if whole and not unit:
+            return whole
+        found = None if unit is None else self._spelt(stem)
+        if found and (not whole or whole.name == found.name):  # age_s is no plural
+            return replace(found, title=title, unit=unit or "")
+        return whole or Column(title)
 
     def _mapping(self, title: str) -> Column | None:
         if not self.mapped:
@@ -203,7 +206,7 @@ class Naming:
         name, (stem, unit) = key(title)[:200], split_title(title)
         if unit is None and (meant := self.name(stem)):
             remark = (
-                f"its unit is unknown. Convert it, or give {_mapping_flag(meant, title)} if its "
+                f"its unit is unknown. Convert it, or give {mapping_flag(meant, title)} if its "
                 "numbers are right without one"
             )
             return Column(title, resembles=(meant,), remark=remark)
@@ -260,13 +263,13 @@ def refuse_lookalike(suspect: Column, present: Collection[str | None]) -> None:
     if suspect.remark:
         raise InputError(f"column {title}: {suspect.remark}. To go without it, name it with --keep")
     choices = " or ".join(f"{x} ({MEANINGS[x]})" if x in MEANINGS else x for x in names)
-    flag = _mapping_flag(names[0] if len(names) == 1 else "NAME", suspect.title)
+    flag = mapping_flag(names[0] if len(names) == 1 else "NAME", suspect.title)
     raise InputError(
         f"column {title} is unknown. Did you mean {choices}? Give {flag}, or name it with --keep "
         "if it is your own"
     )
 
 
-def _mapping_flag(name: str, title: str) -> str:
+def mapping_flag(name: str, title: str) -> str:
     fits = title.isprintable() and len(title) <= 60
     return "--column " + shlex.quote(f"{name}={title.strip() if fits else 'TITLE'}")

@@ -49,6 +49,7 @@ def _with_units(records: Records, naming: Naming) -> Records:
     units = list(map(header_unit, known))
     numbers = [x for x in known if header_unit(x) is None and any(map(str.isdigit, x))]
     dashes = bool(known) and all(text.strip("()[]") == "-" for text in known)
+    dashes = dashes and not any(map(naming.vocabulary.is_missing, known))
     if numbers or not (any(units) or dashes):
         return records
     titles = list(records.titles)

@@ -52,6 +52,7 @@ class Table:
         self.columns = naming.columns(records.titles)
         self.places = {x.name: i for i, x in enumerate(self.columns) if x.name and not x.rounded}
         self._filled: set[int] = set()  # the columns that have had a value so far
+        self._taken: set[int] = set()
         self._notes: dict[str, str] = {}
         self._refuse_gaps()
 
@@ -172,13 +173,24 @@ class Table:
         """Say this once the table has been read, unless the topic has a note already."""
         self._notes.setdefault(topic, message)
 
+    def unnamed(self, pattern: str = ".*") -> list[int]:
+        """The places of the columns with such a title that are neither read nor the user's own."""
+        return [
+            place
+            for place, x in enumerate(self.columns)
+            if not (x.name or place in self._taken or self._naming.is_kept(x.title))
+            and re.fullmatch(pattern, headers.key(x.title))
+        ]
+
+    def take(self, pattern: str) -> list[int]:
+        """As `unnamed`, for a caller that deals with those columns, so that they get no note."""
+        self._taken.update(places := self.unnamed(pattern))
+        return places
+
     def unread(self) -> list[Column]:
         """The columns that have had a value, are not read, and are not declared the user's own."""
-        return [
-            x if x.title.strip() else Column(f"column {place + 1}")
-            for place, x in enumerate(self.columns)
-            if place in self._filled and not x.name and not self._naming.is_kept(x.title)
-        ]
+        filled = ((x, self.columns[x]) for x in self.unnamed() if x in self._filled)
+        return [x if x.title.strip() else Column(f"column {place + 1}") for place, x in filled]
 
     def say_notes(self) -> None:
         for x in self.columns:

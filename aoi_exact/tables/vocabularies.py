@@ -133,7 +133,7 @@ STAGES = Vocabulary(
 SAMPLES = Vocabulary(
     {
         "age": r"ages|aoi|ageofinformation|dataage",
-        "count": r"counts|frequency|freq|occurrences",
+        "count": r"counts|frequency|freq|occurrences|(n|num|number)(of)?(reads|samples)",
         "time": r"t|timestamp|readtime|simtime",
         "index": r"k|i|idx|read|readindex|sample",
     },

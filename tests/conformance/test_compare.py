@@ -82,6 +82,48 @@ def test_sampled_values_are_held_only_to_the_range_of_ages(compared):
     assert result.sampled == 3
 
 
+@pytest.mark.parametrize(
+    ("columns", "values", "wrong", "sampled"),
+    [
+        ("mean,stderr,samples", "12.006006006,0,999", [], 1),
+        ("mean,stderr,samples", "12.006006006,0,1000", ["mean"], 0),
+        ("mean,stderr,samples", "12.1,0,999", ["mean"], 0),
+        ("variance,samples", "-1,10", ["variance"], 0),
+        ("deadline,miss_probability,samples", "9,1.5,10", ["miss_probability"], 0),
+        ("min,max,samples", "14,8,10", ["min", "max"], 0),
+        ("mean_reaction_time,stderr", "15.01,0.01", [], 0),
+        ("mean_reaction_time,stderr", "16,0.01", ["mean_reaction_time"], 0),
+        ("max_reaction_time,max_data_age,reduced data age", "26,26,20", [], 0),
+        ("max_reaction_time,max_data_age", "26,20", ["max_data_age"], 0),
+    ],
+)
+def test_summaries_of_a_chain(compared, columns, values, wrong, sampled):
+    result = compared(f"stages,{columns}\n10 15:delay=1 6,{values}\n")
+    assert ([x.column for x in result.findings], result.sampled) == (wrong, sampled)
+
+
+def test_a_mismatch_beside_signs_of_sampling_mentions_stderr(compared):
+    assert "stderr" in "".join(compared(f"{HEADER},mean,ci95\n{ROW},12.81,0.1\n").notes)
+    assert not compared(f"{HEADER},mean,colour\n{ROW},12.81,red\n").notes
+
+
+def test_nothing_judged_is_said(tmp_path):
+    (tmp_path / "x").write_text("stages,mean,samples\n2 3:p=0.5 2,3.3,10\n")
+    done = CliRunner().invoke(app, ["compare", str(tmp_path / "x")])
+    assert done.stdout.startswith("Nothing could be judged.")
+
+
+def test_our_own_vectors_get_no_note(caplog):
+    path = Path(__file__).parents[1] / "stored" / "chain-vectors-1.csv"
+    with opened(path, Options(), NOTHING) as table:
+        next(iter(table))
+    assert not caplog.records
+
+
+def test_a_chain_in_json_is_one_row(compared):
+    assert compared('{"stages": [{"period": 2}, {"period": 3}], "max": 1}').rows == 1
+
+
 FIGURES = ["mean", "max", "max_reaction_time", "mean_reaction_time", "max_reduced_data_age"]
 CHAINS = [
     "10:delay=10 15:delay=15 15:delay=15 5:delay=5",

@@ -139,6 +139,30 @@ def test_a_reply_may_be_a_trace():
     assert values["program's trace"].startswith("impossible")
 
 
+@pytest.mark.parametrize(
+    ("reads", "under_loss", "reason"),
+    [(3, "[None] * 3", "all warm-up"), (1, "trace", "too short")],
+)
+def test_a_trace_that_can_show_nothing_is_not_counted(reads, under_loss, reason):
+    program = python(f"""
+import json, sys
+for line in sys.stdin:
+    x = json.loads(line)
+    trace = []
+    for k in range({reads}):
+        now = then = k * int(x["receiver"])
+        for stage in "network", "source":
+            then -= 1 + (then - 1 - int(x[stage + "_offset"])) % int(x[stage])
+        trace.append(now - then)
+    print(json.dumps(dict(first_read=0, trace=trace if x["p"] == "1" else {under_loss})))
+""")
+    found = hunt_program(program, None, 5, "extended", [], 20, 0, 10)
+    assert (found.fault, found.search.counterexample) == (None, None)
+    assert reason in "".join(found.search.undefined)
+    assert found.notes[0].endswith("checked exactly: 20.")
+    assert found.notes[1].endswith("No trace's frequencies were tested.")
+
+
 def test_the_traces_of_a_search_share_one_level(monkeypatch):
     levels = []
 

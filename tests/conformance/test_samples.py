@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from typer.testing import CliRunner
 
-from aoi_exact import Chain, InputError, System
+from aoi_exact import Chain, InputError, System, plots
 from aoi_exact.cli import app
 from aoi_exact.conformance import judge_samples
 from tests.conformance.sampling import random_chain, simulated
@@ -247,6 +247,8 @@ IN_THIRDS = "10/3:offset=1:delay=1/3 5:offset=4/3:delay=2/3:p=0.9 2"
             lambda k, t, age: f"{t},{age / 3:.3f}".replace(str(t), str(2 * k), 1),
             IN_THIRDS,
         ),
+        ("time_s,age_s\n", lambda k, t, age: f"{t / 1000},{age / 1000:.3f}", IN_MS),
+        ("seed,age\n", lambda k, t, age: f"7,{age}", STAGES),
         ("time (s),age (us)\n", lambda k, t, age: f"{t / 1000},{age * 1000}", IN_MS),
         (
             "time,age\n",
@@ -261,6 +263,55 @@ def test_traces_as_simulators_write_them(compare, header, row, words):
     assert compare(lines(header, row, [x + 1 for x in AGES]), words)["likely_causes"] == ["shift"]
 
 
+@pytest.mark.parametrize("word", ["None", "nan", "inf", "NA", "-"])
+@pytest.mark.parametrize(
+    ("header", "row"), [("", "{1}"), ("", "{0},{1}"), ("", "{0} {1}"), ("age\n", "{1}")]
+)
+def test_a_trace_may_start_with_a_word_for_no_age(compare, word, header, row):
+    found = compare(lines(header, lambda k, t, age: row.format(t, age), [word, *AGES[1:30]]))
+    assert (found["verdict"], found["samples"], found["skipped"]) == ("consistent", 29, 1)
+
+
+@pytest.mark.parametrize("title", ["run", "Seed", "replication_id", "trial"])
+def test_pooled_runs_get_no_statistical_verdict(compare, title):
+    rows = "".join(f"{run},{age}\n" for run in range(200) for age in [None, *AGES[1:3]])
+    found = compare(f"{title},age\n{rows}")
+    assert (found["verdict"], found["skipped"]) == ("untested", 200)
+    assert compare(f"{title},age\n{rows}", f"{STAGES} --skip 2")["samples"] == 200
+    assert compare(f"{title},age\n{rows}0,4\n")["verdict"] == "impossible"
+    assert compare(f"{title},time,age\n0,0,{AGES[0]}\n1,0,{AGES[0]}\n")["verdict"] == "untested"
+
+
+def test_a_histogram_may_count_its_warm_up(compare):
+    rows = "".join(f"{x},{n}\n" for x, n in Counter(AGES[2:]).items())
+    found = compare(f"age,num_reads\nNone,2\n{rows}", f"{STAGES} --first-read 0")
+    assert (found["verdict"], found["samples"]) == ("consistent", 2998)
+
+
+def test_ages_in_another_unit_are_named():
+    found = judge_samples(Chain(IN_MS), [x / 1000 for x in AGES])
+    assert found.likely_causes == {"unit": "the ages are in s: give --unit s"}
+    assert "Ages without a unit were read in ms." in found.notes
+
+
+def test_rounded_ages_are_named_with_a_tolerance_that_passes():
+    ages = [x + (-1) ** k / 100 for k, x in enumerate(AGES)]
+    assert judge_samples(CHAIN, ages).likely_causes["rounding"].endswith("--tolerance 0.5")
+    assert judge_samples(CHAIN, ages, tolerance="0.5")
+
+
+def test_a_warm_up_lasts_through_the_offsets_and_is_named_alone():
+    chain = Chain("19:offset=39:delay=19 10:delay=3 12:offset=6:delay=29 8:offset=4:delay=8")
+    times, ages = (x.tolist() for x in simulated(chain, 100, seed=0))
+    found = judge_samples(chain, [0] * 14 + ages[14:], times=times)
+    assert found.likely_causes == {"warm-up": "the first reads are a warm-up: skip 14"}
+
+
+def test_lattice_samples_are_drawn_as_high_as_the_density():
+    figure = plots.distribution(Chain("4 4"), at="any", samples=dict.fromkeys(range(4), 10))
+    assert figure.axes[0].lines[-1].get_xydata().tolist() == [[x, 0.25] for x in range(4)]
+
+
 def test_a_histogram_and_its_plot(compare, tmp_path):
     text = "age,count\n4,0\n" + "".join(f"{x},{n}\n" for x, n in Counter(AGES).items())
     assert compare(text, f"{STAGES} --plot {tmp_path / 'x.svg'}")["verdict"] == "consistent"
@@ -272,6 +323,16 @@ def test_a_histogram_and_its_plot(compare, tmp_path):
     ("text", "words", "message"),
     [
         ("age\n3\n", "", "say of what"),
+        ("age,samples\n3,70\n5,9\n", STAGES, "--column count=samples"),
+        ("time,age\n6,3\n7,4\n8,5\n", STAGES, "one more at the end, 1, and"),
+        ("time,age\n1,3\n3,5\n5,7\n", STAGES, "one more at the end, 2:offset=1, and"),
+        ("time,age\n2,3\n8,9\n", STAGES, "add 2 to its offset"),
+        ("time,age\n0.012,0.003\n0.018,0.009\n", IN_MS, "give --unit s"),
+        ("run,age\n0,3\n1,3\n", STAGES + " --first-read 0", "is for one run"),
+        ("mean_aoi\n3\n", STAGES, "mean_reaction_time (the time-average AoI)"),
+        ("stages,max_latency\n2 3,3\n", "", "with --at read, write or any"),
+        ("stages,mean_peak_age\n2 3,3\n", "", "the peaks is not worked out"),
+        ("stages,result\n2 3,3\n", "", "such as max_reaction_time"),
         ("age\n3\n", "--receiver 6", "missing --source"),
         ("3,100\n5,200\n", STAGES, "--column age=1,count=2"),
         ("age,probability\n3,0.5\n", STAGES, "Did you mean count"),
