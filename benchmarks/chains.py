@@ -83,6 +83,7 @@ def main():
     parser.add_argument("--chains", type=int, default=40)
     parser.add_argument("--patience", type=float, default=3)
     options = parser.parse_args()
+    ours(Chain([6, 10, 15, 4]))  # so that no chain pays for the imports
     for name, choices, size in FAMILIES:
         rows = [measure(draw(choices, size, x), options.patience) for x in range(options.chains)]
         times = sorted(row[0] for row in rows)
@@ -92,7 +93,7 @@ def main():
             f"nine in ten under {times[len(times) * 9 // 10] * 1e3:.2f} ms, "
             f"slowest {times[-1] * 1e3:.2f} ms; "
             f"building the Chain {median(row[3] for row in rows) * 1e3:.2f} ms\n"
-            f"  the walk takes {median(row[1] / row[0] for row in rows):,.1f}× as long (median), "
+            f"  the walk takes {median(row[1] / row[0] for row in rows):.3g}× as long (median), "
             f"at least {min(slow, default=0):,.0f}× on the {len(slow)} that take it over 1 s; "
             f"it finished on {sum(row[2] for row in rows)} of {len(rows)}",
             flush=True,
