@@ -1,7 +1,7 @@
 """Exact age of information in clocked networks.
 
 The public API is what `__all__` lists here and in the modules paper, claims, hunt, strategies,
-study and plots. See docs/library.md.
+study, offsets, conformance and plots. See docs/library.md.
 """
 
 from aoi_exact.analysis.formulas import ChainFormulas, Formulas, symbolic

@@ -2,14 +2,13 @@
 
 from typing import Literal, overload
 
-from aoi_exact.analysis.age_statistics import DEFAULT_TAIL
 from aoi_exact.analysis.of_chain import ChainAnalysis
 from aoi_exact.analysis.of_system import Analysis
 from aoi_exact.chain import Chain
 from aoi_exact.errors import InputError
 from aoi_exact.system import System
 
-__all__ = ["DEFAULT_TAIL", "Analysis", "ChainAnalysis", "analyze"]
+__all__ = ["Analysis", "ChainAnalysis", "analyze"]
 
 
 @overload

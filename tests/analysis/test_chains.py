@@ -13,7 +13,7 @@ from sympy import Float, Rational
 from aoi_exact import Chain, Enclosure, InputError, LimitError, Stage, System, analyze, symbolic
 from aoi_exact.analysis.chains import ages, blocks, cuts
 from aoi_exact.analysis.chains.walk import Walk
-from aoi_exact.analysis.chains.work import Cost
+from aoi_exact.analysis.chains.work import Cost, every_cut
 from tests.analysis.naive import masses, random_chain
 
 FIVE = "6:offset=1:delay=2 10:offset=3:delay=1 15:offset=4:delay=5 4:delay=1 9:offset=2:delay=3"
@@ -25,7 +25,7 @@ def route(request, monkeypatch):
     if request.param == "jumps":
         monkeypatch.setattr(Walk, "cost", Cost(10**10))
         monkeypatch.setattr(cuts, "_BATCH", 1)
-    with cuts.every_cut() if request.param == "every cut" else nullcontext():
+    with every_cut() if request.param == "every cut" else nullcontext():
         yield
 
 

@@ -15,7 +15,6 @@ from numpy.typing import NDArray
 
 from aoi_exact.analysis.chains.walk import backwards
 from aoi_exact.analysis.chains.work import MAX_BYTES, Cost, entry, short_cuts, tracked
-from aoi_exact.analysis.chains.work import every_cut as every_cut
 from aoi_exact.chain import Clock
 from aoi_exact.exact.block import dtype_for
 
