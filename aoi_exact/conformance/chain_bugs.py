@@ -63,14 +63,19 @@ def _exactly(stage: Stage, reader: Stage, job: int) -> int:
     return int((reader.offset + job * reader.period - stage.offset - stage.delay) // stage.period)
 
 
+def _double(x: mpq) -> float:
+    """The nearest double. In some versions of gmpy2, float(x) is the next one toward 0."""
+    return int(x.numerator) / int(x.denominator)
+
+
 def _in_doubles(stage: Stage, reader: Stage, job: int) -> int:
-    start = float(reader.offset) + job * float(reader.period)
-    return floor((start - float(stage.offset) - float(stage.delay)) / float(stage.period))
+    start = _double(reader.offset) + job * _double(reader.period)
+    return floor((start - _double(stage.offset) - _double(stage.delay)) / _double(stage.period))
 
 
 def _quotient_in_doubles(stage: Stage, reader: Stage, job: int) -> int:
     start = reader.offset + job * reader.period
-    return floor(float((start - stage.offset - stage.delay) / stage.period))
+    return floor(_double((start - stage.offset - stage.delay) / stage.period))
 
 
 class Walk:

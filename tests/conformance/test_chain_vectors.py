@@ -1,6 +1,7 @@
 import csv
 import json
 from functools import cache
+from hashlib import sha256
 from itertools import islice
 from pathlib import Path
 
@@ -126,3 +127,8 @@ def test_chains_and_systems_do_not_mix():
     assert "add --model chain" in refusal("vectors", "--flag", "short-walk")
     assert "leave out --model chain" in refusal("vectors", "--flag", "p-one", "--model", "chain")
     assert "alone" in refusal("vectors", "--model", "chain", "--model", "basic")
+
+
+def test_version_1_is_the_same_on_every_machine():
+    written = json.dumps(suite(), indent=1) + "\n"
+    assert sha256(written.encode()).hexdigest()[:16] == "32c8db712e59930f"
