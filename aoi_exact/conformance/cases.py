@@ -148,6 +148,8 @@ def opened(path: Path, options: Options, given: Given) -> Iterator[Table]:
     with open_table(path, options, *kinds, samples, results=True) as table:
         if table.vocabulary is SYSTEM_ROWS and (given.let or given.at):
             raise InputError("--let and --at go with chains, and this is a table of systems")
+        if holds_samples(table) and "age" not in table.places:
+            raise InputError("the table has no column age; name it with --column age=TITLE")
         if table.vocabulary.spellings is CHAIN_ROWS.spellings:
             _refuse_parameters(table)
         if table.unnamed("version") and table.unnamed("flags"):

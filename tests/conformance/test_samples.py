@@ -348,3 +348,8 @@ def test_a_histogram_and_its_plot(compare, tmp_path):
 )
 def test_what_the_command_refuses(compare, text, words, message):
     assert message in compare(text, words)
+
+
+@pytest.mark.parametrize("title", ["time", "index", "count"])
+def test_samples_without_ages_are_refused(compare, title):
+    assert "no column age" in compare(f"{title}\n0\n6\n")
