@@ -22,11 +22,11 @@ from aoi_exact.errors import InputError, LimitError, blame, quoted, suggestion
 from aoi_exact.exact.interval import ends
 from aoi_exact.exact.parsing import rational
 from aoi_exact.exact.printing import decimal
-from aoi_exact.hunt.conjecture import describe, search_systems
+from aoi_exact.hunt.conjecture import check_max_period, describe, search_systems
 from aoi_exact.hunt.search import Search, search
 from aoi_exact.reports.values import exact_text
 from aoi_exact.strategies import chains
-from aoi_exact.system import MAX_DIGITS, STATISTICS, parameters
+from aoi_exact.system import STATISTICS, parameters
 from aoi_exact.tables.records import flattened, json_object
 
 #: Many analysers walk the hyperperiod, and longer periods would make that look like a hang.
@@ -209,8 +209,7 @@ def _search_chains(
     seed: int,
     max_period: int,
 ) -> Search:
-    if max_period >= 10 ** (MAX_DIGITS - 1):
-        raise LimitError(f"max_period: the limit is {MAX_DIGITS - 1} digits")
+    check_max_period(max_period)
 
     def judge(chain: Chain) -> Counterexample | None:
         try:

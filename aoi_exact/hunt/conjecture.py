@@ -60,6 +60,11 @@ def describe(model: str, max_period: int) -> str:
     return f"the {model} model, periods 1…{max_period}"
 
 
+def check_max_period(max_period: int) -> None:
+    if max_period >= 10 ** (MAX_DIGITS - 1):
+        raise LimitError(f"max_period: the limit is {MAX_DIGITS - 1} digits")
+
+
 def search_systems(
     wrong_values: Callable[[Analysis], dict[str, str] | None],
     model: str,
@@ -69,8 +74,7 @@ def search_systems(
     max_period: int,
 ) -> Search:
     """Look for a system that meets the assumptions and for which `wrong_values` is not None."""
-    if max_period >= 10 ** (MAX_DIGITS - 1):
-        raise LimitError(f"max_period: the limit is {MAX_DIGITS - 1} digits")
+    check_max_period(max_period)
 
     def every_basic() -> Iterator[System]:
         return (System(*periods) for periods in _triples(max_period) if gcd(*periods) == 1)

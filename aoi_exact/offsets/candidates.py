@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from gmpy2 import mpq
 
-from aoi_exact.analysis.chains.cuts import Array, Cut, window
+from aoi_exact.analysis.chains.cuts import Array, Cut, cuts, window
 from aoi_exact.analysis.chains.extremes import Extremes
 from aoi_exact.analysis.chains.sums import Sums
 from aoi_exact.analysis.chains.work import Cost, entry
@@ -68,10 +68,8 @@ def _bits(clock: Clock, classes: int) -> int:
 
 def search(clocks: Sequence[Clock], mean: bool, effort: Effort) -> Outcome:
     """Try O_i+1 = O_i + c·gcd(T_i, T_i+1) for each c that differs, and keep the undominated."""
-    periods = [x.period for x in clocks]
     moduli = [*_moduli(clocks, effort.classes), 1]
-    later = list(accumulate(reversed(periods), lcm, initial=1))[-2::-1]
-    complete = moduli == list(map(gcd, accumulate(periods, lcm), later))
+    complete = moduli == [cut.u * cut.m for cut in cuts([x.period for x in clocks])]
     value = _zero(clocks, moduli, mean)
     history: list[tuple[int, int, Array]] = []  # gcd, the parents, and which (c, parent) are kept
     for i, (clock, following) in enumerate(pairwise(clocks)):
