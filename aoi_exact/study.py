@@ -19,9 +19,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from gmpy2 import mpq
 
-from aoi_exact.analysis.discounting import Discounting
-from aoi_exact.analysis.moments import moment
-from aoi_exact.analysis.one_index import OneIndex
+from aoi_exact.analysis.three_clocks.discounting import Discounting
+from aoi_exact.analysis.three_clocks.moments import moment
+from aoi_exact.analysis.three_clocks.one_index import OneIndex
 from aoi_exact.errors import InputError, LimitError, blame
 from aoi_exact.exact.parsing import NumberLike, integer, probability
 from aoi_exact.paper import ExtendedModel

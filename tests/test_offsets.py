@@ -5,7 +5,8 @@ import pytest
 from gmpy2 import mpq
 
 from aoi_exact import Chain, InputError, Stage, analyze
-from aoi_exact.offsets import best_offsets, candidates, search
+from aoi_exact.offsets import best as searching
+from aoi_exact.offsets import best_offsets, candidates
 from tests.analysis.naive import random_chain
 
 
@@ -42,8 +43,8 @@ def test_dropping_candidates_and_stages_loses_nothing(aim, lossy, monkeypatch):
     chains = [random_chain(seed, lossy, 7, [4, 6, 9, 10, 12, 15, 18]) for seed in range(40)]
     found = [best_offsets(chain, aim) for chain in chains]
     monkeypatch.setattr(candidates, "_above", lambda *_: [])
-    monkeypatch.setattr(search._Piece, "_can_follow", lambda *_: False)
-    monkeypatch.setattr(search, "_EFFORTS", [(10**6, 10**6)])
+    monkeypatch.setattr(searching._Piece, "_can_follow", lambda *_: False)
+    monkeypatch.setattr(searching, "_EFFORTS", [(10**6, 10**6)])
     for chain, best in zip(chains, found, strict=True):
         plain = best_offsets(chain, aim)
         assert plain.optimal and best.optimal and plain.value == best.value
@@ -53,7 +54,7 @@ def test_dropping_candidates_and_stages_loses_nothing(aim, lossy, monkeypatch):
 def test_an_incomplete_search_brackets_the_optimum(aim, lossy, monkeypatch):
     chains = [random_chain(seed, lossy, 9, [4, 6, 9, 10, 12, 15, 18]) for seed in range(50)]
     optima = [best_offsets(chain, aim).value for chain in chains]
-    monkeypatch.setattr(search, "_EFFORTS", [(6, 1)])
+    monkeypatch.setattr(searching, "_EFFORTS", [(6, 1)])
     incomplete = 0
     for chain, optimum in zip(chains, optima, strict=True):
         for best in (best_offsets(chain, aim), best_offsets(chain, aim, time_limit=0)):

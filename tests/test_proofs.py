@@ -13,7 +13,7 @@ import pytest
 from gmpy2 import mpq
 
 from aoi_exact import System, analyze, simulation
-from aoi_exact.analysis.one_index import OneIndex
+from aoi_exact.analysis.three_clocks.one_index import OneIndex
 from aoi_exact.claims.catalog import CLAIMS
 from aoi_exact.claims.spaces import LEVELS, PROBABILITIES
 from aoi_exact.exact.interval import least_power

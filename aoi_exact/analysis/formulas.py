@@ -6,10 +6,10 @@ from typing import Any, Literal, overload
 
 from gmpy2 import mpq
 
-from aoi_exact.analysis.discounting import Discounting
-from aoi_exact.analysis.moments import mean_fraction, variance_fraction
-from aoi_exact.analysis.one_index import OneIndex
-from aoi_exact.analysis.tails import Tail
+from aoi_exact.analysis.three_clocks.discounting import Discounting
+from aoi_exact.analysis.three_clocks.moments import mean_fraction, variance_fraction
+from aoi_exact.analysis.three_clocks.one_index import OneIndex
+from aoi_exact.analysis.three_clocks.tails import Tail
 from aoi_exact.chain import Chain
 from aoi_exact.errors import LimitError
 from aoi_exact.exact.parsing import NumberLike
@@ -131,7 +131,7 @@ class ChainFormulas:
 
     @cached_property
     def mean(self) -> Any:
-        from aoi_exact.analysis.chains.formula import mean
+        from aoi_exact.analysis.cut_method.formula import mean
 
         return mean(self.chain, self.at, self.symbols)
 

@@ -12,22 +12,22 @@ from typing import TYPE_CHECKING
 from gmpy2 import mpq
 
 from aoi_exact.analysis.age_statistics import Ages, AgeStatistics
-from aoi_exact.analysis.chains.work import Cost, OutOfReach, short_cuts, tracked
-from aoi_exact.analysis.closed_form import ClosedForm, as_system
+from aoi_exact.analysis.cut_method.work import Cost, OutOfReach, short_cuts, tracked
+from aoi_exact.analysis.three_clocks.closed_form import ClosedForm, as_system
 from aoi_exact.chain import Chain, Clock, without_loss
 from aoi_exact.errors import InputError, LimitError, blame
 from aoi_exact.exact.interval import Enclosure, between, ends, scaled
 from aoi_exact.exact.parsing import NumberLike, integer
 
 if TYPE_CHECKING:
-    from aoi_exact.analysis.chains.ages import ChainAges
-    from aoi_exact.analysis.chains.runs import Runs
+    from aoi_exact.analysis.cut_method.ages import ChainAges
+    from aoi_exact.analysis.cut_method.runs import Runs
 
 DEFAULT_WINDOW = 10
 
 
 def _ages(clocks: Sequence[Clock], at: str) -> "ChainAges":
-    from aoi_exact.analysis.chains.ages import ChainAges
+    from aoi_exact.analysis.cut_method.ages import ChainAges
 
     return ChainAges(clocks, at)
 
@@ -60,7 +60,7 @@ class ChainAnalysis(AgeStatistics):
         try:
             yield
         except OutOfReach as error:
-            from aoi_exact.analysis.chains.advice import advice
+            from aoi_exact.analysis.cut_method.advice import advice
 
             raise LimitError(f"{error}; {advice(self.chain, error.by_span)}") from None
 
@@ -122,7 +122,7 @@ class ChainAnalysis(AgeStatistics):
 
     def ages(self, start: int = 0) -> Iterator[mpq]:
         """Yield the age at the last stage's jobs start, start + 1, …, when nothing is lost."""
-        from aoi_exact.analysis.chains.walk import backwards
+        from aoi_exact.analysis.cut_method.walk import backwards
 
         self._require_one_clock("single ages")
         if self.at == "any":
@@ -136,7 +136,7 @@ class ChainAnalysis(AgeStatistics):
 
     @cached_property
     def _runs(self) -> "Runs":
-        from aoi_exact.analysis.chains.runs import Runs
+        from aoi_exact.analysis.cut_method.runs import Runs
 
         self._require_one_clock("runs")
         if any(x.p != 1 for x in self.chain.clocks):

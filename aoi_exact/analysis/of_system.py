@@ -6,8 +6,8 @@ from itertools import count
 from gmpy2 import mpq
 
 from aoi_exact.analysis.age_statistics import AgeStatistics
-from aoi_exact.analysis.closed_form import ClosedForm
-from aoi_exact.analysis.listing import MAX_AGES
+from aoi_exact.analysis.three_clocks.closed_form import ClosedForm
+from aoi_exact.analysis.three_clocks.listing import MAX_AGES
 from aoi_exact.errors import InputError, LimitError, blame
 from aoi_exact.exact.parsing import NumberLike, integer
 from aoi_exact.multiset import Multiset, Progression

@@ -11,8 +11,8 @@ from math import isqrt
 
 from aoi_exact import simulation
 from aoi_exact.analysis.formulas import symbolic, to_sympy
-from aoi_exact.analysis.one_index import OneIndex
 from aoi_exact.analysis.statistics import analyze
+from aoi_exact.analysis.three_clocks.one_index import OneIndex
 from aoi_exact.checking.claim import Checks, claim
 from aoi_exact.checking.relations import at_most, equal, same_multiset, within
 from aoi_exact.checking.space import Space

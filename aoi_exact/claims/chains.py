@@ -16,8 +16,8 @@ from gmpy2 import iroot, mpq
 
 from aoi_exact import simulation
 from aoi_exact.analysis.age_statistics import AgeStatistics
-from aoi_exact.analysis.chains.cuts import cuts
-from aoi_exact.analysis.chains.work import every_cut
+from aoi_exact.analysis.cut_method.cuts import cuts
+from aoi_exact.analysis.cut_method.work import every_cut
 from aoi_exact.analysis.statistics import analyze
 from aoi_exact.chain import Chain, Stage
 from aoi_exact.checking.claim import Checks, claim

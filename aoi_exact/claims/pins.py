@@ -10,8 +10,8 @@ from math import gcd
 
 from gmpy2 import mpq
 
-from aoi_exact.analysis.one_index import OneIndex
 from aoi_exact.analysis.statistics import analyze
+from aoi_exact.analysis.three_clocks.one_index import OneIndex
 from aoi_exact.checking.claim import Checks
 from aoi_exact.checking.relations import equal
 from aoi_exact.claims.spaces import LEVELS

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from aoi_exact.cli.command import Command, reporting_failures
+from aoi_exact.cli.failures import Command, reporting_failures
 from aoi_exact.cli.signals import leaving_on_signals
 from aoi_exact.cli.streams import guard_streams
 
@@ -33,7 +33,7 @@ class _Commands(TyperGroup):
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
         for name in [cmd_name] if cmd_name in COMMANDS else COMMANDS:  # a typo gets a suggestion
             alone = typer.Typer(add_completion=False, rich_markup_mode=None)
-            function = getattr(import_module(f"{__name__}.{name}"), name)
+            function = getattr(import_module(f"{__name__}.commands.{name}"), name)
             alone.command(cls=Command)(function)
             self.commands[name] = typer.main.get_command(alone)
         return self.commands.get(cmd_name)

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from aoi_exact.analysis.age_statistics import DEFAULT_TAIL
-from aoi_exact.analysis.listing import MAX_AGES
+from aoi_exact.analysis.three_clocks.listing import MAX_AGES
 from aoi_exact.cli.options import levels_from, refuse, text_option
 from aoi_exact.cli.output import print_json
 from aoi_exact.errors import InputError, LimitError, blame, quoted

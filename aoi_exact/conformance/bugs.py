@@ -13,10 +13,10 @@ from typing import Any
 import gmpy2
 from gmpy2 import mpq
 
-from aoi_exact.analysis.one_index import OneIndex
 from aoi_exact.analysis.statistics import Analysis, ChainAnalysis, analyze
+from aoi_exact.analysis.three_clocks.one_index import OneIndex
 from aoi_exact.chain import Chain
-from aoi_exact.conformance.values import right_value
+from aoi_exact.conformance.claimed import right_value
 from aoi_exact.errors import LimitError
 from aoi_exact.exact.integers import ceil_div
 from aoi_exact.exact.interval import Enclosure, least_power

@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 from gmpy2 import mpq
 
-from aoi_exact.analysis.chains.cuts import Array, Cut, cuts, window
-from aoi_exact.analysis.chains.extremes import Extremes
-from aoi_exact.analysis.chains.sums import Sums
-from aoi_exact.analysis.chains.work import Cost, entry
+from aoi_exact.analysis.cut_method.cuts import Array, Cut, cuts, window
+from aoi_exact.analysis.cut_method.extremes import Extremes
+from aoi_exact.analysis.cut_method.sums import Sums
+from aoi_exact.analysis.cut_method.work import Cost, entry
 from aoi_exact.chain import Clock
 from aoi_exact.exact.block import dtype_for
 

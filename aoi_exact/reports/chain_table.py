@@ -11,7 +11,7 @@ from aoi_exact.reports.documents import runs_document
 from aoi_exact.reports.results import Report
 from aoi_exact.reports.table import Cells
 from aoi_exact.reports.values import Withheld
-from aoi_exact.tables.writing import form_of, write_rows
+from aoi_exact.tables.formats.writing import form_of, write_rows
 
 
 def _rows(reports: Iterable[Report], cells: Cells) -> Iterator[list[Any]]:

@@ -14,10 +14,10 @@ from aoi_exact.exact.interval import Enclosure
 from aoi_exact.reports.results import Listing, Statistics, statistics
 from aoi_exact.reports.values import Reported, Withheld, decimal_text, exact_text, for_json
 from aoi_exact.system import STATISTICS
+from aoi_exact.tables.formats.records import Numeral, note
+from aoi_exact.tables.formats.writing import MAX_CELL, form_of, write_rows
 from aoi_exact.tables.headers import WORDS, key
 from aoi_exact.tables.reading import Options, Row, Table, open_table
-from aoi_exact.tables.records import Numeral, note
-from aoi_exact.tables.writing import MAX_CELL, form_of, write_rows
 
 #: A number that has one reading, and that a spreadsheet shows as it is written.
 _PLAIN_NUMBER = re.compile(r"0|-?[1-9][0-9]*|-?(0\.[0-9]*|[1-9][0-9]*\.[0-9]?)[1-9]")

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from aoi_exact.errors import InputError, quoted
-from aoi_exact.tables import grids
-from aoi_exact.tables.decoding import decoded, on_disk
+from aoi_exact.tables.formats import grids
+from aoi_exact.tables.formats.decoding import decoded, on_disk
+from aoi_exact.tables.formats.objects import Objects, is_json
+from aoi_exact.tables.formats.records import Records, Rows, flattened, note
 from aoi_exact.tables.headers import WORDS, Naming, header_unit, split_title
-from aoi_exact.tables.objects import Objects, is_json
-from aoi_exact.tables.records import Records, Rows, flattened, note
 
 
 def _fit(naming: Naming, titles: Sequence[str]) -> tuple[bool, int]:
@@ -112,7 +112,7 @@ def opened(
                 "this is an .xls workbook, or one with a password; save the sheet as .xlsx or CSV"
             )
         if head.startswith(b"PK\x03\x04"):
-            from aoi_exact.tables.workbooks import sheets
+            from aoi_exact.tables.formats.workbooks import sheets
 
             with sheets(file, sheet) as found:
                 yield _from_grids([[grid] for grid in found], namings)

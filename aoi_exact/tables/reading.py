@@ -17,9 +17,17 @@ from aoi_exact.exact.parsing import AMBIGUOUS, delivered, plain, probability
 from aoi_exact.exact.times import HERTZ, split_unit
 from aoi_exact.system import DELAYS, OFFSETS, PERIODS, TIMES, System
 from aoi_exact.tables import headers
+from aoi_exact.tables.formats.records import (
+    Absent,
+    Damaged,
+    Formatted,
+    Numeral,
+    Records,
+    Rows,
+    note,
+)
 from aoi_exact.tables.headers import Column, Naming, Vocabulary
 from aoi_exact.tables.opening import opened
-from aoi_exact.tables.records import Absent, Damaged, Formatted, Numeral, Records, Rows, note
 from aoi_exact.tables.vocabularies import SYSTEMS
 
 #: How many rows are searched for a number that shows the decimal mark.

@@ -5,8 +5,8 @@ from typing import Any
 
 from aoi_exact.errors import InputError
 from aoi_exact.system import DELAYS, OFFSETS, PERIODS
+from aoi_exact.tables.formats.records import Numeral
 from aoi_exact.tables.headers import INPUTS, Vocabulary, key
-from aoi_exact.tables.records import Numeral
 
 _OF = "(packet|pkt|frame|message|msg|block|link|transmission|tx|network|channel|bus)"
 _SHARE = "(rate|ratio|probability|prob|chance|fraction|share)"

@@ -11,9 +11,9 @@ from gmpy2 import mpq
 from sympy import Float, Rational
 
 from aoi_exact import Chain, Enclosure, InputError, LimitError, Stage, System, analyze, symbolic
-from aoi_exact.analysis.chains import ages, blocks, cuts
-from aoi_exact.analysis.chains.walk import Walk
-from aoi_exact.analysis.chains.work import Cost, every_cut
+from aoi_exact.analysis.cut_method import ages, blocks, cuts
+from aoi_exact.analysis.cut_method.walk import Walk
+from aoi_exact.analysis.cut_method.work import Cost, every_cut
 from tests.analysis.naive import masses, random_chain
 
 FIVE = "6:offset=1:delay=2 10:offset=3:delay=1 15:offset=4:delay=5 4:delay=1 9:offset=2:delay=3"

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from aoi_exact import Enclosure, System, analyze
-from aoi_exact.analysis.discounting import Discounting, Effort
-from aoi_exact.analysis.one_index import OneIndex
-from aoi_exact.analysis.tails import Tail
+from aoi_exact.analysis.three_clocks.discounting import Discounting, Effort
+from aoi_exact.analysis.three_clocks.one_index import OneIndex
+from aoi_exact.analysis.three_clocks.tails import Tail
 from aoi_exact.exact.interval import ends
 
 

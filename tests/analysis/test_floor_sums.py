@@ -2,7 +2,7 @@ from gmpy2 import mpq
 from hypothesis import given
 from hypothesis import strategies as st
 
-from aoi_exact.analysis.floor_sums import (
+from aoi_exact.analysis.three_clocks.floor_sums import (
     discounted_moments,
     floor_sum,
     remainder_moments,

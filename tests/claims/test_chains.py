@@ -1,7 +1,7 @@
 import pytest
 
-from aoi_exact.analysis.chains.cuts import Jump
-from aoi_exact.analysis.chains.walk import Walk
+from aoi_exact.analysis.cut_method.cuts import Jump
+from aoi_exact.analysis.cut_method.walk import Walk
 from aoi_exact.claims import chains, verify
 
 

@@ -1,15 +1,15 @@
 """The checks bite: with one wrong edit to a formula's source, the claims on it are refuted."""
 
 import inspect
-import sys
 import textwrap
 
 import pytest
 
 from aoi_exact import Analysis, simulation
-from aoi_exact.analysis.chains import cuts
-from aoi_exact.analysis.chains.runs import Runs
-from aoi_exact.analysis.one_index import OneIndex
+from aoi_exact.analysis.cut_method import cuts
+from aoi_exact.analysis.cut_method.runs import Runs
+from aoi_exact.analysis.three_clocks.moments import mean_fraction
+from aoi_exact.analysis.three_clocks.one_index import OneIndex
 from aoi_exact.claims import lemma_1, lemma_2, lemma_3, verify
 from aoi_exact.claims.catalog import CLAIMS, kind
 from aoi_exact.paper import BasicModel, ExtendedModel
@@ -50,7 +50,12 @@ FAULTS = [
     ("analysis.estimate", OneIndex.estimate, " + self.rho", ""),
     ("analysis.statistics", OneIndex._endless_count, "y // self.n + 1", "y // self.n"),
     ("analysis.limit", OneIndex.intercept, "self.beta", "self.beta + 1"),
-    ("analysis.pole", sys.modules["aoi_exact.analysis.moments"].mean_fraction, "2 * form.Np", "2"),
+    (
+        "analysis.pole",
+        mean_fraction,
+        "2 * form.Np",
+        "2",
+    ),
     ("analysis.chain.lossless", cuts.window, "pow(W, -1, m)", "W"),
     ("analysis.chain.loss", cuts.shifted, "classes % len", "-classes % len"),
     ("analysis.chain.three-clocks", cuts.window, "u * length", "length"),

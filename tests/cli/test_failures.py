@@ -9,7 +9,8 @@ import pytest
 from typer.main import get_command
 from typer.testing import CliRunner
 
-from aoi_exact.cli import analyze, app
+from aoi_exact.cli import app
+from aoi_exact.cli.commands import analyze
 from aoi_exact.cli.signals import Signalled
 from tests.command import COMMAND, run
 

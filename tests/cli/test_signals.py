@@ -9,7 +9,7 @@ from tests.command import COMMAND, with_default_signals
 
 PROGRAM = """
 import gc, signal, time
-from aoi_exact.cli.command import reporting_failures
+from aoi_exact.cli.failures import reporting_failures
 from aoi_exact.cli.signals import leaving_on_signals
 
 def once(*_):

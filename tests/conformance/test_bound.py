@@ -10,9 +10,14 @@ import pytest
 from gmpy2 import mpq
 
 from aoi_exact import Chain, analyze
-from aoi_exact.conformance import frequencies
-from aoi_exact.conformance.frequencies import Sampled, expected_above, log_below, most_that_pass
-from aoi_exact.conformance.reads import Reads
+from aoi_exact.conformance.samples import frequencies
+from aoi_exact.conformance.samples.frequencies import (
+    Sampled,
+    expected_above,
+    log_below,
+    most_that_pass,
+)
+from aoi_exact.conformance.samples.reads import Reads
 from tests.conformance.sampling import random_chain, simulated
 
 TOP = 45

@@ -6,10 +6,10 @@ from typer.testing import CliRunner
 
 from aoi_exact import Chain, InputError, System
 from aoi_exact.cli import app
-from aoi_exact.conformance.cases import Given, opened
 from aoi_exact.conformance.chain_bugs import CHAIN_BUGS
-from aoi_exact.conformance.compare import compare
-from aoi_exact.conformance.values import Tolerance, level_from
+from aoi_exact.conformance.claimed import Tolerance, level_from
+from aoi_exact.conformance.results.cases import Given, opened
+from aoi_exact.conformance.results.comparison import compare
 from aoi_exact.system import PARAMETERS, parameters
 from aoi_exact.tables.reading import Options
 from tests.command import document, run

@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 from aoi_exact.cli import app
 from aoi_exact.conformance import judge_samples
-from aoi_exact.conformance.program import chain_command, hunt_program
+from aoi_exact.conformance.program.protocol import chain_command, hunt_program
 from tests.command import COMMAND, document, process, require, run, running, wait_for
 
 SOURCE = Path(__file__).parents[2] / "examples" / "age.c"
@@ -170,6 +170,6 @@ def test_the_traces_of_a_search_share_one_level(monkeypatch):
         levels.append(level)
         return judge_samples(*given, level=level, **how)
 
-    monkeypatch.setattr("aoi_exact.conformance.program.judge_samples", judge)
+    monkeypatch.setattr("aoi_exact.conformance.program.protocol.judge_samples", judge)
     hunted(TRACE.format(0), "basic", 20)
     assert len(levels) == 20 and sum(levels) * 10**6 < 1

@@ -12,8 +12,8 @@ from gmpy2 import mpq
 
 from aoi_exact import Multiset, Progression, System, simulation
 from aoi_exact.conformance.bugs import BUGS
-from aoi_exact.conformance.system_vectors import SYSTEMS
-from aoi_exact.tables.writing import write_rows
+from aoi_exact.conformance.vectors.of_systems import SYSTEMS
+from aoi_exact.tables.formats.writing import write_rows
 from tests.command import document, refusal, run
 from tests.conformance import faulty
 

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from aoi_exact import InputError
-from aoi_exact.tables.decoding import Text
+from aoi_exact.tables.formats.decoding import Text
 from aoi_exact.tables.reading import Options, open_table
 from aoi_exact.tables.vocabularies import SAMPLES, SYSTEMS
 

@@ -8,7 +8,7 @@ import xlsxwriter
 from gmpy2 import mpq
 
 from aoi_exact import LimitError, System, analyze
-from aoi_exact.tables import workbooks, writing
+from aoi_exact.tables.formats import workbooks, writing
 
 HEADER = ["source", "network", "receiver"]
 

@@ -1,0 +1,44 @@
+"""What to change in a chain whose statistic is past a limit."""
+
+from math import gcd
+
+from gmpy2 import mpq
+
+from aoi_exact.analysis.cut_method.cuts import cuts
+from aoi_exact.chain import Chain, label
+from aoi_exact.exact.printing import short
+
+_LONG_RUNS = 100  # in lengths of the whole chain
+_MANY_FREE = 100
+_MAX_TRIED = 60
+
+
+def advice(chain: Chain, by_span: bool) -> str:
+    """Name the period without which the cost would be least, or the loss that spreads the ages."""
+    periods = [x.period for x in chain.clocks]
+    runs = [x.period / (1 - x.again) for x in chain.clocks]
+    if by_span and max(runs) > _LONG_RUNS * sum(periods):
+        i = runs.index(max(runs))
+        return f"the runs of losses of {label(i + 1, chain.stages[i])} spread the ages too far"
+
+    if by_span and (free := sum(x.free for x in chain.clocks)) > _MANY_FREE:
+        return f"the CDF for {free:,} free clocks has too high a degree"
+
+    def digits(period: int) -> int:
+        return len(short(mpq(period) * chain.tick).replace(".", "").strip("0"))
+
+    def cost_without(period: int) -> tuple[int, int]:
+        rest = [T for T in periods if period != T] or [period]
+        points = max(periods) // gcd(*rest) if by_span else 1
+        return (points * sum(cut.m for cut in cuts(rest))).bit_length(), -digits(period)
+
+    wide = [T for T, cut in zip(periods, cuts(periods), strict=True) if cut.m > 1 and not by_span]
+    suspects = sorted(dict.fromkeys(wide or periods), key=digits, reverse=True)[:_MAX_TRIED]
+    # Leaving out an end also frees its neighbours, so a period with more digits goes first.
+    finest = [T for T in suspects if digits(T) == digits(suspects[0])]
+    i = periods.index(min(finest, key=cost_without))
+    period = f"{short(chain.stages[i].period)} {chain.unit or ''}".strip()
+    return (
+        f"round the period {period} of {label(i + 1, chain.stages[i])} toward a multiple or a "
+        "divisor of the others, and the answer is for that chain"
+    )

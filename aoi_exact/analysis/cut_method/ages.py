@@ -1,0 +1,193 @@
+"""Every statistic of a chain's age, from its independent parts."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property, reduce
+
+from gmpy2 import mpq
+
+from aoi_exact.analysis.cut_method.cumulative import Cumulative, all_masses, lattice
+from aoi_exact.analysis.cut_method.masses import exact_bits
+from aoi_exact.analysis.cut_method.parts import parts
+from aoi_exact.analysis.cut_method.work import SECOND, Cost
+from aoi_exact.analysis.three_clocks.discounting import EXACT_BITS
+from aoi_exact.analysis.three_clocks.listing import MAX_AGES, MAX_LISTED_BITS, too_long, too_many
+from aoi_exact.chain import Clock, one_loss_each, without_loss
+from aoi_exact.errors import LimitError
+from aoi_exact.exact.interval import Enclosure, Interval, between, least_power
+
+_ACCURACY = 160  # bits
+_SMALLEST_TAIL = 1200  # bits
+_WORTH_BEING_EXACT = 2 * SECOND
+
+
+class ChainAges:
+    """The age at the last stage's "read", at its "write", or at "any" instant."""
+
+    def __init__(self, clocks: Sequence[Clock], at: str) -> None:
+        self.clocks, self.at, self.parts = clocks, at, parts(clocks, at)
+        self._counted = clocks[:-1] if at == "read" else clocks
+        self._lossy = [x for x in self._counted if x.p != 1]
+        self.is_bounded = not any(x.again for x in self._lossy)
+        self.is_continuous = bool(self.parts.uniforms)
+        self._exact: Cumulative | None = None
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return ChainAges, (self.clocks, self.at)
+
+    @property
+    def step(self) -> int:
+        return lattice(self.parts)
+
+    def moment_cost(self, second: bool) -> Cost:
+        return reduce(
+            Cost.then, (x.moment_cost(second) for x in self.parts.blocks.values()), Cost()
+        )
+
+    def moment(self, second: bool) -> mpq | Enclosure:
+        """The mean, or with `second` the variance. Both add up over independent parts."""
+        x = self.parts
+        if second:
+            total = mpq(sum(u * u * (W * W - 1) for u, W in x.windows.values()), 12)
+            total += mpq(sum(T * T for T in x.uniforms.values()), 12)
+            for T, _, _, p, again, _ in x.losses.values():
+                total += T * T * (1 - p) * (p + again) / (1 - again) ** 2
+        else:
+            total = x.constant + mpq(self.parts.spread, 2)
+            for T, _, _, p, again, _ in x.losses.values():
+                total += T * (1 - p) / (1 - again)
+        bounds = [block.moment(second) for block in x.blocks.values()]
+        return between(total + sum(x for x, _ in bounds), total + sum(x for _, x in bounds))
+
+    @cached_property
+    def least(self) -> int:
+        if self._lossy:
+            return ChainAges(without_loss(self.clocks), self.at).least
+        return self.parts.constant + sum(x.extreme(False) for x in self.parts.blocks.values())
+
+    @cached_property
+    def greatest(self) -> int | None:
+        """The supremum. Under loss there is one only if no loss can follow another."""
+        if not self.is_bounded:
+            return None
+        if self._lossy:
+            return ChainAges(one_loss_each(self.clocks), self.at).greatest
+        blocks = sum(x.extreme(True) for x in self.parts.blocks.values())
+        return self.parts.constant + self.parts.spread + blocks
+
+    def worst_waits(self) -> list[int]:
+        """The wait after each stage that gives the greatest age. There must be no loss."""
+        x = self.parts
+        waits = [x.fixed.get(i, 0) + x.uniforms.get(i, 0) for i in range(len(self.clocks))]
+        for i, (u, W) in x.windows.items():
+            waits[i] += u * (W - 1)
+        for start, block in x.blocks.items():
+            for i, wait in enumerate(block.worst_waits(), start):
+                waits[i] += wait
+        return waits
+
+    @cached_property
+    def _reach(self) -> int:
+        """No age without loss is more than this above the constant."""
+        return self.parts.spread + sum(x.reach * x.scale for x in self.parts.blocks.values())
+
+    def span(self, tail: mpq) -> int:
+        """A distance from the constant that the age passes with probability `tail` at most."""
+        span = self._reach
+        for x in self._lossy:
+            losses = least_power(x.again, tail / len(self._lossy) / (1 - x.p)) if x.again else 1
+            span += x.period * losses
+        return span
+
+    def beyond(self, tail: mpq) -> int:
+        return self.parts.constant + self.span(tail)
+
+    def _tail_bound(self, limit: int) -> mpq:
+        """The inverse of `span`: to pass the limit, some stage must lose its share of the way."""
+        if limit < self._reach:
+            return mpq(1)
+        share = (limit - self._reach) // len(self._lossy)
+        runs = (
+            Interval.around(x.again, _SMALLEST_TAIL) ** (share // x.period) for x in self._lossy
+        )
+        return min(sum(run.upper for run in runs), mpq(1))
+
+    def _cumulative(self, limit: int, bits: int, evaluations: int) -> tuple[Cumulative, Cost]:
+        """An exact one if its fractions are short enough to be quick, or else one with `bits`."""
+        if self._exact and self._exact.limit >= limit:
+            return self._exact, Cost()
+        exact = Cumulative(self.parts, limit, None)
+        cost, length = exact.cost(evaluations), sum(exact_bits(x, limit) for x in self._lossy)
+        if not self.is_bounded and length > bits:
+            rounded = Cumulative(self.parts, limit, bits)
+            cheaper = rounded.cost(evaluations)
+            slow = cost.nanoseconds > max(_WORTH_BEING_EXACT, 2 * cheaper.nanoseconds)
+            if length > EXACT_BITS or slow or not cost.is_affordable:
+                return rounded, cheaper
+        if cost.is_affordable:
+            self._exact = exact
+        return exact, cost
+
+    def tail(self, age: mpq) -> mpq | Enclosure:
+        """P(age > the given one)."""
+        x, bound, bits = age - self.parts.constant, mpq(1), _ACCURACY
+        if x < 0:
+            return mpq(1)
+        if self.is_bounded and x >= self.span(mpq(0)):
+            return mpq(0)
+        if not self.is_bounded:
+            bound = self._tail_bound(int(x // 1))
+            bits += min(len(self._lossy) * int((1 // bound).bit_length()), _SMALLEST_TAIL)
+        cumulative, cost = self._cumulative(int(x // 1), bits, 4)
+        is_slow = not cost.is_affordable or cost.nanoseconds > 5 * _WORTH_BEING_EXACT
+        if is_slow and bound < mpq(1, 10**30):
+            return Enclosure(mpq(0), bound)
+        cost.require(by_span=True)
+        upper = 1 - cumulative.at_least(x)
+        return between(max(upper - cumulative.slack, mpq(0)), min(upper, bound))
+
+    def curve(self, ages: Sequence[mpq]) -> list[mpq]:
+        """P(age > x) at each x, to within about 2^−100. For drawing."""
+        xs = [age - self.parts.constant for age in ages]
+        cumulative = Cumulative(self.parts, max(int(max(xs) // 1), 0), _ACCURACY)
+        cumulative.cost(len(xs)).require(by_span=True)
+        return [1 - cumulative.at_least(x) for x in xs]
+
+    def quantile(self, level: mpq) -> mpq | Enclosure:
+        """The least x with P(age ≤ x) ≥ level. The level may be 1 only if the age is bounded."""
+        if level == 1:
+            return mpq(self.greatest)
+        limit = self.span((1 - level) / 2)
+        bits = _ACCURACY + int(level.denominator.bit_length())
+        bits += sum(int((1 // (1 - x.again)).bit_length()) for x in self._lossy)
+        evaluations = 2 * (limit.bit_length() + len(self.parts.uniforms))
+        cumulative, cost = self._cumulative(limit, bits, evaluations)
+        cost.require(by_span=True)
+        lower, upper = cumulative.reaches(level)
+        if cumulative.slack:
+            lower = cumulative.reaches(level - cumulative.slack)[0]
+        if lower < upper and not self.is_continuous:  # a tie, which only fractions can decide
+            cumulative = Cumulative(self.parts, int(upper), None)
+            if not cumulative.cost(evaluations).is_affordable:
+                raise LimitError(
+                    "the level ties with a probability too long to hold; move it a little"
+                )
+            lower, upper = cumulative.reaches(level)
+        return between(lower + self.parts.constant, upper + self.parts.constant)
+
+    def masses(self, tail: mpq) -> Iterator[tuple[int, mpq]]:
+        """Yield (age, probability) until at most `tail` is left. Refuses at once."""
+        limit = self.span(tail)
+        factor = all_masses(self.parts, limit)
+        if factor.size > 4 * MAX_AGES:  # the span is a generous bound
+            raise too_many()
+        if not factor.cost.is_affordable or factor.size * factor.bits > 4 * MAX_LISTED_BITS:
+            raise too_long()
+        (weights, total, _), listed = factor.make(), []
+        left = total
+        for age in sorted(weights):
+            listed.append((age + self.parts.constant, weights[age]))
+            if (left := left - weights[age]) <= tail * total:
+                break
+        if len(listed) > MAX_AGES:
+            raise too_many()
+        return ((age, mpq(weight, total)) for age, weight in listed)

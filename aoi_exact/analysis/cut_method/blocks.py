@@ -1,0 +1,192 @@
+"""A stretch of stages with widths above 1, by the cheapest route: cuts, walk or formula."""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import accumulate
+from math import gcd, lcm
+
+import numpy as np
+from gmpy2 import mpq, mpz
+
+from aoi_exact.analysis.cut_method.cuts import Plan, cuts, plan
+from aoi_exact.analysis.cut_method.extremes import Extremes, waits_at, worst_waits
+from aoi_exact.analysis.cut_method.masses import Masses, doublings, exact_bits
+from aoi_exact.analysis.cut_method.polynomials import Factor, Terms, multiplication, stored
+from aoi_exact.analysis.cut_method.sums import Sums
+from aoi_exact.analysis.cut_method.walk import Walk
+from aoi_exact.analysis.cut_method.work import SECOND, Cost, big_entry, entry, short_cuts
+from aoi_exact.analysis.three_clocks.closed_form import ClosedForm, as_system
+from aoi_exact.analysis.three_clocks.discounting import EXACT_BITS
+from aoi_exact.chain import Clock
+from aoi_exact.exact.block import dtype_for
+from aoi_exact.exact.interval import ends
+
+_NOT_WORTH_PLANNING = 500_000  # nanoseconds
+_NEVER = 10**18
+_WIDE = 50  # from this width on, three stages take the closed forms
+_ACCURACY = 140  # bits
+
+
+class Block:
+    """The age that the last of these stages samples.
+
+    They have no delays, their offsets lie within their periods, and the two ends lose nothing.
+    Their times are in units of `scale` ticks, and the results are in ticks.
+    """
+
+    def __init__(self, clocks: Sequence[Clock], scale: int) -> None:
+        self.clocks, self.scale = clocks, scale
+        self.lossy = [x for x in clocks if x.p != 1]
+        self.reach = sum(x.period for x in clocks)
+        self._walk, self._plans = Walk(clocks), dict[Cost, Plan]()
+        self._count = self._walk.hyperperiod // clocks[-1].period  # the reads in a hyperperiod
+
+    @cached_property
+    def _closed_form(self) -> ClosedForm | None:
+        if len(self.clocks) != 3 or not short_cuts():
+            return None
+        if cuts([x.period for x in self.clocks])[1].m < _WIDE:
+            return None
+        return ClosedForm(system) if (system := as_system(self.clocks, "read")) else None
+
+    @property
+    def _walk_cost(self) -> Cost:
+        return self._walk.cost if short_cuts() else Cost(_NEVER)
+
+    def _route(self, each: Cost) -> Plan:
+        """Without loss: a plan for the cuts, or if the walk is cheaper, one without jumps."""
+        walk = Plan(self._walk_cost)
+        if walk.cost.nanoseconds < _NOT_WORTH_PLANNING:
+            return walk
+        if each not in self._plans:
+            self._plans[each] = plan(self.clocks, [each] * len(self.clocks))
+        by_cuts = self._plans[each]
+        return by_cuts if by_cuts.cost.is_affordable and by_cuts.cost < walk.cost else walk
+
+    def extreme(self, greatest: bool) -> int:
+        """The least or the greatest age. The block must have no loss."""
+        if form := self._closed_form:
+            return self.scale * int((form.greatest if greatest else form.least) or 0)
+        route = self._route(entry(self.reach))
+        route.cost.require()
+        if route.jumps:
+            age = int(route.run(Extremes.zero(self.reach, greatest)).ages[0])
+        elif greatest:
+            age = max(end for _, end in self._walk.spans) - self.clocks[-1].period
+        else:
+            age = min(first for first, _ in self._walk.spans)
+        return age * self.scale
+
+    def worst_waits(self) -> list[int]:
+        """The wait after each stage on the way to the greatest age. The block must have no loss."""
+        route = self._route(entry(self.reach))
+        route.cost.require()
+        if route.jumps:
+            waits = worst_waits(route, Extremes.zero(self.reach, greatest=True))
+        else:
+            worst = (0, 0)
+            for sampled, _, replaced in self._walk.chunks():
+                i = (replaced - sampled).argmax()
+                worst = max(worst, (int(replaced[i] - sampled[i]), int(replaced[i])))
+            waits = waits_at(self.clocks, worst[1] - self.clocks[-1].period)
+        return [wait * self.scale for wait in waits]
+
+    def _moment_route(self, order: int) -> tuple[Plan, int | None]:
+        """The plan, and the bits to round to if the exact sums would be too long."""
+        if not self.lossy:
+            each = entry(self._count * self.reach**order)
+            return self._route(Cost(each.nanoseconds * order**2, each.bytes * order)), None
+
+        def planned(bits: int, factor: int) -> Plan:
+            each = big_entry(bits + (self._count * self.reach**order).bit_length())
+            passes = 12 + 4 * multiplication(bits, factor) // each.nanoseconds
+            each = Cost(each.nanoseconds * order**2, each.bytes * order)
+            return plan(self.clocks, [each] * len(self.clocks), lambda _: passes)
+
+        widths = (cut.m for cut in cuts([x.period for x in self.clocks]))
+        lengths = [
+            order * m * int((x.again.denominator - 1).bit_length())
+            for x, m in zip(self.clocks, widths, strict=True)
+        ]
+        if sum(lengths) <= EXACT_BITS * order:
+            exact = planned(sum(lengths), min(max(lengths), sum(lengths) - max(lengths)))
+            if exact.cost.is_affordable and exact.cost.nanoseconds < 10 * SECOND:
+                return exact, None
+        bits = _ACCURACY + 2 * int(max(x.again.denominator for x in self.lossy).bit_length())
+        return planned(bits, 0), bits
+
+    def moment_cost(self, second: bool) -> Cost:
+        return Cost() if self._closed_form else self._moment_route(1 + second)[0].cost
+
+    def moment(self, second: bool) -> tuple[mpq, mpq]:
+        """Bounds on the mean, or with `second` on the variance. They are equal if it is exact."""
+        order = 1 + second
+        if form := self._closed_form:
+            lower, upper = ends(form.moment(second))
+        else:
+            route, bits = self._moment_route(order)
+            route.cost.require()
+            low = high = self._summed(route, order, mpz(1) << bits if bits else 1)
+            if bits:
+                high = self._summed(route, order, -(mpz(1) << bits))
+            lower, upper = low[0], high[0]
+            if second:
+                lower, upper = max(low[1] - upper**2, mpq(0)), high[1] - lower**2
+        return lower * self.scale**order, upper * self.scale**order
+
+    def _summed(self, route: Plan, order: int, total: int) -> list[mpq]:
+        """E[age] and E[age²], up to `order`."""
+        if not route.jumps:
+            T, sums = self.clocks[-1].period, [0, 0]
+            for (x, end), times in self._walk.spans.items():
+                n = (end - x) // T
+                sums[0] += times * (n * (x + end - T) // 2)
+                sums[1] += times * (n * x * (end - T) + T * T * ((n - 1) * n * (2 * n - 1) // 6))
+            return [mpq(x, self._count) for x in sums]
+        zero = np.zeros(1, object if self.lossy else dtype_for(2 * self._count * self.reach**order))
+        found = route.run(Sums(total, zero, zero if order == 2 else None, exact=total == 1))
+        return [mpq(int(x[0]), found.total) for x in (found.first, found.second) if x is not None]
+
+    def factor(self, limit: int, bits: int | None) -> Factor:
+        """The masses up to `limit` ticks: exact, or rounded down to `bits`."""
+        limit //= self.scale
+        if not any(x.again for x in self.lossy):
+            limit = min(limit, 2 * self.reach)
+        periods = [x.period for x in self.clocks]
+        steps = [gcd(periods[0], later) for later in accumulate(reversed(periods), lcm)][::-1]
+        length = self._count.bit_length()
+        if self.lossy:
+            length += bits or sum(exact_bits(x, limit) for x in self.lossy)
+        each = big_entry(length) if self.lossy else entry(self._count)
+        entries = [
+            Cost(60 + (limit // step + 1) * each.nanoseconds, (limit // step + 3) * each.bytes)
+            for step in steps
+        ]
+        per_doubling = 5 + 2 * multiplication(length, length) // each.nanoseconds
+        route = plan(self.clocks, entries, lambda x: per_doubling * (doublings(x, limit) + 2))
+        size = limit // steps[-1] + 1
+        if not self.lossy and (not route.cost.is_affordable or self._walk_cost < route.cost):
+            route = Plan(self._walk_cost)
+
+        def make() -> Terms:
+            if not route.jumps:
+                return self._walked_terms(range(0, limit + 1, steps[-1]))
+            zero = Masses.zero(periods[0], limit, bits, self.reach, self._count)
+            return route.run(zero).terms(self.scale)
+
+        return Factor(
+            steps[-1] * self.scale, size, length, route.cost.then(stored(size, length)), make
+        )
+
+    def _walked_terms(self, lattice: range) -> Terms:
+        T, weights = self.clocks[-1].period, Counter[int]()
+        for (first, end), times in self._walk.spans.items():
+            weights[first] += times
+            weights[end] -= times
+        residue = next(iter(weights)) % lattice.step
+        ages = range(residue, lattice.stop, lattice.step)
+        for age in ages:
+            weights[age] += weights[age - T]
+        found = {age * self.scale: weights[age] for age in ages if weights[age]}
+        return Terms(found, self._count)

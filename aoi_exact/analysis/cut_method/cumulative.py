@@ -1,0 +1,174 @@
+"""P(age ≤ x) for a sum of independent parts, and its inverse.
+
+The parts on a lattice are multiplied out. The uniform waits are not, and nor is the longest window,
+so a period such as 33333 µs among whole milliseconds costs nothing. With Σ e_s·z^s the product of
+the rest and of 1 − z^T for each of these,
+
+    P(age ≤ x) = Σ_s e_s·φ(x − s) / divisor,
+
+where φ is 0 below 0, and is the window's and the uniforms' CDF as if each went on for ever.
+"""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cached_property
+from math import comb, factorial, gcd, prod
+from typing import Any
+
+from gmpy2 import mpq
+
+from aoi_exact.analysis.cut_method.masses import Masses, doublings, exact_bits
+from aoi_exact.analysis.cut_method.parts import Parts
+from aoi_exact.analysis.cut_method.polynomials import Factor, Terms, multiplication, product, stored
+from aoi_exact.analysis.cut_method.work import Cost, big_entry
+from aoi_exact.analysis.three_clocks.one_index import least
+from aoi_exact.chain import Clock
+
+_ROOT_BITS = 140
+
+
+def _window(u: int, W: int, limit: int) -> Factor:
+    size, bits = min(W, limit // u + 1), W.bit_length()
+    ages = range(0, size * u, u)
+    return Factor(u, size, bits, stored(size, 0), lambda: Terms(dict.fromkeys(ages, 1), W))
+
+
+def _loss(clock: Clock, limit: int, bits: int | None) -> Factor:
+    T = clock.period
+    limit = limit if clock.again else min(limit, T)
+    size, length = limit // T + 1, bits or exact_bits(clock, limit)
+    each = 5 * big_entry(length).nanoseconds + 2 * multiplication(length, length)
+    cost = Cost(size * each * (doublings(clock, limit) + 2)).then(stored(size, length))
+    return Factor(
+        T, size, length, cost, lambda: Masses.zero(T, limit, bits, T, 1).after_loss(clock).terms()
+    )
+
+
+def _factors(
+    parts: Parts, windows: list[tuple[int, int]], limit: int, bits: int | None
+) -> list[Factor]:
+    return [
+        *(_window(u, W, limit) for u, W in windows),
+        *(_loss(clock, limit, bits) for clock in parts.losses.values()),
+        *(block.factor(limit, bits) for block in parts.blocks.values()),
+    ]
+
+
+def lattice(parts: Parts) -> int:
+    """A step that divides the difference of any two ages, or of the ends of their intervals."""
+    steps = [u for u, _ in parts.windows.values()] + [x.period for x in parts.losses.values()]
+    steps += [x.scale * gcd(x.clocks[0].period, x.clocks[-1].period) for x in parts.blocks.values()]
+    return gcd(*steps, *parts.uniforms.values()) or 1
+
+
+def all_masses(parts: Parts, limit: int) -> Factor:
+    """The exact masses, less the constant. With uniform waits, those of intervals one step long."""
+    step, m = lattice(parts), len(parts.uniforms)
+    windows = [*parts.windows.values(), *((step, T // step) for T in parts.uniforms.values())]
+
+    def eulerian() -> Terms:
+        """Where a sum of m waits that are uniform on [0, step) falls."""
+        signs = [(-1) ** j * comb(m + 1, j) for j in range(m)]
+        counts = (sum(signs[j] * (i + 1 - j) ** m for j in range(i + 1)) for i in range(m))
+        return Terms({i * step: n for i, n in enumerate(counts)}, factorial(m))
+
+    factors = _factors(parts, windows, limit, None)
+    if m > 1:
+        factors.append(Factor(step, m, factorial(m).bit_length(), Cost(m**3 * 20), eulerian))
+    return product(factors, limit, None)
+
+
+class Cumulative:
+    """The CDF of the age less its constant, up to `limit`: exact, or from masses of `bits` bits.
+
+    Nothing is computed until a value is asked for, and `cost` predicts that.
+    """
+
+    def __init__(self, parts: Parts, limit: int, bits: int | None) -> None:
+        self.limit, self.is_exact = limit, bits is None
+        windows = sorted(parts.windows.values(), key=lambda window: window[1])
+        self._lengths = list(parts.uniforms.values())
+        self._m = m = len(self._lengths)
+        self._divisor = factorial(m) * prod(self._lengths)
+        if m <= 1:
+            self._u, W = windows.pop() if windows else (lattice(parts), 1)
+            self._lengths.append(self._u * W)
+            self._divisor *= W
+        self._rest = product(_factors(parts, windows, limit, bits), limit, bits)
+
+    def cost(self, evaluations: int) -> Cost:
+        size, step = self._rest.size, self._rest.step if self._rest.size > 1 else 0
+        cost, bits = self._rest.cost, self._rest.bits + self._m
+        for T in sorted(set(self._lengths)):
+            step = gcd(step, T)
+            size = min(size * (self._lengths.count(T) + 1), self.limit // step + 1)
+            cost = cost.then(stored(size * self._lengths.count(T), bits)._replace(bytes=0))
+        power = self._m * self.limit.bit_length()
+        each = 400 + multiplication(bits, power) + multiplication(power, power)
+        return cost.then(stored(size, bits)).then(Cost(size * each * evaluations))
+
+    @cached_property
+    def _signed(self) -> tuple[list[tuple[int, int]], mpq, mpq]:
+        """The pairs (s, e_s) in order, the whole divisor, and the slack."""
+        weights, total, slack = self._rest.make()
+        for T in self._lengths:
+            before, weights = weights, defaultdict(int, weights)
+            for s, e in before.items():
+                if s + T <= self.limit:
+                    weights[s + T] -= e
+        return sorted(x for x in weights.items() if x[1]), mpq(total * self._divisor), slack
+
+    @property
+    def slack(self) -> mpq:
+        """How far the CDF can lie above `at_least`."""
+        return self._signed[2]
+
+    def _distances(self, x: Any) -> Iterator[tuple[Any, int]]:
+        terms = self._signed[0]
+        return ((x - s, e) for s, e in terms[: bisect_right(terms, x, key=lambda term: term[0])])
+
+    def at_least(self, x: int | mpq) -> mpq:
+        """P(age ≤ x) if this is exact, and otherwise a lower bound."""
+        x, m = int(x) if x.denominator == 1 else x, self._m
+        if m > 1:
+            return sum(e * y**m for y, e in self._distances(x)) / self._signed[1]
+        u, total = self._u, 0
+        for y, e in self._distances(x):
+            n = y // u + 1
+            total += e * (n * y - u * (n * (n - 1) // 2) if m else n)
+        return total / self._signed[1]
+
+    def reaches(self, level: mpq) -> tuple[mpq, mpq]:
+        """Bounds on the least x with `at_least(x)` ≥ level. They differ only for a root."""
+        end = least(lambda x: self.at_least(x) >= level, -1, self.limit)
+        if not self._m or (after := self.at_least(end)) == level:
+            return mpq(end), mpq(end)
+        if self._m == 1:
+            x = end - (after - level) / (after - self.at_least(end - 1))
+            return x, x
+        m, sums = self._m, [0] * (self._m + 1)
+        for y, e in self._distances(end - 1):
+            for power in range(m + 1):
+                sums[power], e = sums[power] + e, e * y
+        coefficients = [comb(m, power) * x for power, x in enumerate(sums)]
+        lower, upper = _root(coefficients, level * self._signed[1])
+        return end - 1 + lower, end - 1 + upper
+
+
+def _root(coefficients: list[int], target: mpq) -> tuple[mpq, mpq]:
+    """Where a polynomial that rises on [0, 1] meets the target. Its highest power comes first."""
+
+    def excess(top: int, bottom: int) -> int:
+        value, scale = 0, 1
+        for coefficient in coefficients:
+            value, scale = value * top + coefficient * scale, scale * bottom
+        return int(value * bottom * target.denominator - scale * target.numerator)
+
+    one = 1 << _ROOT_BITS
+    top = least(lambda top: excess(top, one) >= 0, 0, one)
+    simple = Fraction(top, one).limit_denominator(1 << _ROOT_BITS // 2 - 2)
+    if not excess(*simple.as_integer_ratio()):
+        return mpq(simple), mpq(simple)
+    return mpq(top - 1, one), mpq(top, one)

@@ -1,0 +1,111 @@
+"""The sums of the ages and of their squares in each class, as a value for the cut method."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from aoi_exact.analysis.cut_method.cuts import Array, turns
+from aoi_exact.analysis.cut_method.work import tracked
+from aoi_exact.chain import Clock
+
+_BETWEEN_REPORTS = 50_000
+
+
+class Channel(NamedTuple):
+    """p = a/b and again = c/d, for integers or for polynomials in p."""
+
+    a: Any
+    b: Any
+    c: Any
+    d: Any
+
+    @classmethod
+    def of(cls, clock: Clock) -> "Channel":
+        return cls(*clock.p.as_integer_ratio(), *clock.again.as_integer_ratio())
+
+
+@dataclass(frozen=True)
+class Sums:
+    """E[age] = first/total and, if it is wanted, E[age²] = second/total.
+
+    Unless `exact`, loss rounds the sums down. So they bound the moments from below if `total` is
+    positive, and from above if it is negative.
+    """
+
+    total: Any
+    first: Array
+    second: Array | None
+    exact: bool = True
+    channel: Callable[[Clock], Channel] = Channel.of
+
+    def _each(self, change: Callable[[Array], Array], total: Any) -> "Sums":
+        second = None if self.second is None else change(self.second)
+        return Sums(total, change(self.first), second, self.exact, self.channel)
+
+    def moved(self, move: Callable[[Array], Array]) -> "Sums":
+        return self._each(move, self.total)
+
+    def plus(self, time: int | Array) -> "Sums":
+        time = np.atleast_1d(np.asarray(time, self.first.dtype))
+        first = self.first + time * _boxed(self.total, self.first.dtype)
+        second = None if self.second is None else self.second + time * (self.first + first)
+        return Sums(self.total, first, second, self.exact, self.channel)
+
+    def union(self, other: "Sums") -> "Sums":
+        second = None if self.second is None else self.second + other.second
+        total = self.total + other.total
+        return Sums(total, self.first + other.first, second, self.exact, self.channel)
+
+    def folded(self, width: int) -> "Sums":
+        total = self.total * (len(self.first) // width)
+        return self._each(lambda x: turns(x, width).sum(axis=0, dtype=x.dtype), total)
+
+    def after_loss(self, clock: Clock) -> "Sums":
+        """F′ = p·F + (1 − p)·B, where B(j) = (1 − again)·F(j − 1) + again·B(j − 1) + T.
+
+        B is the age given that job j's output was lost. Each line clears its denominators.
+        """
+        (a, b, c, d), T, m = self.channel(clock), clock.period, len(self.first)
+        factor = d**m - c**m if self.exact else 1
+
+        def discounted(terms: Array) -> Array:
+            """factor·Σ_l again^l·terms(j − l), round the circle."""
+            lift, value = d**m if self.exact else 1, 0
+            for term in _in_turn(terms):
+                value = term * lift + c * value // d
+            if not self.exact:
+                value = value * d**m // (d**m - c**m)
+            sums = np.empty_like(terms)
+            for j, term in enumerate(_in_turn(terms)):
+                sums[j] = value = term * factor + c * value // d
+            return sums
+
+        def mixed(kept: Array, lost: Array, scale: Any) -> Any:
+            return kept * _boxed(a * scale) + lost * _boxed(b - a)
+
+        scale = d * factor
+        lost = discounted(np.roll(self.first, 1, 0) * _boxed(d - c) + _boxed(d * T * self.total))
+        first = mixed(self.first, lost, scale)
+        if self.second is None:
+            return replace(self, total=self.total * b * scale, first=first)
+        squares = np.roll(self.second, 1, 0) * ((d - c) * factor) + lost * (2 * T)
+        second = mixed(
+            self.second, discounted(squares - T * T * scale * self.total), scale * factor
+        )
+        total = self.total * b * scale * factor
+        return replace(self, total=total, first=first * factor, second=second)
+
+
+def _in_turn(terms: Array) -> Iterator[Any]:
+    """A wide circle takes seconds, so progress is told on the way."""
+    for start in tracked("losses", range(0, len(terms), _BETWEEN_REPORTS)):
+        yield from terms[start : start + _BETWEEN_REPORTS]
+
+
+def _boxed(value: Any, dtype: Any = object) -> Array:
+    """An array of one entry. NumPy would take a polynomial for a mapping."""
+    box = np.empty(1, dtype)
+    box[0] = value
+    return box

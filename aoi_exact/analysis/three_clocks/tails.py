@@ -1,0 +1,129 @@
+"""P(age > x), and quantiles decided exactly. All times are in ticks."""
+
+from typing import Any
+
+from gmpy2 import mpq
+
+from aoi_exact.analysis.three_clocks.discounting import EXACT_BITS, MAX_ROWS, Discounting, Effort
+from aoi_exact.analysis.three_clocks.one_index import least, next_after
+from aoi_exact.errors import LimitError
+from aoi_exact.exact.interval import Enclosure, least_power
+
+_CHEAP_BITS = 512
+_MAX_TIE_STEPS = 5_000
+_MAX_TIE_BITS = 1 << 20
+
+
+class Tail:
+    """The event age > x. Rows before `first` have no such age, and rows after `last` only such."""
+
+    def __init__(self, discounting: Discounting, x: int) -> None:
+        self.discounting, self.form, self.x = discounting, discounting.form, x
+        self.first = (x - self.form.C - self.form.Bp) // self.form.Np
+        self.last = (x - self.form.C) // self.form.Np
+
+    def share(self, l: int) -> mpq:
+        """P(age > x) given l. It does not fall as l grows."""
+        return 1 - mpq(self.form.count(self.x, l), self.form.size)
+
+    def _from_row(self, lead: int, q: Any, effort: Effort) -> Any:
+        """P(age > x)/q^lead, where no row before `lead` contributes."""
+        form, p = self.form, self.discounting.p
+        total = q ** (self.last + 1 - lead)
+        for l in {self.first, self.last}:
+            if l >= lead:
+                total = total + q ** (l - lead) * (p * self.share(l))
+        start = max(self.first + 1, lead)
+        if (count := self.last - start) > 0:
+            # Between the two edges the share is linear in l and in the row's sum of f.
+            per_f, Q = mpq(1, form.M * form.Bp), q**count
+            middle = (
+                (1 - Q) * (self.share(start) - form.row_sum(start) * per_f)
+                + (q * (1 - Q) / p - Q * count) * mpq(form.Np, form.Bp)
+                + self.discounting.window(start, count, q, effort) * (p * per_f)
+            )
+            total = total + middle * q ** (start - lead)
+        return total
+
+    def exact(self) -> mpq:
+        q, lead = self.discounting.q, max(self.first, 0)
+        if not q or self.last < 0:
+            return self.share(0)
+        return q**lead * self._from_row(lead, q, Effort())
+
+    def probability(self, effort: Effort | None = None) -> mpq | Enclosure:
+        """The exact value if it is short enough and no effort is set, or else an enclosure."""
+        discounting = self.discounting
+        if not discounting.q or self.last < 0 or (not effort and discounting.is_exact(self.last)):
+            return self.exact()
+        if self.share(0) == 1:
+            return mpq(1)
+        effort = effort or Effort()
+        lead = least(lambda l: self.share(l) > 0, max(self.first - 1, -1), self.last + 1)
+        rest = self._from_row(lead, discounting.q_interval(effort), effort)
+        accuracy = effort.accuracy
+        while True:  # q^lead can be tiny, and then needs more bits than the rest
+            power = discounting.q_interval(Effort(accuracy=accuracy)) ** lead
+            is_tight = (power.high - power.low) << effort.accuracy < power.low
+            if is_tight or accuracy > EXACT_BITS // 4:
+                break
+            accuracy *= 4
+        return Enclosure(max(rest.lower, 0) * power.lower, min(rest.upper * power.upper, mpq(1)))
+
+    def exceeds(self, target: mpq) -> bool:
+        """Decide P(age > x) > target, for 0 < target < 1, with as little work as will do."""
+        if self.discounting.bits(self.last) <= _CHEAP_BITS:
+            return bool(self.exact() > target)
+        bits = 48 + (self.form.size // target).bit_length()
+        efforts = [Effort(rows, bits) for rows in (0, 64, 2048, MAX_ROWS, 4 * MAX_ROWS)]
+        efforts.append(Effort(2048, bits + min(256 + 2 * target.denominator.bit_length(), 16384)))
+        lead = max(self.first, 0)
+        for effort in efforts:
+            q = self.discounting.q_interval(effort)
+            gap = q**lead * self._from_row(lead, q, effort) - target
+            if gap.low > 0 or gap.high <= 0:
+                return bool(gap.low > 0)
+        return self._break_tie(target)
+
+    def _break_tie(self, target: mpq) -> bool:
+        """Take the terms of P(age > x) = Σ (share(l) − share(l − 1))·q^l off the target, exactly.
+
+        No term is negative, and `rest` is what the later terms must exceed, in units of q^l.
+        """
+        q, l, share = self.discounting.q, 0, self.share(0)
+        rest, seen = target - share, dict[tuple[int, mpq], int]()
+        for _ in range(_MAX_TIE_STEPS):
+            if share == 1 or rest <= 0:
+                return bool(rest < 0 or share < 1)
+            gap = self._next_rise(l, share) - l
+            if least_power(q, rest / (1 - share)) <= gap:
+                return False
+            if self.discounting.bits(gap) + rest.denominator.bit_length() > _MAX_TIE_BITS:
+                break
+            l += gap
+            rest = rest / q**gap - (self.share(l) - share)
+            if self.first < l < self.last and rest.denominator.bit_length() < _CHEAP_BITS * 4:
+                # Here the terms repeat every L rows, so a state that returns will keep returning.
+                cycle = l - seen.setdefault((l % self.form.L, rest), l)
+                l += (self.last - 1 - l) // cycle * cycle if cycle else 0
+            share = self.share(l)
+        raise LimitError(
+            "this quantile is past the limit of work for an exact decision; "
+            "ask for the miss probability at a deadline, which comes as an enclosure"
+        )
+
+    def _next_rise(self, l: int, share: mpq) -> int:
+        return next_after(lambda later: self.share(later) > share, l)
+
+
+def quantile(discounting: Discounting, level: mpq) -> int:
+    """The least x with P(age ≤ x) ≥ level. Under loss the level must be below 1."""
+    form = discounting.form
+    if not discounting.q:
+        return form.ranked(int(-(-level * form.size // 1)))
+    l = least_power(discounting.q, 1 - level) - 1  # the rows up to l hold the level; fewer do not
+    return form.least_age(
+        lambda x: not Tail(discounting, x).exceeds(1 - level),
+        form.C + l * form.Np - 1,
+        form.max_bound(l),
+    )

@@ -1,0 +1,141 @@
+"""aoi-exact chain"""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from aoi_exact.analysis.cut_method.work import watched
+from aoi_exact.analysis.of_chain import DEFAULT_WINDOW
+from aoi_exact.analysis.statistics import analyze
+from aoi_exact.cli import asking, options
+from aoi_exact.cli.given import (
+    At,
+    GivenChain,
+    Input,
+    Let,
+    Only,
+    Stages,
+    Unit,
+    given_chains,
+)
+from aoi_exact.cli.options import refuse, text_option
+from aoi_exact.cli.output import print_json, progress_bar
+from aoi_exact.errors import InputError, blame, quoted
+from aoi_exact.files import check_target
+from aoi_exact.reports.chain_table import write_chains
+from aoi_exact.reports.documents import document
+from aoi_exact.reports.results import Report, Request, chain_report
+from aoi_exact.reports.table import refuse_overwriting
+from aoi_exact.tables.reading import Options
+
+
+@options.with_table_flags
+def chain(
+    stages: Stages = None,
+    *,
+    let: Let = False,
+    unit: Unit = None,
+    at: At = None,
+    free_running: asking.FreeRunning = False,
+    quantile: asking.Quantile = None,
+    deadline: options.Deadline = None,
+    runs: Annotated[
+        bool, typer.Option("--runs", help="Add the throughput and the runs past the deadline.")
+    ] = False,
+    window: Annotated[
+        int | None, typer.Option(min=1, help="Count misses in this many jobs. Default 10.")
+    ] = None,
+    symbolic: Annotated[
+        bool, typer.Option("--symbolic", help="Add the mean as a formula in each stage's p.")
+    ] = False,
+    distribution: asking.Distribution = False,
+    tail: asking.Tail = None,
+    ages: asking.Ages = None,
+    plot: asking.Plot = None,
+    timeline: Annotated[Path | None, text_option("FILE", "Draw the worst case.")] = None,
+    input: Input = None,
+    only: Only = None,
+    output: asking.Output = None,
+    decimals_only: asking.DecimalsOnly = False,
+    reading: Options,
+    as_json: options.Json = False,
+) -> None:
+    """Give the exact age and reaction time of a chain of any length."""
+    request = asking.request_from(quantile, deadline, distribution, tail, ages)
+    if runs:
+        refuse(
+            "does not go with --runs, which takes the age at any instant",
+            at=at not in (None, "any"),
+        )
+        at, request = "any", replace(request, window=window or DEFAULT_WINDOW)
+    else:
+        refuse("goes with --runs", window=window)
+    if output is None:
+        refuse("goes with --output", decimals_only=decimals_only)
+    elif not distribution:
+        refuse("has no place in a table", symbolic=symbolic, ages=ages)
+    check_target(output, workbook=True)
+    refuse_overwriting(input, output)
+    asking.check_plots(plot, timeline, beside=output)
+    request, at = replace(request, formula=symbolic), at or "read"
+    given = given_chains(stages, input, only, reading, let, unit)
+    if plot or timeline or (output and distribution):
+        if len(first := list(islice(given, 2))) > 1:
+            raise InputError("a plot or a listing is of one chain; choose it with --chain NAME")
+        given = iter(first)
+    complaints, last = list[str](), None
+
+    def reports() -> Iterator[Report]:
+        nonlocal last
+        for one in given:
+            yield (last := _report(one, request, at, free_running))
+            complaints.extend(asking.complaints(last))
+
+    if output and not distribution:
+        found = list(reports()) if as_json else reports()
+        write_chains(output, found, decimals_only)
+        if as_json:
+            _answer(iter(found), input is not None, as_json, None, False)
+    else:
+        _answer(reports(), input is not None, as_json, output, decimals_only)
+    if last:
+        asking.draw(last, request, plot, timeline)
+    asking.end_with(complaints)
+
+
+def _report(given: GivenChain, request: Request, at: str, free_running: bool) -> Report:
+    if given.deadline is not None:
+        if request.deadline is not None:
+            logging.getLogger(__name__).warning(
+                "chain %s keeps its own deadline in place of --deadline", quoted(given.name)
+            )
+        request = replace(request, deadline=given.deadline)
+    subject = given.chain.free_running() if free_running else given.chain
+    deadline_at = None if given.deadline is None else given.deadline_at
+    with progress_bar() as progress, watched(progress):
+        age = analyze(subject, at)
+        if given.name is None:
+            return chain_report(age, request, given.offsets_given)
+        with blame(f"chain {quoted(given.name)}"):
+            return chain_report(age, request, given.offsets_given, given.name, deadline_at)
+
+
+def _answer(
+    reports: Iterator[Report], several: bool, as_json: bool, output: Path | None, decimals: bool
+) -> None:
+    if several and as_json:
+        results = []
+        for report in reports:
+            asking.save_listing(report, output, decimals)
+            results.append(document(report))
+        print_json({"results": results})
+        return
+    for number, report in enumerate(reports):
+        if number:
+            print()
+        asking.answer(report, as_json, output, decimals)

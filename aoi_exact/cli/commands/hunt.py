@@ -1,0 +1,194 @@
+"""aoi-exact hunt"""
+
+import shlex
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from aoi_exact.analysis.statistics import analyze
+from aoi_exact.cli.options import Json, refuse, text_option
+from aoi_exact.cli.output import (
+    analyze_command,
+    assignments,
+    print_json,
+    progress_bar,
+    without_defaults,
+)
+from aoi_exact.conformance.claimed import DEFAULT_LEVEL, Tolerance
+from aoi_exact.errors import InputError
+from aoi_exact.reports.columns import print_columns
+from aoi_exact.system import System
+
+if TYPE_CHECKING:
+    from aoi_exact.hunt import Search
+
+#: A search, and the JSON keys that the command adds to it.
+_Outcome = tuple["Search", dict[str, Any]]
+
+
+def hunt(
+    expression: Annotated[
+        str | None, typer.Argument(help="""A conjecture, such as "mean <= (B' + N' - n)/2".""")
+    ] = None,
+    claim: Annotated[str | None, text_option("ID", "Search a built-in claim instead.")] = None,
+    program: Annotated[str | None, text_option("COMMAND", "Test a program instead.")] = None,
+    model: Annotated[
+        str | None,
+        text_option(
+            "NAME",
+            "basic, extended, general, or for a program chain. Default: the least that varies each "
+            "name.",
+        ),
+    ] = None,
+    assume: Annotated[
+        list[str] | None, text_option("EXPR", "Narrow the space. Repeatable.")
+    ] = None,
+    max_period: Annotated[
+        int | None,
+        typer.Option(help="The largest period. Default 300; 21 if exhaustive; 20 in chains."),
+    ] = None,
+    examples: Annotated[
+        int | None, typer.Option(help="How many different examples to try. Default 1000.")
+    ] = None,
+    seed: Annotated[
+        int | None, typer.Option(help="The same seed repeats the same search. Default 0.")
+    ] = None,
+    exhaustive: Annotated[
+        bool, typer.Option("--exhaustive", help="Decide every system of a finite space.")
+    ] = False,
+    jobs: Annotated[
+        int | None, typer.Option(help="Processes for --exhaustive. Default: all cores.")
+    ] = None,
+    checkpoint: Annotated[
+        Path | None, text_option("FILE", "Save --exhaustive here, and resume from here.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, text_option("ADDRESS", "Run --exhaustive on this Dask cluster.")
+    ] = None,
+    tolerance: Annotated[
+        str | None, text_option("NUMBER", "For a program's decimals: 1e-9, or relative as 1e-7%.")
+    ] = None,
+    timeout: Annotated[float | None, typer.Option(help="Seconds for a reply. Default 5.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Search for a counterexample to a statement or a program."""
+    from aoi_exact.hunt.search import DEFAULT_EXAMPLES
+
+    if [expression, claim, program].count(None) != 2:
+        raise InputError("give one of: an expression, --claim ID, --program COMMAND")
+    if program is None:
+        refuse("goes with --program", tolerance=tolerance, timeout=timeout)
+        refuse("chain goes with --program; an expression is about a system", model=model == "chain")
+    if claim is not None:
+        refuse("does not go with --claim", model=model, assume=assume, max_period=max_period)
+        refuse("does not go with --claim; verify enumerates a claim", exhaustive=exhaustive)
+    if program is not None:
+        refuse("does not go with --program", exhaustive=exhaustive)
+    if scheduler is not None:
+        refuse("counts local processes, so it does not go with --scheduler", jobs=jobs)
+    running = {"jobs": jobs, "checkpoint": checkpoint, "scheduler": scheduler}
+    if exhaustive:
+        refuse("does not go with --exhaustive", examples=examples, seed=seed)
+        how: dict[str, Any] = running | {"exhaustive": True}
+    else:
+        refuse("goes with --exhaustive", **running)
+        how = {"examples": DEFAULT_EXAMPLES if examples is None else examples, "seed": seed or 0}
+    if claim is not None:
+        result, more = _claim(claim, how)
+    elif program is not None:
+        result, more = _program(program, tolerance, timeout, model, assume or [], max_period, how)
+    else:
+        result, more = _expression(expression or "", model, assume or [], max_period, how)
+    if as_json:
+        print_json(asdict(result) | more)
+    else:
+        _print_search(result, more)
+    if result.counterexample:
+        raise typer.Exit(1)
+
+
+def _claim(id: str, how: dict[str, Any]) -> _Outcome:
+    from aoi_exact.hunt.claims import hunt_claim, system_of
+
+    result = hunt_claim(id, **how)
+    case = result.counterexample and system_of(id, result.counterexample)
+    return result, {"command": analyze_command(case) if case else None}
+
+
+def _program(
+    command: str,
+    tolerance: str | None,
+    timeout: float | None,
+    model: str | None,
+    assume: list[str],
+    max_period: int | None,
+    how: dict[str, Any],
+) -> _Outcome:
+    from aoi_exact.conformance.program.protocol import (
+        DEFAULT_CHAIN_PERIOD,
+        chain_command,
+        hunt_program,
+    )
+    from aoi_exact.hunt.models import chosen_model
+    from aoi_exact.hunt.search import DEFAULT_MAX_PERIOD
+
+    if model == "chain":
+        refuse("does not go with --model chain; reply {} to skip a chain", assume=assume)
+    else:
+        model = chosen_model(model, assume)
+    if max_period is None:
+        max_period = DEFAULT_CHAIN_PERIOD if model == "chain" else DEFAULT_MAX_PERIOD
+    seconds = 5 if timeout is None else timeout
+    outcome = hunt_program(
+        command, Tolerance.read(tolerance), seconds, model, assume, max_period=max_period, **how
+    )
+    again = None
+    if (example := outcome.search.counterexample) and model == "chain":
+        again = shlex.join(["aoi-exact", "chain", *chain_command(example)])
+    elif example:
+        again = analyze_command(example.parameters)
+    more = {"compared": outcome.compared, "fault": outcome.fault, "notes": outcome.notes}
+    return outcome.search, more | {"command": again}
+
+
+def _expression(
+    text: str, model: str | None, assume: list[str], max_period: int | None, how: dict[str, Any]
+) -> _Outcome:
+    from aoi_exact.hunt import hunt
+    from aoi_exact.hunt.expression import analyze_flags
+
+    with progress_bar(wanted="exhaustive" in how) as progress:
+        result = hunt(
+            text, model=model, assume=assume, max_period=max_period, progress=progress, **how
+        )
+    if result.counterexample is None:
+        return result, {"command": None}
+    case: dict[str, Any] = result.counterexample.parameters
+    flags = analyze_flags(text, analyze(System(**case)))
+    return result, {"command": analyze_command(case, *flags)}
+
+
+def _print_search(result: "Search", more: dict[str, Any]) -> None:
+    example = result.counterexample
+    if more.get("fault"):
+        print(f"The program {more['fault']}\nThat was after {result.examples:,} answers, at:")
+    else:
+        where = result.space if result.exhaustive else f"{result.space}, seed {result.seed}"
+        print(f"{str(result).capitalize()} ({where}){':' if example else '.'}")
+    if example:
+        print(f"  {assignments(without_defaults(example.parameters))}")
+        print_columns([[name, "=", value] for name, value in example.values.items()], "  ")
+    if more["command"]:
+        print(f"See it with: {more['command']}")
+    if more.get("compared"):
+        print(f"Compared: {', '.join(more['compared'])}.")
+        if "trace" in more["compared"]:
+            print(f"All traces together have a level of false alarms of {DEFAULT_LEVEL}.")
+    for note in more.get("notes", ()):
+        print(note)
+    if result.excluded:
+        print(f"Not counted: {result.excluded:,} excluded by the assumptions.")
+    for reason, count in result.undefined.items():
+        print(f"Not counted: {count:,} undefined ({reason}).")

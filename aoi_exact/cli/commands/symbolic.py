@@ -1,0 +1,89 @@
+"""aoi-exact symbolic"""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from aoi_exact.analysis import formulas
+from aoi_exact.analysis.statistics import analyze
+from aoi_exact.chain import Chain
+from aoi_exact.cli import options
+from aoi_exact.cli.asking import check_plots
+from aoi_exact.cli.given import (
+    At,
+    Let,
+    Stages,
+    typed_chain,
+)
+from aoi_exact.cli.options import refuse, text_option
+from aoi_exact.cli.output import print_json
+from aoi_exact.reports.columns import print_columns
+from aoi_exact.reports.values import Value, exact_text
+from aoi_exact.system import System
+
+_LATEX_NAMES = {
+    "mean": r"\mathrm{E}[\alpha]",
+    "variance": r"\mathrm{Var}[\alpha]",
+    "miss_probability": r"\Pr[\alpha > \mathrm{deadline}]",
+}
+
+
+@options.with_system_flags
+def symbolic(
+    flags: dict[str, str],
+    stages: Stages = None,
+    let: Let = False,
+    at: At = None,
+    deadline: options.Deadline = None,
+    latex: Annotated[bool, typer.Option("--latex", help="Write the formulas in LaTeX.")] = False,
+    plot: Annotated[Path | None, text_option("FILE", "Draw the mean against p.")] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Give a system's statistics as formulas in p, or a chain's mean."""
+    import sympy
+
+    check_plots(plot)
+    subject: System | Chain
+    at_p: dict[str, Value]
+    if stages:
+        unit = flags.pop("unit", None)
+        refuse("is for a system, not for stages", deadline=deadline, **flags)
+        subject = typed_chain(stages, let, unit).chain
+        found, at_p = {"mean": formulas.symbolic(subject, at or "read").mean}, {}
+    else:
+        refuse("goes with stages", let=let, at=at)
+        subject = options.system_from(flags)
+        found, at_p = _of_system(subject, deadline, "p" in flags)
+    texts = {name: formulas.readable(formula) for name, formula in found.items()}
+    in_latex = {name: sympy.latex(formula) for name, formula in found.items() if latex}
+    if plot is not None:
+        from aoi_exact import plots
+
+        plots.save(plots.mean_against_p(subject, at=at or "read"), plot)
+    if as_json:
+        extras = {"latex": in_latex or None, "at_p": at_p or None}
+        print_json({"unit": subject.unit, "miss_probability": None} | texts | extras)
+        return
+    for name, text in (in_latex or texts).items():
+        print(f"{_LATEX_NAMES[name] if latex else name} = {text}")
+    lead = "% " if latex else ""  # what is no formula is a comment
+    if isinstance(subject, System):
+        print_columns([[f"{x} at p = {subject.p}", exact_text(y)] for x, y in at_p.items()], lead)
+    if subject.unit:
+        variance = f", and the variance in {subject.unit}²" if "variance" in found else ""
+        print(f"{lead}The mean is in {subject.unit}{variance}.")
+
+
+def _of_system(
+    system: System, deadline: str | None, has_p: bool
+) -> tuple[dict[str, Any], dict[str, Value]]:
+    """The formulas, and their values at the system's p if one was given."""
+    in_p, age = formulas.symbolic(system), analyze(system)
+    miss = {} if deadline is None else {"miss_probability": in_p.miss_probability(deadline)}
+    variance = in_p.variance  # before the mean, as it is the first to pass the limit
+    found = {"mean": in_p.mean, "variance": variance} | miss
+    if not has_p:
+        return found, {}
+    at_p = {"mean": age.mean, "variance": age.variance}
+    return found, at_p | {name: age.miss_probability(deadline) for name in miss}

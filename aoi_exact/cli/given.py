@@ -1,0 +1,76 @@
+"""How the commands that take chains are given them."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, NamedTuple
+
+import typer
+from gmpy2 import mpq
+
+from aoi_exact.chain import Chain
+from aoi_exact.cli.options import refuse, refuse_table_flags, text_option
+from aoi_exact.errors import InputError, quoted, suggestion
+from aoi_exact.tables.reading import Options
+from aoi_exact.tables.subjects.stages import read_chains
+
+Stages = Annotated[
+    list[str] | None,
+    typer.Argument(
+        metavar="STAGE",
+        help="From the sensor on: a period, then any of :offset= :delay= :p= :loss= :burst= "
+        ":name= :free. For example: 30Hz:delay=5ms 10ms:p=95% 20ms:offset=2ms",
+        show_default=False,
+    ),
+]
+Let = Annotated[bool, typer.Option("--let", help="Make each missing delay the period.")]
+Unit = Annotated[
+    str | None, text_option("NAME", "Of the results, and of the times if none has a unit.")
+]
+Input = Annotated[
+    Path | None, text_option("PATH", "A table of stages, JSON with tasks, or a TORO folder.")
+]
+Only = Annotated[str | None, text_option("NAME", "Take only this chain of the input.", "--chain")]
+At = Annotated[
+    str | None,
+    text_option("read|write|any", "At the last stage's read (default), its write, or any instant."),
+]
+
+
+class GivenChain(NamedTuple):
+    chain: Chain
+    offsets_given: bool
+    name: str | None = None
+    deadline: mpq | None = None
+    deadline_at: str | None = None
+
+
+def typed_chain(stages: list[str], let: bool, unit: str | None) -> GivenChain:
+    if len(stages) == 1 and Path(stages[0][:200]).exists():
+        raise InputError(f"{quoted(stages[0])} is a file, not a stage; give it with --input")
+    words = stages[0].split() if len(stages) == 1 else stages
+    return GivenChain(Chain(words, let=let, unit=unit), any(":offset" in x.lower() for x in stages))
+
+
+def given_chains(
+    stages: list[str] | None,
+    input: Path | None,
+    only: str | None,
+    reading: Options,
+    let: bool,
+    unit: str | None,
+) -> Iterator[GivenChain]:
+    if bool(stages) == (input is not None):
+        raise InputError("give either the stages, as in 10ms 5ms:p=99% 20ms, or --input PATH")
+    if input is None:
+        refuse("goes with --input", chain=only)
+        refuse_table_flags("goes with --input", reading)
+        yield typed_chain(stages or [], let, unit)
+        return
+    names = set()
+    for name, chain, deadline, at in read_chains(input, reading, let, unit):
+        if only is not None:
+            names.add(name)
+        if only in (None, name):
+            yield GivenChain(chain, any(x.offset for x in chain.stages), name, deadline, at)
+    if only is not None and names and only not in names:
+        raise InputError(f"the input has no chain {quoted(only)}.{suggestion(only, names)}")

@@ -1,0 +1,1 @@
+"""Testing another implementation while it runs. See docs/implementations.md."""

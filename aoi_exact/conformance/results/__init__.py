@@ -1,0 +1,1 @@
+"""Checking a table of someone else's results."""

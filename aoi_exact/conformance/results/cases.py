@@ -1,0 +1,255 @@
+"""The tables that `compare` reads: of systems, of chains, of stages, and of samples."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import dropwhile, islice, pairwise
+from pathlib import Path
+from typing import Any
+
+from aoi_exact.analysis.of_chain import DEFAULT_WINDOW
+from aoi_exact.chain import Chain
+from aoi_exact.conformance.chain_bugs import FIGURES, RUNS
+from aoi_exact.conformance.samples.traces import Field, Samples, is_no_age, written
+from aoi_exact.errors import InputError, blame, quoted
+from aoi_exact.exact.parsing import NumberLike
+from aoi_exact.system import System
+from aoi_exact.tables.headers import RESULTS, WORDS, Column, Naming, Vocabulary, mapping_flag
+from aoi_exact.tables.reading import Options, Row, Table, open_table
+from aoi_exact.tables.subjects.stages import entry, grouped
+from aoi_exact.tables.vocabularies import SAMPLES, STAGES, SYSTEMS
+
+_SAMPLED = {"stderr": "(mean)?(sem?|std?err(or)?|standarderror)", "samples": "(n|num)samples"}
+_OWN = {r"^sample([dr]|_?(id|no|nr))?$": "the number of samples goes in a column named samples"}
+_SYNONYMS = {"max_data_age": "max_reaction_time"}
+_OF_CHAINS = dict.fromkeys(
+    ["at", "deadline_at", "window", *(x + y for x in (*FIGURES, *RUNS) for y in ("", "_decimal"))],
+    "",
+) | {
+    "max_reaction_time": "maximumreactiontime|mrt",
+    "max_data_age": "maximumdataage|mda",
+    "max_reduced_data_age": "(maximum)?reduceddataage|mrda",
+}
+_WHICH_AGE = (
+    "a chain has several ages. Give --column NAME=TITLE, with NAME one of max_reaction_time (the "
+    "maximum data age), max_reduced_data_age, mean_reaction_time (the time-average AoI) and "
+    "min_reaction_time; or mean, min, max or quantile_0.5 with --at read, write or any"
+)
+_UNCLEAR = {
+    r"^(avg|average|mean).*peak": f"the mean of the peaks is not worked out, and {_WHICH_AGE}",
+    r"^(avg|average|mean_|(min|max)(imum|_)|median)(?!.*(period|offset|burst|loss))": _WHICH_AGE,
+}
+_OTHER_KINDS = " Chains need a column stages or period, and samples a column age."
+_LEAST_ROWS_TO_GUESS, _MOST_ROWS_TO_GUESS = 10, 10_000
+_RUN = (
+    r"((sim|simulation|random|rng|mc)_?)?"
+    r"(run|seed|rep|repl|replica|replicate|replication|repetition|trial|episode|experiment)"
+    r"(_?(id|no|nr|num|number|idx|index))?"
+)
+_OF_VECTORS = "format|version|schema|id|kind|model|size|flags|runs|paper(_.+)?"
+
+
+def _plain_values(fields: dict[str, Any]) -> dict[str, Any]:
+    """An object of `vectors` or of `chain --json`, with each value under a key of its own."""
+    flat: dict[str, Any] = {}
+    runs = fields.get("runs")
+    for name, value in (fields | (runs if isinstance(runs, dict) else {})).items():
+        if isinstance(value, dict) and value.keys() == {"exact", "decimal"}:
+            flat |= {name: value["exact"], f"{name}_decimal": value["decimal"]}
+        elif not (isinstance(value, dict) and "withheld" in value):
+            flat[name] = value
+    if isinstance(fields.get("system"), dict):
+        flat.pop("model", None)  # there it is the kind of case, and the delays are given
+    return flat
+
+
+def _with_claims(vocabulary: Vocabulary, of_chains: bool) -> Vocabulary:
+    more, unclear = (_OF_CHAINS, _UNCLEAR) if of_chains else ({}, {})
+    return replace(
+        vocabulary,
+        spellings={**vocabulary.spellings, **_SAMPLED, **more},
+        unmodelled={**vocabulary.unmodelled, **_OWN, **unclear},
+        shape=lambda fields: vocabulary.shape(_plain_values(fields)),
+    )
+
+
+SYSTEM_ROWS = _with_claims(replace(SYSTEMS, advice=_OTHER_KINDS), of_chains=False)
+STAGE_ROWS = _with_claims(STAGES, of_chains=True)
+CHAIN_ROWS = _with_claims(
+    Vocabulary(dict.fromkeys(("stages", "deadline", "unit"), ""), ("stages",)), of_chains=True
+)
+
+
+@dataclass(frozen=True)
+class Given:
+    """What the command line says beside the file. A system's flags are the table's defaults."""
+
+    chain: Chain | None = None
+    system: System | None = None  # if the flags give all of one
+    let: bool = False
+    at: str | None = None
+
+
+@dataclass(frozen=True)
+class Case:
+    """A system or a chain, and the rows that say something about it."""
+
+    rows: list[Row]
+    subject: System | Chain
+    deadline: NumberLike = None
+    at: str = "read"
+    deadline_at: str = "read"
+    window: NumberLike = DEFAULT_WINDOW
+
+    def own(self, name: str) -> str:
+        return next(filter(None, (row.own(name) for row in self.rows)), "")
+
+
+def _headless(subject: System | Chain, rows: list[list[str]]) -> list[str]:
+    """Two columns are a trace only if they rise as its reads and its ages must."""
+    if len(rows[0]) == 1:
+        return ["age"]
+    chain = subject if isinstance(subject, Chain) else Chain.from_system(subject)
+    source, period = chain.stages[0].period, chain.stages[-1].period
+    rows = list(dropwhile(lambda row: is_no_age(row[-1]), rows))
+    with suppress(ValueError):  # a cell is no number, or a row has not two
+        reads, ages = (
+            [round(written(cell, chain.unit).value * 100 / chain.tick) for cell in column]
+            for column in zip(*rows, strict=True)
+        )
+        steps, rises = ([(y - x) * chain.tick / 100 for x, y in pairwise(z)] for z in (reads, ages))
+        follow = all(x <= period and (x - period) % source == 0 for x in rises) and max(rises) > 0
+        if follow and len(rows) >= _LEAST_ROWS_TO_GUESS:
+            if set(steps) == {1}:
+                return ["index", "age"]
+            if set(steps) == {period}:
+                return ["time", "age"]
+    raise InputError(
+        "the file has no header, and several columns. Say which is which, as in "
+        "--column time=1,age=2, --column index=1,age=2 or --column age=1,count=2; for one column "
+        "with decimal commas give --decimal comma"
+    )
+
+
+@contextmanager
+def opened(path: Path, options: Options, given: Given) -> Iterator[Table]:
+    """Open the file as the kind of table that fits it, of those that the command line allows."""
+    samples, kinds = replace(SAMPLES, is_missing=is_no_age), [SYSTEM_ROWS, CHAIN_ROWS, STAGE_ROWS]
+    if subject := given.chain or given.system:
+        samples = replace(samples, headless=lambda rows: _headless(subject, rows))
+    if given.chain:  # no column is needed, but a file that has none of ours is likely of ages
+        advice = f" That is for samples. If the file has results, {_WHICH_AGE}."
+        kinds = [replace(CHAIN_ROWS, required=("age",), advice=advice)]
+        options = replace(options, defaults={**options.defaults, "age": ""})
+    elif options.defaults.keys() - {"unit"}:
+        kinds = [SYSTEM_ROWS]
+    with open_table(path, options, *kinds, samples, results=True) as table:
+        if table.vocabulary is SYSTEM_ROWS and (given.let or given.at):
+            raise InputError("--let and --at go with chains, and this is a table of systems")
+        if holds_samples(table) and "age" not in table.places:
+            raise InputError("the table has no column age; name it with --column age=TITLE")
+        if table.vocabulary.spellings is CHAIN_ROWS.spellings:
+            _refuse_parameters(table)
+        if table.unnamed("version") and table.unnamed("flags"):
+            table.take(_OF_VECTORS)
+        yield table
+
+
+def _refuse_parameters(table: Table) -> None:
+    """Where the stages are given whole, a column such as p would be left out in silence."""
+    namings = [Naming(x, keep=table.options.keep) for x in (SYSTEMS, STAGES)]
+    for column in (x for x in table.columns if not x.name and not namings[0].is_kept(x.title)):
+        if {x.name(column.title) for x in namings} - {None, *WORDS}:
+            raise InputError(
+                f"column {quoted(column.title)} would not be read, as the stages say all about a "
+                "chain. Write it into a column stages, or name it with --keep"
+            )
+
+
+def holds_samples(table: Table) -> bool:
+    return table.vocabulary.spellings is SAMPLES.spellings
+
+
+def claimed_name(column: Column) -> str | None:
+    """The value that this column claims, if it claims one."""
+    name = (column.name or "").removesuffix("_decimal")
+    name = _SYNONYMS.get(name, name)
+    is_claim = name in (*RESULTS, *FIGURES, *RUNS) or name.startswith(("quantile_", "age_"))
+    return name if is_claim else None
+
+
+def _of_chain(rows: list[Row], chain: Chain, deadline: NumberLike, given: Given) -> Case:
+    case = Case(rows, chain, deadline)
+    at = case.own("at").lower() or given.at or "read"
+    window = case.own("window") or DEFAULT_WINDOW
+    return replace(case, at=at, deadline_at=case.own("deadline_at").lower() or at, window=window)
+
+
+def _chain_in(row: Row, given: Given) -> Chain:
+    if given.chain and not row.own("stages"):
+        if row.own("unit"):
+            return Chain(given.chain.words(), unit=row.own("unit"))
+        return given.chain
+    text, unit = row.required("stages"), row.get("unit")
+    with blame("stages"):
+        return Chain(text, let=given.let, unit=unit)
+
+
+def cases(table: Table, given: Given) -> Iterator[Case]:
+    """With `keep_going`, bad rows are left out."""
+    if table.vocabulary is STAGE_ROWS:
+        for name, rows in grouped(table):
+            if found := entry(name, rows, given.let, table.options.defaults.get("unit")):
+                yield _of_chain(rows, found.chain, found.deadline, given)
+        return
+    for row in table:
+        case = None
+        with row.blamed():
+            if table.vocabulary is SYSTEM_ROWS:
+                case = Case([row], row.subject(), row.deadline)
+            else:
+                case = _of_chain([row], _chain_in(row, given), row.own("deadline") or None, given)
+        if case:
+            yield case
+
+
+def second_column(table: Table) -> str | None:
+    """What a table of samples gives beside the age."""
+    names = [name for name in ("count", "time", "index") if name in table.places]
+    if "count" in names and "time" in names:
+        raise InputError("a histogram has counts and a trace has times; name one with --keep")
+    return names[0] if names else None
+
+
+def _refuse_unread_counts(table: Table) -> None:
+    """A histogram whose counts go by an unknown title must not pass for a short trace."""
+    rows = [cells for _, cells in islice(table.raw(), _MOST_ROWS_TO_GUESS)]
+    if len(rows) < 2 or len({str(x[table.places["age"]]) for x in rows}) < len(rows):
+        return
+    for place in table.unnamed():
+        cells, title = [str(x[place]).strip() for x in rows], table.columns[place].title
+        if not all(re.fullmatch(r"[0-9]{1,99}([.,]0*)?", x) for x in cells):
+            continue
+        numbers = (int(re.split("[.,]", x)[0]) for x in cells)
+        if any(y != x + 1 for x, y in pairwise(numbers)):  # else it numbers the rows
+            raise InputError(
+                f"no age is there twice, and column {quoted(title)} has whole numbers. If they "
+                f"are a histogram's counts, give {mapping_flag('count', title)}; if not, name it "
+                "with --keep"
+            )
+
+
+def read_samples(table: Table, samples: Samples, skip: int, first_read: int | None) -> None:
+    mark = table.decimal_mark or ("." if table.records.delimiter == "," else None)
+
+    def field(name: str) -> Field:
+        place = table.places[name]
+        unit = table.columns[place].unit or None
+        return Field(place, partial(table.text, place), unit, reads_points=mark == ".")
+
+    runs = table.take(_RUN)
+    if table.unnamed() and second_column(table) in (None, "index"):
+        _refuse_unread_counts(table)
+    samples.take(table.raw(), field("age"), field(samples.second or "age"), skip, first_read, runs)

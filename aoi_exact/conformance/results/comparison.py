@@ -1,0 +1,299 @@
+"""A table of systems or chains and claimed values, against the right values."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cache, partial
+from math import isqrt, lcm
+from typing import Any, NamedTuple
+
+from gmpy2 import mpq
+
+from aoi_exact.analysis.of_chain import DEFAULT_WINDOW
+from aoi_exact.analysis.statistics import analyze
+from aoi_exact.chain import Chain
+from aoi_exact.conformance.bugs import BUGS, Answers, Bug, Unknown, exact_value
+from aoi_exact.conformance.chain_bugs import CHAIN_BUGS, FIGURES
+from aoi_exact.conformance.claimed import Claimed, Tolerance, claimed, level_text, right_value
+from aoi_exact.conformance.results.cases import SYSTEM_ROWS, Case, Given, cases, claimed_name
+from aoi_exact.conformance.samples.frequencies import log_below
+from aoi_exact.errors import InputError, blame
+from aoi_exact.exact.parsing import integer, rational
+from aoi_exact.exact.printing import short
+from aoi_exact.exact.times import Time
+from aoi_exact.reports.values import Value
+from aoi_exact.system import System
+from aoi_exact.tables.reading import Row, Table
+from aoi_exact.tables.vocabularies import POSITION
+
+_UNDER_LOSS = (
+    "age_K is the age at read K when nothing is lost, with reads counted from 0. To have ages "
+    "judged that were sampled under loss, give them as a trace: a column age, with a row for each."
+)
+_SAMPLED = (
+    "Values that were sampled are not held to be exact: only one that no samples could give is a "
+    "mismatch. A mean is judged if it has a stderr; a trace or a histogram is judged in full."
+)
+_UNEVEN = (
+    "A mean is further off than its stderr allows, but is not judged: its samples end within a "
+    "hyperperiod, which may explain that. Sample whole hyperperiods, or give the trace."
+)
+_IF_SAMPLED = (
+    "These values were held to be exact. If they were sampled, give their number in a column "
+    "samples, and the mean's standard error, not the ages' deviation, in a column stderr."
+)
+_OF_SAMPLING = (
+    r"n|(.*_)?(std|stdev|stddev|sd|sigma|ci_?\d*|conf|confidence|runs|reps|replications|trials|seed"
+    r"|reads|count)(_.*)?"
+)
+
+
+@dataclass(frozen=True)
+class Finding:
+    line: int
+    column: str
+    claimed: str
+    right: Value
+    verdict: str
+
+
+@dataclass
+class Comparison:
+    rows: int = 0
+    compared: int = 0
+    sampled: int = 0  # values that are not the exact one, and need not be
+    findings: list[Finding] = field(default_factory=list)
+    causes: list[Bug] = field(default_factory=list)  # each explains every value of the table
+    notes: dict[str, None] = field(default_factory=dict)
+
+
+class _Claim(NamedTuple):
+    row: Row
+    title: str
+    text: str
+    name: str
+    value: Claimed
+
+
+@dataclass(frozen=True)
+class _Reader:
+    """Reads the claims of a case. A mean may be off by `errors` times its stderr."""
+
+    tolerance: Tolerance | None
+    errors: mpq
+
+    def __call__(self, case: Case) -> Iterator[_Claim]:
+        seen = set()  # each stage of a chain may repeat the chain's values
+        for row in case.rows:
+            for place, column in enumerate(row.table.columns):
+                if not (name := claimed_name(column)):
+                    continue
+                says_none = row.cells[place] is None and str(column.name).startswith("max")
+                text = "null" if says_none else row.text(place)
+                if text and text != "withheld" and (place, text) not in seen:
+                    seen.add((place, text))
+                    rounded = column.rounded or str(column.name).endswith("_decimal")
+                    with blame(column.name or name):
+                        value = claimed(text, name, case.subject.unit, self.tolerance, rounded)
+                    if _has_stderr(case, name):
+                        value = value.widened(self.errors * _stderr(case))
+                    yield _Claim(row, column.title, text, name, value)
+
+
+def _has_stderr(case: Case, name: str) -> bool:
+    """The stderr is that of the mean, or where there is none, of the mean reaction time."""
+    if name not in ("mean", "mean_reaction_time") or not case.own("stderr"):
+        return False
+    return name == "mean" or not (case.own("mean") or case.own("mean_decimal"))
+
+
+def _stderr(case: Case) -> mpq:
+    text = case.own("stderr")
+    with blame("stderr"):
+        if (size := Time.read(text).to(case.subject.unit)) < 0:
+            raise InputError("cannot be negative")
+    return size
+
+
+def _standard_errors(means: int, level: mpq) -> mpq:
+    """A z, in tenths, with means·2·exp(−z²/2) ≤ level. That bounds both tails of a normal."""
+    return mpq(isqrt(int(-200 * log_below(level / (2 * means)) // 1)) + 1, 10)
+
+
+def _is_sampled(case: Case) -> bool:
+    text = case.own("samples")
+    with blame("samples"):
+        if text and rational(text) <= 0:
+            raise InputError("must be above 0, or empty for values that are exact")
+    return bool(text or case.own("stderr"))
+
+
+def _unevenness(case: Case, at: str, age: Any) -> mpq:
+    """The most by which reads in a row move the mean, if they end within a hyperperiod.
+
+    Of H values within a range, r differ in sum from r means by at most r·(H − r)/H ranges. Whatever
+    is lost, the ages of one pattern of losses are within the sum of the periods.
+    """
+    subject = case.subject
+    chain = subject if isinstance(subject, Chain) else Chain.from_system(subject)
+    if at == "any" or not case.own("samples") or any(x.free for x in chain.stages):
+        return mpq(0)
+    periods, count = [x.period for x in chain.clocks], rational(case.own("samples"))
+    whole = lcm(*periods) // periods[-1]
+    spread = sum(periods) * chain.tick if age.max is None else age.max - age.min
+    return mpq(count % whole * (whole - count % whole) / whole * spread / count)
+
+
+def _may_be_sampled(case: Case, claim: _Claim, analysis: Any) -> bool:
+    """Whether samples could give this value, though it is not the exact one."""
+    (name, at), value = FIGURES.get(claim.name, (claim.name, case.at)), claim.value
+    if name.startswith("age_") or value.lower is None or value.upper is None:
+        return False
+    if name not in ("mean", "min", "max") and not name.startswith("quantile_"):
+        return bool(value.upper >= 0 and (name != "miss_probability" or value.lower <= 1))
+    age = analysis(at)
+    if value.upper < age.min or (age.max is not None and value.lower > age.max):
+        return False
+    if _has_stderr(case, claim.name):
+        return value.widened(_unevenness(case, at, age)).judge(age.mean) != "mismatch"
+    return True
+
+
+def _point(case: Case, name: str) -> str:
+    return case.deadline_at if name == "miss_probability" else case.at
+
+
+def _renumbered(by: int, subject: System | Chain, at: str = "read") -> Answers:
+    age = analyze(subject, at)
+
+    def answers(name: str, deadline: Any) -> Any:
+        if name.startswith("age_"):
+            name = f"age_{int(name.removeprefix('age_')) + by}"
+        return exact_value(age, name, deadline)
+
+    return answers
+
+
+_COUNTING = (
+    Bug(
+        "reads-from-one",
+        "reads counted from 1, so that age_1 is the age at read 0",
+        [partial(_renumbered, -1)],
+    ),
+    Bug(
+        "first-read-missed",
+        "a list that starts at read 1, so that age_0 is the age there",
+        [partial(_renumbered, 1)],
+    ),
+)
+
+
+def _explains(model: Any, case: Case, claims: list[_Claim], wrong: set[tuple[int, str]]) -> bool:
+    """Whether the bug gives these values. If the model cannot tell, only a right value may pass."""
+    answers = cache(
+        lambda at: model(case.subject, *([at] if isinstance(case.subject, Chain) else []))
+    )
+    for row, _, _, name, value in claims:
+        try:
+            if name == "window_misses" and integer(case.window) != DEFAULT_WINDOW:
+                raise Unknown
+            if value.judge(answers(_point(case, name))(name, case.deadline)) != "match":
+                return False
+        except Unknown:
+            if (row.line, name) in wrong:
+                return False
+    return True
+
+
+def _causes(table: Table, given: Given, read: _Reader, wrong: set[tuple[int, str]]) -> list[Bug]:
+    bugs = [*(BUGS if table.vocabulary is SYSTEM_ROWS else CHAIN_BUGS), *_COUNTING]
+    suspects = [(bug, model) for bug in bugs for model in bug.models]
+    wrong_lines = {line for line, _ in wrong}
+    for mismatched in (True, False):  # the mismatches rule out most bugs, so they go first
+        for case in cases(table, given):
+            if not suspects:
+                return []
+            if any(row.line in wrong_lines for row in case.rows) == mismatched:
+                claims = list(read(case))
+                if table.vocabulary is SYSTEM_ROWS and isinstance(case.subject, Chain):
+                    suspects = [] if mismatched else suspects  # no model has free clocks
+                else:
+                    suspects = [x for x in suspects if _explains(x[1], case, claims, wrong)]
+    return [bug for bug in bugs if any(bug is suspect for suspect, _ in suspects)]
+
+
+def _is_crossed(case: Case, claim: _Claim, claims: list[_Claim]) -> bool:
+    """Whether this is a min above the max that is claimed beside it, or that max."""
+    named = {FIGURES.get(x.name, (x.name, case.at)): x.value for x in claims}
+    name, at = FIGURES.get(claim.name, (claim.name, case.at))
+    least, most = named.get(("min", at)), named.get(("max", at))
+    if name not in ("min", "max") or not least or not most:
+        return False
+    return least.lower is not None and most.upper is not None and bool(least.lower > most.upper)
+
+
+def _judged(case: Case, read: _Reader) -> Iterator[tuple[_Claim, Value, str]]:
+    analysis, is_sampled = cache(partial(analyze, case.subject)), _is_sampled(case)
+    claims = list(read(case))
+    for claim in claims:
+        age = analysis(_point(case, claim.name))
+        right = right_value(age, claim.name, case.deadline, case.window)
+        verdict: str = claim.value.judge(right)
+        if verdict != "match" and is_sampled and _may_be_sampled(case, claim, analysis):
+            verdict = "mismatch" if _is_crossed(case, claim, claims) else "sampled"
+        yield claim, right, verdict
+
+
+def _is_lossy(subject: System | Chain) -> bool:
+    return any(x.p != 1 for x in (subject.stages if isinstance(subject, Chain) else [subject]))
+
+
+def compare(table: Table, given: Given, tolerance: Tolerance | None, level: mpq) -> Comparison:
+    result, wrong = Comparison(), set()
+    place = table.places.get("stderr")
+    means = 0 if place is None else sum(bool(row.cells[place]) for row in table)
+    read = _Reader(tolerance, _standard_errors(max(means, 1), level))
+    for case in cases(table, given):
+        result.rows += 1 if POSITION in table.places else len(case.rows)
+        judged = []
+        with case.rows[0].blamed():
+            judged = list(_judged(case, read))
+        for (row, title, text, name, _), right, verdict in judged:
+            if verdict == "sampled":
+                result.sampled += 1
+                result.notes[_UNEVEN if _has_stderr(case, name) else _SAMPLED] = None
+                continue
+            result.compared += 1
+            if verdict != "match":
+                result.findings.append(Finding(row.line, title, text, right, verdict))
+            if verdict == "mismatch":
+                wrong.add((row.line, name))
+                if name.startswith("age_") and _is_lossy(case.subject):
+                    result.notes[_UNDER_LOSS] = None
+                elif (
+                    _is_lossy(case.subject)
+                    and not _is_sampled(case)
+                    and table.unnamed(_OF_SAMPLING)
+                ):
+                    result.notes[_IF_SAMPLED] = None
+            if _has_stderr(case, name):
+                result.notes[_with_stderr(read.errors, level)] = None
+    if not result.compared + result.sampled:
+        names = "mean, variance, min, max, quantile_0.99, miss_probability or age_0"
+        if table.vocabulary is not SYSTEM_ROWS:
+            names = f"{', '.join(FIGURES)}, or at the point of --at {names}"
+        raise InputError(
+            f"nothing to compare: give values in columns such as {names}, or samples in a "
+            "column age"
+        )
+    if wrong:
+        result.causes = _causes(table, given, read, wrong)
+    return result
+
+
+def _with_stderr(errors: mpq, level: mpq) -> str:
+    return (
+        f"A mean may be off by {short(errors)} times its stderr. False alarms stay below "
+        f"{level_text(level)} only if each mean is normal and its stderr is exact. They are far "
+        "more frequent with a stderr estimated from a few runs, or from single reads, which are "
+        "correlated."
+    )

@@ -1,0 +1,1 @@
+"""Judging the ages that a simulator has sampled. See docs/samples.md."""

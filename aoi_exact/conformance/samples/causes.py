@@ -1,0 +1,159 @@
+"""The mistakes that would explain a simulator's wrong samples."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from gmpy2 import mpq
+
+from aoi_exact.chain import Clock, label
+from aoi_exact.conformance.claimed import Tolerance
+from aoi_exact.conformance.samples.frequencies import NoBound
+from aoi_exact.conformance.samples.reads import Reads, integers
+from aoi_exact.conformance.samples.traces import GRAINS
+from aoi_exact.conformance.samples.trials import Trial, time_text
+from aoi_exact.errors import InputError
+from aoi_exact.exact.printing import short
+
+_MOST_RENUMBERED = 100_000
+_MOST_STAGES_TRIED = 8  # one by one, for a cause
+
+
+class _Cause(NamedTuple):
+    flag: str
+    description: str
+    trial: Trial
+
+
+def _changed_stages(trial: Trial, is_system: bool) -> Iterator[tuple[str, str, list[Clock]]]:
+    """The chains that a simulator with one of the usual mistakes would really simulate."""
+    clocks, passed = list(trial.reads.clocks), range(len(trial.reads.stages))
+
+    def changed(stages: Iterable[int], **fields: Any) -> list[Clock]:
+        values = {i: {name: x(clocks[i]) for name, x in fields.items()} for i in stages}
+        return [x._replace(**values.get(i, {})) for i, x in enumerate(clocks)]
+
+    lossy = [i for i in passed if clocks[i].p != 1]
+    if all(clocks[i].again == 1 - clocks[i].p for i in lossy):
+        swapped = changed(lossy, p=lambda x: 1 - x.p, again=lambda x: x.p)
+        yield "p-for-loss", "p taken for the chance of a loss, which is 1 − p", swapped
+    yield "no-loss", "nothing is ever lost", changed(lossy, p=lambda _: mpq(1), again=lambda _: 0)
+    delayed = [i for i in passed if clocks[i].delay]
+    for i in delayed if len(delayed) <= _MOST_STAGES_TRIED else []:
+        name = f"the delay of {label(i + 1, trial.samples.chain.stages[i])}"
+        if is_system:
+            name = f"the {('generation', 'transmission', 'last')[i]} delay"
+        yield "missing-delay", f"{name} left out", changed([i], delay=lambda _: 0)
+    if len(delayed) > 1:
+        yield "missing-delay", "every delay left out", changed(delayed, delay=lambda _: 0)
+    late = changed(range(len(clocks) - 1), delay=lambda x: x.delay + 1)
+    yield "read-before-write", "a read taken before a write at the same instant", late
+    yield "no-offsets", "offsets ignored", changed(range(len(clocks)), offset=lambda _: 0)
+
+
+def _shift(trial: Trial) -> int:
+    """In grains. Some read is likely to have had no loss, or the least age of all."""
+    reads, least = trial.reads, []
+    for chunk in trial.chunks():
+        right = integers([reads.ages.least])
+        if chunk.reads is not None:
+            right = reads.ages_through(reads.stages, chunk.reads)
+        least.append((chunk.ages.astype(object) - right.astype(object) * GRAINS).min())
+    return int(min(least))
+
+
+def _renumbering(trial: Trial) -> int:
+    """The least number to take off each read so that the first rows can occur, or 0."""
+    chunk, most = next(trial.chunks()), min(trial.reads.per_hyperperiod // 2, _MOST_RENUMBERED)
+    assert chunk.reads is not None
+    left = np.arange(most, -most - 1, -1)
+    for read, age in zip(chunk.reads[:200].tolist(), chunk.ages[:200].tolist(), strict=True):
+        ages = integers([age // GRAINS])
+        left = left[trial.reads.can_occur_at(integers([read]) - left, ages)]
+    return int(min(left.tolist(), key=abs, default=0))
+
+
+def _warm_up(trial: Trial) -> Iterator[_Cause]:
+    """Buffers that start empty spoil the reads until the first data has come through."""
+    samples, reads = trial.samples, trial.reads
+    start = sum(max(x.offset, 0) for x in reads.clocks)  # a stage may do nothing before its offset
+    most, count, last = (start + reads.ages.beyond(mpq(1, 1000))) // reads.period + 1, 0, 0
+    for chunk in trial.impossible():
+        count, last = count + int(chunk.counts.sum()), int(chunk.lines[-1])
+    if samples.second == "count":
+        rest, advice = replace(trial, only_possible=True), "leave them out of the histogram"
+    else:
+        rest = replace(trial, after=last)
+        count = trial.count - rest.count
+        advice = f"skip {samples.skipped + count:,}"
+    if 0 < count <= min(most, trial.count // 2) and samples.other_run is None:
+        yield _Cause("warm-up", f"the first reads are a warm-up: {advice}", rest)
+
+
+def _other_units(trial: Trial) -> Iterator[_Cause]:
+    samples = trial.samples
+    for unit in ("s", "ms", "us", "ns") if samples.lacks_unit else ():
+        if unit != samples.chain.unit:
+            advice = f"give --unit {unit}"
+            if samples.second == "time":
+                advice = f"name their column age_{unit}"
+            changed = replace(trial, samples=samples.reread(unit, samples.tolerance))
+            yield _Cause("unit", f"the ages are in {unit}: {advice}", changed)
+
+
+def _rounding(trial: Trial) -> Iterator[_Cause]:
+    """A tolerance well below the ages' spacing, that lets no whole number pass for another."""
+    samples = trial.samples
+    if samples.tolerance or trial.is_possible:
+        return
+    size, most = mpq(1, 2), trial.reads.step * samples.chain.tick / 4
+    while size > most:
+        size /= 10
+    changed = replace(trial, samples=samples.reread(None, Tolerance(size, relative=False)))
+    yield _Cause("rounding", f"rounded ages: if so, give --tolerance {short(size)}", changed)
+
+
+def _suspects(trial: Trial, is_system: bool) -> Iterator[_Cause]:
+    yield from _other_units(trial)
+    if shift := _shift(trial):
+        way = "high" if shift > 0 else "low"
+        size = time_text(trial.samples, mpq(abs(shift), GRAINS))
+        yield _Cause("shift", f"every age is {size} too {way}", replace(trial, shift=shift))
+    if trial.samples.gives_reads and not trial.renumber and (by := _renumbering(trial)):
+        which = f"{abs(by):,} {'before' if by > 0 else 'after'} its own"
+        moved = replace(trial, renumber=by)
+        yield _Cause("other-read", f"each row has the age of the read that is {which}", moved)
+    for flag, description, clocks in _changed_stages(trial, is_system):
+        if clocks != list(trial.reads.clocks):
+            yield _Cause(flag, description, replace(trial, reads=Reads(clocks, trial.reads.at)))
+
+
+def _explaining(
+    trials: Sequence[Trial], suspects: Callable[[Trial], Iterator[_Cause]]
+) -> dict[str, str]:
+    """The suspects with which the samples would pass. Range alone is too weak to name one."""
+    found: dict[str, dict[str, None]] = {}
+    for trial in trials:
+        if trial.only_range:
+            continue
+        # A mistake must also hold up at the ages at which the samples have failed.
+        failed = tuple(band.age for band, _ in trial.outside) if trial.is_possible else ()
+        for flag, description, changed in suspects(replace(trial, also=failed)):
+            with suppress(InputError):
+                if not changed.passes or changed.only_range:
+                    continue
+                # What a test has rejected, only a test can explain.
+                if not (trial.is_possible and isinstance(changed.counted, NoBound)):
+                    found.setdefault(flag, {})[description] = None
+    return {flag: ", or ".join(descriptions) for flag, descriptions in found.items()}
+
+
+def likely_causes(trials: Sequence[Trial], is_system: bool) -> dict[str, str]:
+    """A warm-up needs no other mistake, and a tolerance could hide one."""
+    return (
+        _explaining(trials, _warm_up)
+        or _explaining(trials, lambda trial: _suspects(trial, is_system))
+        or _explaining(trials, _rounding)
+    )

@@ -1,0 +1,205 @@
+"""How many of N reads may have an age above x. docs/samples.md derives the bound.
+
+If the reads split into w families, each of independent reads, and μ·N of them are expected above x,
+then for a ≥ μ
+
+    P(a·N or more are) ≤ exp(−(N/w)·KL(a, μ)),   KL(a, μ) = a·ln(a/μ) + (1 − a)·ln((1 − a)/(1 − μ))
+
+and the same holds below. All of it is in ticks, and is exact or rounded against an accusation.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from math import isqrt
+from typing import NamedTuple
+
+import gmpy2
+import numpy as np
+from gmpy2 import mpq
+
+from aoi_exact.chain import Clock
+from aoi_exact.conformance.samples.reads import CHUNK, Array, Reads, integers
+from aoi_exact.exact.integers import ceil_div
+from aoi_exact.exact.interval import ends, least_power
+
+_ONE = 1 << 32  # a probability of 1, in whole numbers
+_BLOCKS = 1 << 14
+#: Steps of one read through one stage, about a second's worth. What is left over is allowed for.
+_EFFORT = 60_000_000
+_MOST_LOSSES = 3000
+
+
+class NoBound(Exception):
+    """No valid bound is at hand. The message says why."""
+
+
+@dataclass(frozen=True)
+class Sampled:
+    """Which reads were sampled: `count` in a row, unless `chunks` lists them in rising order."""
+
+    count: int
+    first: int | None = None  # None: it may be any
+    chunks: Callable[[], Iterable[Array]] | None = None
+    gap: int = 1  # the least difference of two of them
+
+
+class Band(NamedTuple):
+    """How many ages are above `age`: as expected at least and at most, and as they pass."""
+
+    age: int
+    expected: tuple[mpq, mpq]
+    low: int
+    high: int
+
+
+def log_below(x: mpq) -> mpq:
+    """A lower bound of ln x."""
+    with gmpy2.context(precision=128, round=gmpy2.RoundDown):
+        return mpq(gmpy2.log(gmpy2.mpfr(x)))
+
+
+def most_that_pass(count: int, expected: mpq, surprise: mpq) -> int:
+    """An s such that count·KL((s + 1)/count, expected/count) ≥ surprise, or else `count`."""
+
+    def passes(s: int) -> bool:
+        if not expected:
+            return False
+        rest = (count - s) * log_below((count - s) / (count - expected)) if s < count else 0
+        return bool(s * log_below(s / expected) + rest < surprise)
+
+    passing, failing = min(int(expected // 1), count), count + 1
+    while failing - passing > 1:
+        middle = (passing + failing) // 2
+        passing, failing = (middle, failing) if passes(middle) else (passing, middle)
+    return passing
+
+
+def _memory(stages: Sequence[Clock], count: int) -> int:
+    """A time after which each channel has all but forgotten its state.
+
+    g outputs later, Gilbert's channel is in a state with at most 1 + |λ|^g/min(p, q) times its
+    stationary probability. Over all stages and reads, these factors multiply to less than 2.
+    """
+    longest = 0
+    for period, _, _, p, again, _ in stages:
+        if eigenvalue := abs(again - (1 - p) * (1 - again) / p):
+            if eigenvalue == 1:
+                raise NoBound("a stage loses every second output, so no two reads are independent")
+            small = min(p, 1 - p) / (2 * count * len(stages))
+            longest = max(longest, period * least_power(eigenvalue, small))
+    return longest
+
+
+def _thresholds(reads: Reads, count: int) -> list[int]:
+    """The ages to test at. They must not depend on the ages that were sampled."""
+    levels = [mpq(n, 16) for n in range(1, 16)]
+    levels += [1 - mpq(1, 2**n) for n in range(5, min(count.bit_length() - 3, 21))]
+    ages = {int(ends(reads.ages.quantile(level))[0]) for level in reversed(levels)}
+    return sorted((ages | {reads.ages.least}) - {reads.ages.greatest})
+
+
+def _consecutive(first: int, count: int, period: int) -> Iterator[Array]:
+    for start in range(0, count, CHUNK):
+        size, start = min(CHUNK, count - start), (first + start) % period
+        yield integers([start + CHUNK]) - CHUNK + np.arange(size)
+
+
+class _Weighing:
+    """The chance that single reads are above each threshold, from their likeliest losses."""
+
+    def __init__(self, reads: Reads, thresholds: list[int], work: int, count: int) -> None:
+        """`work` reads are to be weighed, which stand for `count`."""
+        most = min(_EFFORT // ((work + 2000) * (len(reads.stages) + 4)), _MOST_LOSSES)
+        self.losses = reads.likely_losses(most, _ONE, _ONE - _ONE // (count + 1))
+        self._reads, self._thresholds = reads, integers(thresholds)
+        #: What the chance at one read may lack.
+        self.missing = 1 - mpq(sum(weight for weight, _ in self.losses), _ONE)
+
+    def above(self, reads: Array, repeats: Array | int, groups: Array) -> Array:
+        """For each group of reads 0, 1, … and each threshold, the sum of the chances in _ONE."""
+        width = len(self._thresholds) + 1
+        sums = np.zeros((groups.max() + 1) * width, dtype=np.int64)
+        for weight, stages in self.losses:
+            passed = np.searchsorted(self._thresholds, self._reads.ages_through(stages, reads))
+            np.add.at(sums, groups * width + passed, weight * repeats)
+        return sums.reshape(-1, width)[:, :0:-1].cumsum(axis=1)[:, ::-1]
+
+
+Bounds = list[tuple[mpq, mpq]]
+
+
+def _at_known_reads(reads: Reads, ages: list[int], count: int, chunks: Iterable[Array]) -> Bounds:
+    work = min(count, ceil_div(count, CHUNK) * reads.per_hyperperiod)
+    weighing, total = _Weighing(reads, ages, work, count), np.zeros(len(ages), dtype=object)
+    period = integers([reads.per_hyperperiod])
+    for chunk in chunks if weighing.losses else ():
+        phases, repeats = np.unique(chunk % period, return_counts=True)
+        total += weighing.above(phases, repeats, np.zeros_like(repeats))[0].astype(object)
+    return [(mpq(x, _ONE), mpq(x, _ONE) + count * weighing.missing) for x in total]
+
+
+def _from_any_read(reads: Reads, ages: list[int], count: int) -> Bounds:
+    """The extremes over all runs of `count` reads. Each holds some whole blocks, and is in some."""
+    size = ceil_div(reads.per_hyperperiod, _BLOCKS)
+    inner, outer = max(count - size + 1, 0) // size, ceil_div(count + size - 1, size)
+    blocks = ceil_div(reads.per_hyperperiod, size) + outer
+    weighing = _Weighing(reads, ages, blocks * size, count)
+    if not weighing.losses:
+        return [(mpq(0), mpq(count))] * len(ages)
+    sums = np.zeros((blocks + 1, len(ages)), dtype=np.int64)
+    for start in range(0, blocks * size, CHUNK):
+        chunk, block = np.arange(start, min(start + CHUNK, blocks * size)), start // size
+        found = weighing.above(chunk, 1, chunk // size - block)
+        sums[block + 1 : block + 1 + len(found)] += found
+    sums = sums.cumsum(axis=0)
+    lows = (sums[inner:] - sums[: len(sums) - inner]).min(axis=0).tolist()
+    highs = (sums[outer:] - sums[:-outer]).max(axis=0).tolist()
+    slack = count * weighing.missing
+    return [(mpq(x, _ONE), mpq(y, _ONE) + slack) for x, y in zip(lows, highs, strict=True)]
+
+
+def expected_above(reads: Reads, ages: list[int], sampled: Sampled) -> Bounds:
+    """Bounds on the expected number of samples above each of these ages."""
+    if sampled.chunks:
+        found = _at_known_reads(reads, ages, sampled.count, sampled.chunks())
+        return [(low, min(high, mpq(sampled.count))) for low, high in found]
+    period = reads.per_hyperperiod
+    whole, rest = divmod(sampled.count, period)
+    if rest <= isqrt(sampled.count) // 4:  # far less than the noise
+        parts = [(mpq(0), mpq(rest))] * len(ages)
+    elif sampled.first is None:
+        parts = _from_any_read(reads, ages, rest)
+    else:
+        parts = _at_known_reads(reads, ages, rest, _consecutive(sampled.first, rest, period))
+    bounds = []
+    for age, (low, high) in zip(ages, parts, strict=True):
+        least, most = (period * x for x in ends(reads.ages.tail(mpq(age))))
+        low, high = max(low, least - (period - rest)), min(high, most, mpq(rest))
+        bounds.append((whole * least + low, whole * most + high))
+    return bounds
+
+
+def bands(reads: Reads, sampled: Sampled, level: mpq, also: Iterable[int] = ()) -> list[Band]:
+    """A correct simulator's counts are all in their bands, except with probability `level`.
+
+    Half of that goes to the last band, whose age no read should pass, if there is no largest age.
+    `also` are more ages to test at. If they depend on the samples, the level does not hold.
+    """
+    count = sampled.count
+    ages = sorted({*_thresholds(reads, count), *(x for x in also if x >= reads.ages.least)})
+    memory = _memory(reads.stages, count)
+    share = level / (4 * max(len(ages), 1) * (2 if memory else 1))
+    delays, found = sum(x.delay for x in reads.stages), []
+    for age, (least, most) in zip(ages, expected_above(reads, ages, sampled), strict=True):
+        window = 0 if reads.is_lossless else age - delays + memory
+        families = window // (sampled.gap * reads.period) + 1
+        surprise = -families * log_below(share)
+        # The first read of each family may still show how the simulator was started.
+        high = most_that_pass(count, most, surprise) + families
+        low = count - most_that_pass(count, count - least, surprise) - families
+        found.append(Band(age, (least, most), max(low, 0), min(high, count)))
+    if not reads.ages.is_bounded:
+        # A read stands for one in per_hyperperiod of the distribution, so its tail may be larger.
+        far = reads.ages.beyond(level / (2 * count * reads.per_hyperperiod))
+        found.append(Band(int(far), (mpq(0), level / 2), 0, 0))
+    return found

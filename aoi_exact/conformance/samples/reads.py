@@ -1,0 +1,217 @@
+"""What a chain shows at single reads: the ages that can occur, and how often they should.
+
+All times are in ticks. Reads are the last stage's jobs, counted from the one at its offset.
+"""
+
+import heapq
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from math import lcm, prod
+from typing import Any, TypeAlias
+
+import numpy as np
+from gmpy2 import mpq
+from numpy.typing import NDArray
+
+from aoi_exact.analysis.age_statistics import Ages
+from aoi_exact.analysis.cut_method.ages import ChainAges
+from aoi_exact.analysis.cut_method.walk import backwards
+from aoi_exact.analysis.three_clocks.closed_form import ClosedForm, as_system
+from aoi_exact.chain import Clock
+
+Array: TypeAlias = NDArray[Any]
+
+CHUNK = 1 << 14
+#: The most samples of one hyperperiod that are followed to find all the ages that can occur.
+MAX_FOLLOWED = 1_000_000
+
+
+def _holding(magnitude: int) -> Any:
+    """A type in which a few such numbers can be added."""
+    return np.int64 if magnitude < 1 << 59 else object
+
+
+def integers(values: Iterable[int]) -> Array:
+    listed = list(values)
+    return np.array(listed, dtype=_holding(max(map(abs, listed), default=0)))
+
+
+class Reads:
+    """The reads of a chain, or with `at` = "write" its writes."""
+
+    def __init__(self, clocks: Sequence[Clock], at: str) -> None:
+        system, last = as_system(clocks, at), clocks[-1]
+        self.ages: Ages = ClosedForm(system) if system else ChainAges(clocks, at)
+        self.clocks, self.at = clocks, at
+        #: The stages that the data passes.
+        self.stages = clocks[:-1] if at == "read" else clocks
+        self.period = last.period
+        self.offset = last.offset if at == "read" else last.offset + last.delay
+        self.hyperperiod = lcm(*(x.period for x in clocks))
+        self.per_hyperperiod = self.hyperperiod // self.period
+        self.is_lossless = all(x.p == 1 for x in self.stages)
+        self._reach = self.hyperperiod + sum(3 * x.period + abs(x.offset) + x.delay for x in clocks)
+
+    def _widened(self, values: Array, factor: int = 1, more: int = 0) -> Array:
+        """In a type that holds their multiples, and whatever is then worked out from those."""
+        largest = int(abs(values).max(initial=1)) * factor + self._reach + more
+        return values.astype(_holding(largest))
+
+    def _times(self, reads: Array, more: int = 0) -> Array:
+        times: Array = self.offset + self._widened(reads, self.period, more) * self.period
+        return times
+
+    def ages_through(self, stages: Sequence[Clock], reads: Array) -> Array:
+        """The ages at these reads, if nothing is lost in `stages` or one of the `likely_losses`."""
+        times = self._times(reads, sum(x.delay for x in stages))
+        ages: Array = times - backwards(stages, times)
+        return ages
+
+    def _shown(self, sampled: Array) -> tuple[Array, Array, Array | None]:
+        """Whether each sample can reach the output, and the first and last instant that it can be
+        there. The last is None if losses can keep it there for any time.
+        """
+        reaches, first, last = np.full(len(sampled), True), sampled, sampled
+        endless = False
+        for T, offset, delay, p, again, _ in self.stages:
+            first, last = offset - (offset - first) // T * T, offset + (last - offset) // T * T
+            if not endless:
+                reaches &= first <= last
+            first, last = first + delay, last + delay + (T if p == 1 else 2 * T) - 1
+            endless = endless or again > 0
+        return reaches, first, None if endless else last
+
+    def can_occur_at(self, reads: Array, ages: Array) -> Array:
+        times = self._times(reads, int(abs(ages).max(initial=0)))
+        reaches, first, last = self._shown(times - ages)
+        possible: Array = reaches & (first <= times)
+        return possible if last is None else possible & (times <= last)
+
+    @cached_property
+    def _sieve(self) -> int:
+        """The slowest stage up to the first that loses. A sample that it misses is never shown."""
+        lossy = next((i for i, x in enumerate(self.stages) if x.p != 1), len(self.clocks))
+        periods = [x.period for x in self.clocks[: lossy + 1]]
+        return periods.index(max(periods))
+
+    def _samples(self, jobs: Array) -> Array:
+        """When the data was sampled that these jobs of the sieve take in."""
+        T, offset, *_ = self.clocks[self._sieve]
+        samples: Array = backwards(self.clocks[: self._sieve], offset + self._widened(jobs, T) * T)
+        return samples
+
+    def ages_at(self, read: int, most: int) -> list[int]:
+        """The least ages that can occur at this read."""
+        time = self.offset + read * self.period
+        T, offset, *_ = self.clocks[self._sieve]
+        newest = (backwards(self.stages[self._sieve :], time) - offset) // T
+        samples = self._samples(integers(range(newest, newest - 100 * most, -1)))
+        ages = np.unique(time - samples.astype(object))
+        return list(ages[self.can_occur_at(integers([read] * len(ages)), ages)][:most])
+
+    @cached_property
+    def _spans(self) -> tuple[Array, Array] | None:
+        """Every age that can occur, as runs from a first to a last in steps of the period.
+
+        A run without end is cut at `_reach`. None if the hyperperiod is too long.
+        """
+        jobs = self.hyperperiod // self.clocks[self._sieve].period
+        if jobs > MAX_FOLLOWED or self.ages.is_continuous:
+            return None
+        spans: set[tuple[int, int]] = set()
+        for start in range(0, jobs, CHUNK):
+            sampled = self._samples(np.arange(start, min(start + CHUNK, jobs)))
+            reaches, first, last = self._shown(sampled)
+            first = first + (self.offset - first) % self.period - sampled
+            last = np.full_like(first, self._reach) if last is None else last - sampled
+            kept = reaches & (first <= last)
+            spans.update(zip(first[kept].tolist(), last[kept].tolist(), strict=True))
+        firsts, lasts = map(integers, zip(*spans, strict=True))
+        return self._widened(firsts, more=self._key), self._widened(lasts, more=self._key)
+
+    @property
+    def _key(self) -> int:
+        return self.period * (self._reach + 1)
+
+    @property
+    def knows_every_age(self) -> bool:
+        return self._spans is not None
+
+    def in_range(self, ages: Array, scale: int = 1, margin: int = 0) -> Array:
+        """Whether each age, in ticks/scale, is within the margin of the least to the greatest."""
+        ages, top = self._widened(ages, more=self._reach * scale + margin), self.ages.greatest
+        above: Array = ages >= self.ages.least * scale - margin
+        return above if top is None else above & (ages <= top * scale + margin)
+
+    def can_occur(self, ages: Array) -> Array:
+        """At some read. Unless `knows_every_age`, only the range and the grid of ages count."""
+        ages = self._widened(ages, more=self._key)
+        possible: Array = self.in_range(ages) & ((ages - self.ages.least) % self.step == 0)
+        if self._spans is None:
+            return possible
+        # Lay the classes of ages modulo the period end to end, so that the runs can be sorted.
+        firsts, lasts = self._spans
+        bases = firsts % self.period * (self._reach + 1)
+        order = np.argsort(bases + firsts)
+        starts, ends = (bases + firsts)[order], np.maximum.accumulate((bases + lasts)[order])
+        keys = ages % self.period * (self._reach + 1) + np.clip(ages, 0, self._reach)
+        run = np.searchsorted(starts, keys, side="right") - 1
+        return possible & (run >= 0) & (keys <= ends[run])  # type: ignore[no-any-return]
+
+    @cached_property
+    def step(self) -> int:
+        """It divides the difference of any two ages."""
+        return 1 if self.ages.is_continuous else int(self.ages.step) or 1
+
+    def ages_near(self, age: int, most: int) -> list[int]:
+        """The ages nearest to this one that can occur at some read, if `knows_every_age`."""
+        assert self._spans
+        firsts, lasts = (x.astype(object) for x in self._spans)
+        steps = np.maximum((age - firsts) // self.period, 0)
+        if self.ages.is_bounded:
+            steps = np.minimum(steps, (lasts - firsts) // self.period)
+        nearest = np.unique(firsts + steps * self.period)
+        around = np.unique([nearest + n * self.period for n in range(-most, most + 1)])
+        found = sorted(around[self.can_occur(around)], key=lambda x: abs(x - age))
+        return sorted(found[:most])
+
+    def _losses(self) -> Iterator[tuple[mpq, list[Clock]]]:
+        """Each way to have lost the stages' last outputs, about the likeliest first.
+
+        It comes as its probability, and the stages with each delay longer by the lost periods.
+        """
+        lossy = [(i, x) for i, x in enumerate(self.stages) if x.p != 1]
+
+        def chance(runs: tuple[int, ...]) -> mpq:
+            return prod(
+                (
+                    (1 - x.p) * (1 - x.again) * x.again ** (l - 1) if l else x.p
+                    for (_, x), l in zip(lossy, runs, strict=True)
+                ),
+                start=mpq(1),
+            )
+
+        none = (0,) * len(lossy)
+        waiting = [(-chance(none), none, 0)]
+        while waiting and waiting[0][0]:
+            weight, runs, newest = heapq.heappop(waiting)
+            stages = list(self.stages)
+            for (i, x), l in zip(lossy, runs, strict=True):
+                stages[i] = x._replace(delay=x.delay + l * x.period)
+            yield -weight, stages
+            for n in range(newest, len(lossy)):  # so that each is reached in one way
+                longer = (*runs[:n], runs[n] + 1, *runs[n + 1 :])
+                heapq.heappush(waiting, (-chance(longer), longer, n))
+
+    def likely_losses(self, most: int, scale: int, enough: int) -> list[tuple[int, list[Clock]]]:
+        """Up to `most` of those, until their weights add up to `enough`.
+
+        A weight is the probability times `scale`, rounded down.
+        """
+        found: list[tuple[int, list[Clock]]] = []
+        for chance, stages in self._losses():
+            if len(found) >= most or enough <= 0:
+                break
+            found.append((weight := int(chance * scale // 1), stages))
+            enough -= weight
+        return found

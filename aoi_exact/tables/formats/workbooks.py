@@ -1,0 +1,218 @@
+"""The sheets of an .xlsx workbook as grids.
+
+openpyxl reads the workbook's parts, styles and cells. Even its read-only mode keeps every shared
+string and something of every row, so the strings go to disk here, and rows are handed to its
+parser one at a time.
+"""
+
+import re
+import sqlite3
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from datetime import datetime, time
+from decimal import Decimal
+from functools import lru_cache, partial
+from itertools import islice
+from pathlib import Path
+from typing import IO, Any
+from xml.etree.ElementTree import Element, iterparse
+
+from openpyxl.reader.excel import ExcelReader
+from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE, is_date_format
+from openpyxl.styles.stylesheet import apply_stylesheet
+from openpyxl.utils.datetime import from_excel, to_excel
+from openpyxl.utils.escape import unescape
+from openpyxl.worksheet._reader import WorkSheetParser
+from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
+
+from aoi_exact.errors import InputError, LimitError, quoted
+from aoi_exact.exact.times import known_unit
+from aoi_exact.tables.formats.grids import EARLY_ROWS, Grid
+from aoi_exact.tables.formats.records import Formatted, Numeral, Rows
+
+#: Unpacked bytes: of the whole workbook, and of any part or row that is held in memory.
+MAX_UNPACKED, MAX_HELD = 1 << 30, 1 << 24
+_MAX_COLUMNS = 16_384
+_NS = f"{{{SHEET_MAIN_NS}}}"
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[[^\]]*\]')
+
+
+class _Metered:
+    """A stream that gives at most MAX_HELD bytes until `taken` is set back."""
+
+    def __init__(self, stream: IO[bytes]) -> None:
+        self.stream, self.taken = stream, 0
+
+    def read(self, size: int = -1) -> bytes:
+        self.taken += len(data := self.stream.read(size))
+        if self.taken > MAX_HELD:
+            raise LimitError(f"a row of the workbook is past the limit of {MAX_HELD >> 20} MiB")
+        return data
+
+
+@contextmanager
+def _damage_named() -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:  # zipfile, zlib, expat and openpyxl each have errors of their own
+        raise InputError(
+            f"this is a damaged workbook or another kind of archive ({quoted(error)}); "
+            "save the sheet as CSV or .xlsx"
+        ) from None
+
+
+class _Strings:
+    """The shared strings, in a temporary database."""
+
+    def __init__(self, database: sqlite3.Connection, items: Iterator[Element]) -> None:
+        self._database = database
+        database.execute("CREATE TABLE strings (number INTEGER PRIMARY KEY, text TEXT)")
+        runs = ([*x.iterfind(f"{_NS}t"), *x.iterfind(f"{_NS}r/{_NS}t")] for x in items)
+        texts = ("".join(run.text or "" for run in item) for item in runs)
+        database.executemany("INSERT INTO strings VALUES (?, ?)", enumerate(texts))
+
+    def __getitem__(self, number: int) -> Any:
+        query = "SELECT text FROM strings WHERE number = ?"
+        return self._database.execute(query, (number,)).fetchone()[0]
+
+
+@lru_cache(256)
+def _meaning(number_format: str) -> str:
+    """What a format makes of a number: "date", "%", a unit to put after it, or nothing."""
+    first = number_format.split(";")[0]
+    literal = "".join(map("".join, _LITERAL.findall(first))).strip()
+    if is_date_format(first):
+        return "date"
+    if "%" in _LITERAL.sub("", first):
+        return "%"
+    scaled = re.search(r"[0#],+(?![0#,])", first)  # shown in thousands, so not in that unit
+    return f" {literal}" if not scaled and (literal == "%" or known_unit(literal)) else ""
+
+
+class _Workbook:
+    def __init__(self, file: IO[bytes], database: sqlite3.Connection) -> None:
+        reader: Any = ExcelReader(file, read_only=True, data_only=True, keep_links=False)
+        self._archive = reader.archive
+        self._refuse_large()
+        reader.read_manifest()
+        reader.read_workbook()
+        apply_stylesheet(self._archive, reader.wb)
+        self._book = reader.wb
+        # Libraries that do not compute formulas store 0 for each, and set this.
+        settings = self._archive.read(reader.parser.workbook_part_name)
+        self._uncomputed = b'fullCalcOnLoad="1"' in settings
+        self.sheets = [
+            (sheet.name, link.target, sheet.state == "visible")
+            for sheet, link in reader.parser.find_sheets()
+            if link.Type.endswith("/worksheet")
+        ]
+        part = reader.package.find(SHARED_STRINGS)
+        items = self._elements(part.PartName[1:], "si") if part else iter(())
+        self._strings = _Strings(database, items)
+
+    def _refuse_large(self) -> None:
+        """The sizes that the archive states are binding: zipfile reads no further."""
+        parts = self._archive.infolist()
+        if (size := sum(part.file_size for part in parts)) > MAX_UNPACKED:
+            raise LimitError(
+                f"the workbook unpacks to {size >> 20:,} MiB, past the limit of "
+                f"{MAX_UNPACKED >> 20:,} MiB; save the sheet as CSV"
+            )
+        for part in parts:
+            held = re.search(r"(workbook|styles|types\])\.xml(\.rels)?$", part.filename, re.I)
+            if held and part.file_size > MAX_HELD:
+                raise LimitError(
+                    f"the workbook's {quoted(part.filename)} is past the limit of "
+                    f"{MAX_HELD >> 20} MiB; save the sheet as CSV"
+                )
+
+    def _elements(self, part: str, tag: str) -> Iterator[Element]:
+        """Each such element. It is dropped after use, as is all that lies between."""
+        with self._archive.open(part) as stream:
+            source, parents, inside = _Metered(stream), list[Element](), False
+            for event, element in iterparse(source, ("start", "end")):
+                wanted = element.tag == _NS + tag
+                if event == "start":
+                    parents.append(element)
+                    inside = inside or wanted
+                    continue
+                parents.pop()
+                if wanted:
+                    yield element
+                    inside = False
+                if parents and not inside:
+                    parents[-1].remove(element)
+                    source.taken = 0
+
+    def _number(self, number: float, style: int) -> str:
+        code = self._book._cell_styles[style].numFmtId if style else 0
+        custom = code - BUILTIN_FORMATS_MAX_SIZE
+        shape = self._book._number_formats[custom] if custom >= 0 else BUILTIN_FORMATS.get(code, "")
+        # A spreadsheet keeps 15 digits; those beyond are the noise of its arithmetic.
+        text = str(number) if isinstance(number, int) else f"{number:.15g}"
+        if not (meaning := _meaning(shape)):
+            return Numeral(text)
+        if meaning == "%":
+            return Formatted(f"{Decimal(text).scaleb(2):f}%", number, shape)
+        if meaning != "date":
+            return Formatted(text + meaning, number, shape)
+        try:
+            date: Any = from_excel(number, self._book.epoch)
+        except (OverflowError, ValueError):
+            return "#VALUE!"
+        midnight = isinstance(date, datetime) and date.time() == time()
+        serial = to_excel(date)  # type: ignore[no-untyped-call]
+        return Formatted(str(date.date() if midnight else date), serial, shape)
+
+    def _cell(self, cell: dict[str, Any], element: Element) -> Any:
+        value, formula = cell["value"], element.find(f"{_NS}f")
+        missing = value is None and element.get("t") != "str"
+        if formula is not None and (missing or (self._uncomputed and value == 0)):
+            return f"={formula.text or ''}"
+        if value is None or isinstance(value, bool):
+            return "" if value is None else value
+        if isinstance(value, int | float):
+            return self._number(value, cell["style_id"])
+        return unescape(str(value))
+
+    def rows(self, part: str, start: int) -> Rows:
+        parser: Any = WorkSheetParser(None, self._strings, data_only=True)  # type: ignore[arg-type]
+        with _damage_named():
+            for element in self._elements(part, "row"):
+                number, found = parser.parse_row(element)
+                parser.row_dimensions.clear()
+                if number >= start:
+                    pairs = zip(found, element, strict=True)
+                    cells = {x["column"]: self._cell(x, raw) for x, raw in pairs}
+                    width = max((place for place, x in cells.items() if x != ""), default=0)
+                    if width > _MAX_COLUMNS:
+                        raise ValueError(f"row {number} has too many columns")
+                    yield number, [cells.get(place, "") for place in range(1, width + 1)]
+
+    def grid(self, name: str, part: str) -> Grid:
+        early = islice((row for row in self.rows(part, 1) if row[1]), EARLY_ROWS)
+        return Grid(list(early), partial(self.rows, part), sheet=name)
+
+
+@contextmanager
+def sheets(path: Path, wanted: str | None) -> Iterator[list[Grid]]:
+    """The sheet of this name or number, or else all that are visible."""
+    with ExitStack() as stack:
+        file = stack.enter_context(path.open("rb"))
+        database = stack.enter_context(closing(sqlite3.connect("")))
+        with _damage_named(), warnings.catch_warnings(action="ignore"):
+            book = _Workbook(file, database)
+        if not book.sheets:
+            raise InputError("the workbook has no sheet that can be read; save it as .xlsx or CSV")
+        chosen = [(name, part) for name, part, visible in book.sheets if visible]
+        if wanted is not None:
+            known = {str(number): x for number, x in enumerate(book.sheets, 1)}
+            known |= {x[0].strip().casefold(): x for x in book.sheets}
+            if not (found := known.get(wanted.strip().casefold())):
+                names = ", ".join(quoted(name) for name, _, _ in book.sheets[:20])
+                raise InputError(f"the workbook has no sheet {quoted(wanted)}; it has {names}")
+            chosen = [found[:2]]
+        yield [book.grid(name, part) for name, part in chosen]
