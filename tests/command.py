@@ -1,6 +1,7 @@
 """Running the command as a user does."""
 
 import json
+import logging
 import os
 import shutil
 import signal
@@ -11,6 +12,9 @@ from contextlib import contextmanager, suppress
 
 import psutil
 import pytest
+from typer.testing import CliRunner
+
+from aoi_exact.cli import app
 
 COMMAND = [sys.executable, "-m", "aoi_exact"]
 
@@ -21,10 +25,33 @@ def require(tool):
         pytest.skip(f"needs {tool}")
 
 
-def run(*words, status=0, **options):
-    done = subprocess.run(
-        [*COMMAND, *map(str, words)], capture_output=True, text=True, timeout=300, **options
-    )
+class _Notes(logging.Handler):
+    def emit(self, record):
+        print(f"Note: {record.getMessage()}", file=sys.stderr)
+
+
+def _in_this_process(words):
+    logger, notes = logging.getLogger("aoi_exact"), _Notes()
+    logger.addHandler(notes)
+    try:
+        done = CliRunner().invoke(app, words, prog_name="aoi-exact", catch_exceptions=False)
+    finally:
+        logger.removeHandler(notes)
+    return subprocess.CompletedProcess(words, done.exit_code, done.stdout, done.stderr)
+
+
+def run(*words, status=0, apart=False, **options):
+    """Run the command here, which is quick, or `apart` in a process of its own.
+
+    Options are those of subprocess.run, and need a process. So does a command that starts workers.
+    """
+    words = list(map(str, words))
+    if apart or options or words[0] == "verify" or "--exhaustive" in words:
+        done = subprocess.run(
+            [*COMMAND, *words], capture_output=True, text=True, timeout=300, **options
+        )
+    else:
+        done = _in_this_process(words)
     assert done.returncode == status, done.stderr or done.stdout
     return done
 

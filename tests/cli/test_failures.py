@@ -9,7 +9,7 @@ import pytest
 from typer.main import get_command
 from typer.testing import CliRunner
 
-from aoi_exact.cli import app
+from aoi_exact.cli import COMMANDS, app
 from aoi_exact.cli.commands import analyze
 from aoi_exact.cli.signals import Signalled
 from tests.command import COMMAND, run
@@ -91,9 +91,10 @@ def test_an_error_that_a_signal_caused_ends_as_the_signal(monkeypatch):
     assert (done.exit_code, done.stderr) == (143, "")
 
 
-@pytest.mark.parametrize("name", get_command(app).commands)
+@pytest.mark.parametrize("name", COMMANDS)
 def test_every_command_notes_a_repeated_flag(name, caplog):
-    options = [x for x in get_command(app).commands[name].params if x.opts[0].startswith("--")]
+    command = get_command(app).get_command(None, name)
+    options = [x for x in command.params if x.opts[0].startswith("--")]
     single = next(x.opts[0] for x in options if not x.is_flag and not x.multiple)
     harmless = [x.opts[0] for x in options if x.is_flag]
     harmless += [f"{x.opts[0]}=1" for x in options if x.multiple]
