@@ -10,8 +10,8 @@ from gmpy2 import mpq
 from aoi_exact.chain import Chain
 from aoi_exact.cli.options import refuse, refuse_table_flags, text_option
 from aoi_exact.errors import InputError, quoted, suggestion
+from aoi_exact.tables.chain_files import read_chains
 from aoi_exact.tables.reading import Options
-from aoi_exact.tables.subjects.stages import read_chains
 
 Stages = Annotated[
     list[str] | None,

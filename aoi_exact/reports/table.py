@@ -18,6 +18,7 @@ from aoi_exact.tables.formats.records import Numeral, note
 from aoi_exact.tables.formats.writing import MAX_CELL, form_of, write_rows
 from aoi_exact.tables.headers import WORDS, key
 from aoi_exact.tables.reading import Options, Row, Table, open_table
+from aoi_exact.tables.subjects.systems import SYSTEMS, deadline_of, subject_of
 
 #: A number that has one reading, and that a spreadsheet shows as it is written.
 _PLAIN_NUMBER = re.compile(r"0|-?[1-9][0-9]*|-?(0\.[0-9]*|[1-9][0-9]*\.[0-9]?)[1-9]")
@@ -74,8 +75,8 @@ def _analyzed(
     for row in table:
         unit, results = None, None
         with row.blamed():
-            subject = row.subject()
-            found = statistics(analyze(subject), levels, row.deadline)
+            subject = subject_of(row)
+            found = statistics(analyze(subject), levels, deadline_of(row))
             for name, value in found.flat().items():
                 if isinstance(value, Withheld):
                     raise LimitError(f"{name}: {value.reason}")
@@ -157,7 +158,7 @@ def analyze_table(
     refuse_overwriting(source, target)
     if as_json and form_of(target) == "xlsx":
         raise InputError("--json does not go with a workbook as the output")
-    with open_table(source, options) as table:
+    with open_table(source, options, SYSTEMS) as table:
         given = table.records
         form = "json" if as_json else form_of(target, "csv" if given.form == "xlsx" else given.form)
         delimiter = given.delimiter if given.delimiter not in (None, " ") else ","

@@ -3,16 +3,16 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from aoi_exact.errors import InputError, quoted
+from aoi_exact.tables import header_row
 from aoi_exact.tables.formats import grids
 from aoi_exact.tables.formats.decoding import decoded, on_disk
 from aoi_exact.tables.formats.objects import Objects, is_json
-from aoi_exact.tables.formats.records import Records, Rows, flattened, note
-from aoi_exact.tables.headers import WORDS, Naming, header_unit, split_title
+from aoi_exact.tables.formats.records import Records, flattened, note
+from aoi_exact.tables.headers import Naming
 
 
 def _fit(naming: Naming, titles: Sequence[str]) -> tuple[bool, int]:
@@ -32,38 +32,11 @@ def _from_json(objects: Objects, namings: Sequence[Naming]) -> tuple[Records, Na
 
 def _header(
     splits: Sequence[grids.Grid], namings: Sequence[Naming]
-) -> tuple[grids.Header, Naming] | None:
-    for find in (grids.header, grids.headless):
+) -> tuple[header_row.Header, Naming] | None:
+    for find in (header_row.header, header_row.headless):
         if found := [(header, x) for x in namings if (header := find(splits, x))]:
             return max(found, key=lambda pair: _fit(pair[1], pair[0].titles))
     return None
-
-
-def _with_units(records: Records, naming: Naming) -> Records:
-    """Take a row of units below the header into the titles."""
-    rows = enumerate(islice(records.rows(), grids.EARLY_ROWS), 1)
-    count, cells = next(((count, cells) for count, (_, cells) in rows if any(cells)), (0, []))
-    texts = [str(cell).strip() for cell in cells]
-    pairs = list(zip(records.titles, texts, strict=False))
-    known = [text for title, text in pairs if text and naming.name(title) not in (None, *WORDS)]
-    units = list(map(header_unit, known))
-    numbers = [x for x in known if header_unit(x) is None and any(map(str.isdigit, x))]
-    dashes = bool(known) and all(text.strip("()[]") == "-" for text in known)
-    dashes = dashes and not any(map(naming.vocabulary.is_missing, known))
-    if numbers or not (any(units) or dashes):
-        return records
-    titles = list(records.titles)
-    for place, (title, text) in enumerate(pairs):
-        own, unit = split_title(title)[1], header_unit(text)
-        if own and unit not in (own, ""):
-            raise InputError(f"column {quoted(title)} has {quoted(text)} in the row of units")
-        if unit != "" and not own and naming.name(title) not in WORDS and not naming.is_kept(title):
-            titles[place] = f"{title.strip()} ({text.strip('()[] ')})"
-
-    def below() -> Rows:
-        return islice(records.rows(), count, None)
-
-    return replace(records, titles=titles, rows=below)
 
 
 def _from_grids(
@@ -92,7 +65,7 @@ def _from_grids(
         return replace(header.records(), headless=True), naming
     if header.line > header.grid.early[0][0]:
         note(f"the header is on line {header.line}, and what is above it is not read")
-    return _with_units(header.records(), naming), naming
+    return header_row.with_units(header.records(), naming), naming
 
 
 @contextmanager

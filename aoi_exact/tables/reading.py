@@ -1,7 +1,7 @@
 """A table's rows. They are read one at a time, so memory stays flat."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -9,13 +9,9 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from gmpy2 import mpq
-
-from aoi_exact.chain import Chain
 from aoi_exact.errors import InputError, blame, quoted
-from aoi_exact.exact.parsing import AMBIGUOUS, delivered, plain, probability
+from aoi_exact.exact.parsing import AMBIGUOUS, plain
 from aoi_exact.exact.times import HERTZ, split_unit
-from aoi_exact.system import DELAYS, OFFSETS, PERIODS, TIMES, System
 from aoi_exact.tables import headers
 from aoi_exact.tables.formats.records import (
     Absent,
@@ -28,7 +24,6 @@ from aoi_exact.tables.formats.records import (
 )
 from aoi_exact.tables.headers import Column, Naming, Vocabulary
 from aoi_exact.tables.opening import opened
-from aoi_exact.tables.vocabularies import SYSTEMS
 
 #: How many rows are searched for a number that shows the decimal mark.
 MARK_ROWS = 10_000
@@ -217,13 +212,6 @@ def _leading_number(text: str) -> str:
     return match[0] if (match := _LEADING_NUMBER.match(text)) else ""
 
 
-def _complements(p: str, loss: str) -> bool:
-    try:
-        return bool(probability(p) == delivered(loss))
-    except InputError:
-        return False
-
-
 @dataclass
 class Row:
     table: Table
@@ -259,20 +247,6 @@ class Row:
             self.table.note(name, f"empty cells of {title}, first on {place}, stand for {default}")
         return text
 
-    def p(self) -> str | mpq:
-        """The chance of success, from the row's p, or else from its loss, or else by default."""
-        p, loss = self.own("p"), self.own("loss")
-        if loss and not p:
-            with blame("loss"):
-                return delivered(loss)
-        if loss and not _complements(p, loss):
-            place = self.table.place(self.line)
-            self.table.note("both", f"p is not 1 − loss, first on {place}; p is read, and loss not")
-        if p := self.get("p") or "":
-            return p
-        self.optional("p" if "p" in self.table.places else "loss", "no loss (p = 1)")
-        return mpq(1)
-
     def refuse_lookalikes(self) -> None:
         """In JSON, one object may misspell a key that the others have."""
         pairs = zip(self.table.columns, self.cells, strict=True)
@@ -281,33 +255,10 @@ class Row:
             if column.resembles:
                 headers.refuse_lookalike(column, [x.name for x in present])
 
-    def system(self) -> System:
-        self.refuse_lookalikes()
-        values: dict[str, Any] = {name: self.required(name) for name in PERIODS}
-        values |= {name: self.optional(name, "0") for name in (*OFFSETS, "receiver_offset")}
-        model = (self.optional("model", "basic") or "basic").lower()
-        delay = "one slot" if model == "extended" else "0"
-        values |= {name: self.optional(name, delay) for name in DELAYS}
-        values |= {name: self.get(name) for name in ("slot", "unit")}
-        return System.from_times(**values, p=self.p(), model=model)
-
     def says_yes(self, name: str) -> bool:
         if (text := (self.get(name) or "").lower()) not in _YES + _NO:
             raise InputError(f"{name}: must be yes or no, not {quoted(text)}")
         return text in _YES
-
-    def subject(self) -> System | Chain:
-        """The row's system, as a chain if its clocks run free."""
-        system = self.system()
-        return Chain.from_system(system).free_running() if self.says_yes("free_running") else system
-
-    @cached_property
-    def deadline(self) -> str | None:
-        """The deadline. It may be bare only if the row leaves no doubt about its unit."""
-        text = self.get("deadline")
-        if text and not self.get("unit"):
-            refuse_bare_deadline(text, (self.get(name) for name in (*TIMES, "receiver_offset")))
-        return text
 
     @contextmanager
     def blamed(self) -> Iterator[None]:
@@ -331,22 +282,15 @@ class Row:
             note(self.error)
 
 
-def refuse_bare_deadline(deadline: str, times: Iterable[str | None]) -> None:
-    units = {split_unit(time or "")[1] for time in times} - {None}
-    with blame("deadline"):
-        if len(units) > 1 and not split_unit(deadline)[1]:
-            raise InputError("has no unit, and the times beside it have several; add it")
-
-
 @contextmanager
 def open_table(
     path: Path, options: Options, *vocabularies: Vocabulary, results: bool = False
 ) -> Iterator[Table]:
-    """Open a table in the vocabulary that fits it best; by default, one of systems.
+    """Open a table in the vocabulary that fits it best.
 
     With `results`, the statistics' columns are read too. What was assumed is said at the end.
     """
-    namings = [Naming(x, results, options.keep, options.columns) for x in vocabularies or [SYSTEMS]]
+    namings = [Naming(x, results, options.keep, options.columns) for x in vocabularies]
     with opened(path, namings, options.encoding, options.decimal, options.sheet) as found:
         table = Table(*found, options)
         yield table

@@ -5,9 +5,9 @@ import json
 import pytest
 
 from aoi_exact import Chain, InputError
+from aoi_exact.tables.chain_files import read_chains
 from aoi_exact.tables.formats.writing import write_rows
 from aoi_exact.tables.reading import Options
-from aoi_exact.tables.subjects.stages import read_chains
 
 STAGES = """\
 chain,stage,period (ms),offset (ms),delay (ms),p

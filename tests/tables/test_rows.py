@@ -7,7 +7,8 @@ import pytest
 from aoi_exact import InputError
 from aoi_exact.tables.formats.decoding import Text
 from aoi_exact.tables.reading import Options, open_table
-from aoi_exact.tables.vocabularies import SAMPLES, SYSTEMS
+from aoi_exact.tables.subjects.samples import SAMPLES
+from aoi_exact.tables.subjects.systems import SYSTEMS
 
 ROW = {"source": 10, "network": 20, "receiver": 5}
 LINE = json.dumps(ROW)

@@ -14,7 +14,7 @@ from aoi_exact.reports.results import system_report
 from aoi_exact.reports.table import analyze_table
 from aoi_exact.system import in_ticks
 from aoi_exact.tables.reading import Options
-from aoi_exact.tables.vocabularies import TO_CHAIN
+from aoi_exact.tables.subjects.systems import TO_CHAIN
 
 
 @options.with_system_flags

@@ -18,8 +18,10 @@ from aoi_exact.exact.parsing import NumberLike
 from aoi_exact.system import System
 from aoi_exact.tables.headers import RESULTS, WORDS, Column, Naming, Vocabulary, mapping_flag
 from aoi_exact.tables.reading import Options, Row, Table, open_table
-from aoi_exact.tables.subjects.stages import entry, grouped
-from aoi_exact.tables.vocabularies import SAMPLES, STAGES, SYSTEMS
+from aoi_exact.tables.subjects.chains import entry, grouped
+from aoi_exact.tables.subjects.samples import SAMPLES
+from aoi_exact.tables.subjects.stages import STAGES
+from aoi_exact.tables.subjects.systems import SYSTEMS, deadline_of, subject_of
 
 _SAMPLED = {"stderr": "(mean)?(sem?|std?err(or)?|standarderror)", "samples": "(n|num)samples"}
 _OWN = {r"^sample([dr]|_?(id|no|nr))?$": "the number of samples goes in a column named samples"}
@@ -208,7 +210,7 @@ def cases(table: Table, given: Given) -> Iterator[Case]:
         case = None
         with row.blamed():
             if table.vocabulary is SYSTEM_ROWS:
-                case = Case([row], row.subject(), row.deadline)
+                case = Case([row], subject_of(row), deadline_of(row))
             else:
                 case = _of_chain([row], _chain_in(row, given), row.own("deadline") or None, given)
         if case:

@@ -23,7 +23,7 @@ from aoi_exact.exact.times import Time
 from aoi_exact.reports.values import Value
 from aoi_exact.system import System
 from aoi_exact.tables.reading import Row, Table
-from aoi_exact.tables.vocabularies import POSITION
+from aoi_exact.tables.subjects.stages import POSITION
 
 _UNDER_LOSS = (
     "age_K is the age at read K when nothing is lost, with reads counted from 0. To have ages "

@@ -1,0 +1,64 @@
+"""The columns that systems and stages have in common: their spellings, and how they are read."""
+
+from collections.abc import Iterable
+
+from gmpy2 import mpq
+
+from aoi_exact.errors import InputError, blame
+from aoi_exact.exact.parsing import delivered, probability
+from aoi_exact.exact.times import split_unit
+from aoi_exact.tables.reading import Row
+
+LINK = "(packet|pkt|frame|message|msg|block|link|transmission|tx|network|channel|bus)"
+_SHARE = "(rate|ratio|probability|prob|chance|fraction|share)"
+CHANCES = {
+    "p": rf"{LINK}?(success|delivery|reception){_SHARE}|{LINK}?(success|reliability)"
+    r"|pdr|prr|psr|p(success|succ|ok|delivery)|(probability|chance)of(success|delivery)",
+    "loss": rf"{LINK}?(loss|drop|erasure|outage){_SHARE}|{LINK}(loss|error{_SHARE}|failure{_SHARE})"
+    r"|per|plr|fer|flr|bler|p(loss|drop|err|error|fail)|(probability|chance)of(loss|failure)",
+}
+CHANCE_HINTS = {
+    r"prob|succes|loss|reliab|deliver(ed|y_?(rat|\(?%|$))|erasure|outage|availab|^p_?(\d?|val|value|tx|p)$|^q$"
+    r"|(^|_)(lost|drop(s|ped)?|^per|[bf]er|plr|pdr|prr|bler)($|_)"
+    r"|(err|error|fail|failure)_?(rat|\(?%)": ("p", "loss")
+}
+UNMODELLED = {
+    r"^ber($|_|\()|bit_?err": "bit errors are not lost messages; give those in a column loss",
+    r"jitter|drift|skew": "the clocks are taken to be exact",
+    r"retr(y|ies|ansmi)": "a lost message is not sent again; give the loss that is left",
+    r"[wb]c[er]t|(exec|execution|response)_?time": "only a fixed delay is modelled",
+}
+PERIOD = "(period|cycle|cycletime|interval|periodtime)"
+RATE = "(rate|frequency|freq)"
+DELAY = "(delay|latency)"
+OFFSET = "(offset|phase)"
+DEADLINE = "(age|aoi|e2e|endtoend|chain)deadline"
+
+
+def _complements(p: str, loss: str) -> bool:
+    try:
+        return bool(probability(p) == delivered(loss))
+    except InputError:
+        return False
+
+
+def success_of(row: Row) -> str | mpq:
+    """The chance of success, from the row's p, or else from its loss, or else by default."""
+    p, loss = row.own("p"), row.own("loss")
+    if loss and not p:
+        with blame("loss"):
+            return delivered(loss)
+    if loss and not _complements(p, loss):
+        place = row.table.place(row.line)
+        row.table.note("both", f"p is not 1 − loss, first on {place}; p is read, and loss not")
+    if p := row.get("p") or "":
+        return p
+    row.optional("p" if "p" in row.table.places else "loss", "no loss (p = 1)")
+    return mpq(1)
+
+
+def refuse_bare_deadline(deadline: str, times: Iterable[str | None]) -> None:
+    units = {split_unit(time or "")[1] for time in times} - {None}
+    with blame("deadline"):
+        if len(units) > 1 and not split_unit(deadline)[1]:
+            raise InputError("has no unit, and the times beside it have several; add it")

@@ -1,0 +1,75 @@
+"""A table with a row for each system of three clocks."""
+
+from typing import Any
+
+from aoi_exact.chain import Chain
+from aoi_exact.system import DELAYS, OFFSETS, PERIODS, TIMES, System
+from aoi_exact.tables.headers import INPUTS, Vocabulary
+from aoi_exact.tables.reading import Row
+from aoi_exact.tables.subjects import shared
+
+TO_CHAIN = " For fewer or more than three stages, or a row for each stage, use aoi-exact chain."
+
+
+def _system_row(fields: dict[str, Any]) -> tuple[dict[str, Any]]:
+    """`analyze --json` gives the parameters under "system"."""
+    if isinstance(system := fields.get("system"), dict) and system.keys() >= set(PERIODS):
+        return (system | {name: x for name, x in fields.items() if name != "system"},)
+    return (fields,)
+
+
+SYSTEMS = Vocabulary(
+    dict.fromkeys(INPUTS, "")
+    | shared.CHANCES
+    | {
+        "receiver": rf"receiver{shared.PERIOD}|a′",
+        "source": rf"source{shared.PERIOD}|b′",
+        "network": rf"network{shared.PERIOD}|n′",
+        "receiver_offset": rf"(receiver|rx|reader|read){shared.OFFSET}|(δ|delta)a",
+        "source_offset": rf"source{shared.OFFSET}|(δ|delta)b",
+        "network_offset": rf"network{shared.OFFSET}|(δ|delta)n",
+        "generation_delay": rf"(generation|source|sensor|sensing|acquisition){shared.DELAY}",
+        "transmission_delay": rf"({shared.LINK}|transport|propagation|communication){shared.DELAY}"
+        "|transmissiontime",
+        "deadline": shared.DEADLINE,
+        "free_running": r"free|freeclocks?",
+    },
+    PERIODS,
+    rates={name: name + shared.RATE for name in PERIODS},
+    hints=shared.CHANCE_HINTS
+    | {
+        r"offset|phase|delta|δ": (*OFFSETS, "receiver_offset"),
+        r"delay|latency|^d_?[bn]$": DELAYS,
+    },
+    unmodelled=shared.UNMODELLED
+    | {
+        r"burst": "losses are taken to be independent; aoi-exact chain takes bursts",
+        r"^(receiver|actuator|controller|output)_?(delay|latency)": "the age is taken when the "
+        "receiver reads; aoi-exact chain --at write adds a delay after that",
+        r"^(source|network|receiver|stage|hop)_?\d|^(gateway|relay|hops)($|_)": "a system has "
+        "three stages; aoi-exact chain takes any number",
+    },
+    advice=TO_CHAIN,
+    shape=_system_row,
+)
+
+
+def subject_of(row: Row) -> System | Chain:
+    """The row's system, as a chain if its clocks run free."""
+    row.refuse_lookalikes()
+    values: dict[str, Any] = {name: row.required(name) for name in PERIODS}
+    values |= {name: row.optional(name, "0") for name in (*OFFSETS, "receiver_offset")}
+    model = (row.optional("model", "basic") or "basic").lower()
+    delay = "one slot" if model == "extended" else "0"
+    values |= {name: row.optional(name, delay) for name in DELAYS}
+    values |= {name: row.get(name) for name in ("slot", "unit")}
+    system = System.from_times(**values, p=shared.success_of(row), model=model)
+    return Chain.from_system(system).free_running() if row.says_yes("free_running") else system
+
+
+def deadline_of(row: Row) -> str | None:
+    """The deadline. It may be bare only if the row leaves no doubt about its unit."""
+    text = row.get("deadline")
+    if text and not row.get("unit"):
+        shared.refuse_bare_deadline(text, (row.get(name) for name in (*TIMES, "receiver_offset")))
+    return text
