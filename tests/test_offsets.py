@@ -44,7 +44,7 @@ def test_dropping_candidates_and_stages_loses_nothing(aim, lossy, monkeypatch):
     found = [best_offsets(chain, aim) for chain in chains]
     monkeypatch.setattr(candidates, "_above", lambda *_: [])
     monkeypatch.setattr(searching._Piece, "_can_follow", lambda *_: False)
-    monkeypatch.setattr(searching, "_EFFORTS", [(10**6, 10**6)])
+    monkeypatch.setattr(searching, "_BUDGETS", [(10**6, 10**6)])
     for chain, best in zip(chains, found, strict=True):
         plain = best_offsets(chain, aim)
         assert plain.optimal and best.optimal and plain.value == best.value
@@ -54,7 +54,7 @@ def test_dropping_candidates_and_stages_loses_nothing(aim, lossy, monkeypatch):
 def test_an_incomplete_search_brackets_the_optimum(aim, lossy, monkeypatch):
     chains = [random_chain(seed, lossy, 9, [4, 6, 9, 10, 12, 15, 18]) for seed in range(50)]
     optima = [best_offsets(chain, aim).value for chain in chains]
-    monkeypatch.setattr(searching, "_EFFORTS", [(6, 1)])
+    monkeypatch.setattr(searching, "_BUDGETS", [(6, 1)])
     incomplete = 0
     for chain, optimum in zip(chains, optima, strict=True):
         for best in (best_offsets(chain, aim), best_offsets(chain, aim, time_limit=0)):
@@ -69,7 +69,7 @@ def test_ctrl_c_gives_the_best_so_far(monkeypatch):
     def interrupted(self):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(candidates.Effort, "check_time", interrupted)
+    monkeypatch.setattr(candidates.Budget, "check_time", interrupted)
     best = best_offsets(Chain([20, 50, 5, 20], let=True))
     assert (best.optimal, best.value) == (False, 160) and best.lower_bound <= 155
 

@@ -1,4 +1,4 @@
-"""The search for the best offsets, with ever more effort until it is complete or time is up."""
+"""The search for the best offsets, with an ever larger budget until it is complete or time is up."""
 
 import time
 from collections.abc import Iterator, Sequence
@@ -16,10 +16,10 @@ from aoi_exact.chain import Chain, Clock, one_loss_each
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.interval import Enclosure, ends
 from aoi_exact.exact.parsing import NumberLike, rational
-from aoi_exact.offsets.candidates import Effort, OutOfTime, least_added, search
+from aoi_exact.offsets.candidates import Budget, OutOfTime, least_added, search
 
 #: (classes, candidates) for each pass. The first few only make sure of good offsets early.
-_EFFORTS = [(500, 4), (5_000, 32), (50_000, 256), (500_000, 4096), (5_000_000, 1 << 20)]
+_BUDGETS = [(500, 4), (5_000, 32), (50_000, 256), (500_000, 4096), (5_000_000, 1 << 20)]
 
 
 @dataclass(frozen=True)
@@ -69,14 +69,14 @@ class _Piece:
     def _can_follow(self, i: int, leader: int) -> bool:
         return self._clocks[i].p == 1 and self._clocks[leader].period % self._clocks[i].period == 0
 
-    def search(self, effort: Effort) -> None:
+    def search(self, budget: Budget) -> None:
         if not self.is_solved:
-            self._phases, value = search(self._core, self._mean, effort)
+            self._phases, value = search(self._core, self._mean, budget)
             if value is not None:
                 self.bound, self.is_solved = value, True
 
-    def raise_bound(self, effort: Effort | None) -> None:
-        """Solve as long a start of the chain as the effort can, and add what the rest must.
+    def raise_bound(self, budget: Budget | None) -> None:
+        """Solve as long a start of the chain as the budget allows, and add what the rest must.
 
         Whatever the offsets, an event waits for each later stage a time that is uniform on a
         progression, with the step gcd(its period, the lcm of those before). Seen backwards in time,
@@ -87,9 +87,9 @@ class _Piece:
             steps = [0, *(gcd(x.period, L) for x, L in zip(clocks[1:], known, strict=False))]
             added = [least_added(x, u, self._mean) for x, u in zip(clocks, steps, strict=True)]
             self.bound = max(self.bound, sum(added))
-            while effort and not self.is_solved and self._solved_ends[side] < len(clocks):
+            while budget and not self.is_solved and self._solved_ends[side] < len(clocks):
                 count = self._solved_ends[side] + 1
-                if (value := search(clocks[:count], self._mean, effort).value) is None:
+                if (value := search(clocks[:count], self._mean, budget).value) is None:
                     break
                 self.bound = max(self.bound, value + sum(added[count:]))
                 self._solved_ends[side] = count
@@ -147,11 +147,11 @@ def best_offsets(chain: Chain, minimize: str = "max", *, time_limit: NumberLike 
 
     optimal, interrupted, cheaper = False, False, None
     try:
-        for effort in (Effort(*sizes, until) for sizes in _EFFORTS):
+        for budget in (Budget(*sizes, until) for sizes in _BUDGETS):
             for part in parts:
-                part.search(effort)
+                part.search(budget)
             is_complete = all(part.is_solved for part in parts)
-            with nullcontext() if is_complete else watched(effort.check_time):
+            with nullcontext() if is_complete else watched(budget.check_time):
                 found = tried()
             lower, upper = ends(found[0])
             if is_complete and lower <= lower_bound() <= upper:
@@ -159,10 +159,10 @@ def best_offsets(chain: Chain, minimize: str = "max", *, time_limit: NumberLike 
                 break
             best = min(best, found, key=lambda x: ends(x[0])[1])
             for part in parts:
-                part.raise_bound(cheaper or effort)
+                part.raise_bound(cheaper or budget)
             if best[0] == lower_bound():
                 break
-            cheaper = effort
+            cheaper = budget
     except (OutOfTime, KeyboardInterrupt) as reason:
         interrupted = isinstance(reason, KeyboardInterrupt)
     value, moved = best

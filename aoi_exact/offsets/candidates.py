@@ -27,7 +27,7 @@ class OutOfTime(Exception):
     pass
 
 
-class Effort(NamedTuple):
+class Budget(NamedTuple):
     """The most classes and the most candidates to carry, and when to stop, by time.monotonic."""
 
     classes: int
@@ -66,22 +66,22 @@ def _bits(clock: Clock, classes: int) -> int:
     return min(classes * int((clock.again.denominator - 1).bit_length()), 1 << 24)
 
 
-def search(clocks: Sequence[Clock], mean: bool, effort: Effort) -> Outcome:
+def search(clocks: Sequence[Clock], mean: bool, budget: Budget) -> Outcome:
     """Try O_i+1 = O_i + c·gcd(T_i, T_i+1) for each c that differs, and keep the undominated."""
-    moduli = [*_moduli(clocks, effort.classes), 1]
+    moduli = [*_moduli(clocks, budget.classes), 1]
     complete = moduli == [cut.u * cut.m for cut in cuts([x.period for x in clocks])]
     value = _zero(clocks, moduli, mean)
     history: list[tuple[int, int, Array]] = []  # gcd, the parents, and which (c, parent) are kept
     for i, (clock, following) in enumerate(pairwise(clocks)):
-        effort.check_time()
+        budget.check_time()
         u, T = gcd(moduli[i], clock.period), following.period
         cut, g = Cut(u, moduli[i] // u, clock.period // u), gcd(clock.period, T)
         value = value.folded(cut.m)
         value = window(value.after_loss(clock) if clock.p < 1 else value, cut)
         each = entry(int(_table(value).max()) << _bits(following, moduli[i] // g))
         room = min(_MAX_STEP.bytes // each.bytes, _MAX_STEP.nanoseconds // each.nanoseconds // 20)
-        most = max(min(effort.candidates, room // (moduli[i] // g)), 1)
-        kept, is_all = _undominated(_table(value), most, effort)
+        most = max(min(budget.candidates, room // (moduli[i] // g)), 1)
+        kept, is_all = _undominated(_table(value), most, budget)
         complete &= is_all
         history.append((g, len(kept), kept))
         value = _sampled(value, kept, cut, g, T)
@@ -130,7 +130,7 @@ def _sampled(value: Extremes | Sums, kept: Array, cut: Cut, g: int, T: int) -> E
     return value.moved(lambda x: x[:, kept][positions].reshape(len(jobs), -1)).plus(waits)
 
 
-def _undominated(table: Array, most: int, effort: Effort) -> tuple[Array, bool]:
+def _undominated(table: Array, most: int, budget: Budget) -> tuple[Array, bool]:
     """The columns that are not everywhere at or above a rotation of another, the lowest first.
 
     Also whether those are all, or `most` has cut them short.
@@ -144,23 +144,23 @@ def _undominated(table: Array, most: int, effort: Effort) -> tuple[Array, bool]:
     rows = np.ascontiguousarray(table.T)
     ranked, kept = np.sort(rows), list[int]()
     while len(left) and len(kept) < most:
-        effort.check_time()
+        budget.check_time()
         best, left = left[0], left[1:]
         kept.append(best)
         (suspects,) = (ranked[left] >= ranked[best]).all(axis=1).nonzero()
         if len(suspects):
-            left = np.delete(left, suspects[_above(rows[left[suspects]], rows[best], effort)])
+            left = np.delete(left, suspects[_above(rows[left[suspects]], rows[best], budget)])
     return np.array(kept), not len(left)
 
 
-def _above(rows: Array, low: Array, effort: Effort) -> Array:
+def _above(rows: Array, low: Array, budget: Budget) -> Array:
     """The rows that are at or above some rotation of `low`. Its highest entries rule out most."""
     m, order = len(low), np.argsort(low)[::-1]
     doubled = np.concatenate([rows, rows], axis=1)
     row, turn = (doubled[:, order[0] : order[0] + m] >= low[order[0]]).nonzero()
     starts, done = row * 2 * m + turn, 1
     while done < m and len(starts):
-        effort.check_time()
+        budget.check_time()
         places = order[done : done + max(min(4 * done, _COMPARISONS_AT_ONCE // len(starts)), 1)]
         starts = starts[(doubled.take(starts[:, None] + places) >= low[places]).all(axis=1)]
         done += len(places)

@@ -1,7 +1,7 @@
 """Figures. They need the extra "plot". Floats appear here for drawing only."""
 
+from aoi_exact.plots.age_panels import distribution
 from aoi_exact.plots.loss import mean_against_p
-from aoi_exact.plots.masses import distribution
 from aoi_exact.plots.panels import error_panels
 from aoi_exact.plots.style import file_format as file_format
 from aoi_exact.plots.style import save

@@ -9,10 +9,11 @@ from typing import TypeVar
 from gmpy2 import mpq
 
 from aoi_exact.analysis.age_statistics import AgeStatistics
-from aoi_exact.analysis.formulas import readable, symbolic
+from aoi_exact.analysis.formulas import symbolic
 from aoi_exact.analysis.statistics import Analysis, ChainAnalysis, analyze
 from aoi_exact.chain import Chain
 from aoi_exact.errors import InputError, LimitError
+from aoi_exact.exact.algebra import readable
 from aoi_exact.exact.parsing import NumberLike
 from aoi_exact.reports.estimates import Estimate, PaperValues, paper_values, sharper_estimate
 from aoi_exact.reports.values import Reported, Withheld

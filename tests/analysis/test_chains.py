@@ -11,7 +11,7 @@ from gmpy2 import mpq
 from sympy import Float, Rational
 
 from aoi_exact import Chain, Enclosure, InputError, LimitError, Stage, System, analyze, symbolic
-from aoi_exact.analysis.cut_method import ages, blocks, cuts
+from aoi_exact.analysis.cut_method import ages, cuts, stretches
 from aoi_exact.analysis.cut_method.walk import Walk
 from aoi_exact.analysis.cut_method.work import Cost, every_cut
 from tests.analysis.naive import masses, random_chain
@@ -109,7 +109,7 @@ def test_enclosures_hold_the_exact_values(monkeypatch):
         )
 
     exact = list(map(values, chains))
-    monkeypatch.setattr(blocks, "EXACT_BITS", 0)
+    monkeypatch.setattr(stretches, "EXACT_BITS", 0)
     monkeypatch.setattr(ages, "EXACT_BITS", 0)
     enclosed = [0] * 5
     for chain, right in zip(chains, exact, strict=True):

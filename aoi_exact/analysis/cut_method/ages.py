@@ -40,7 +40,7 @@ class ChainAges:
 
     def moment_cost(self, second: bool) -> Cost:
         return reduce(
-            Cost.then, (x.moment_cost(second) for x in self.parts.blocks.values()), Cost()
+            Cost.then, (x.moment_cost(second) for x in self.parts.stretches.values()), Cost()
         )
 
     def moment(self, second: bool) -> mpq | Enclosure:
@@ -55,14 +55,14 @@ class ChainAges:
             total = x.constant + mpq(self.parts.spread, 2)
             for T, _, _, p, again, _ in x.losses.values():
                 total += T * (1 - p) / (1 - again)
-        bounds = [block.moment(second) for block in x.blocks.values()]
+        bounds = [stretch.moment(second) for stretch in x.stretches.values()]
         return between(total + sum(x for x, _ in bounds), total + sum(x for _, x in bounds))
 
     @cached_property
     def least(self) -> int:
         if self._lossy:
             return ChainAges(without_loss(self.clocks), self.at).least
-        return self.parts.constant + sum(x.extreme(False) for x in self.parts.blocks.values())
+        return self.parts.constant + sum(x.extreme(False) for x in self.parts.stretches.values())
 
     @cached_property
     def greatest(self) -> int | None:
@@ -71,8 +71,8 @@ class ChainAges:
             return None
         if self._lossy:
             return ChainAges(one_loss_each(self.clocks), self.at).greatest
-        blocks = sum(x.extreme(True) for x in self.parts.blocks.values())
-        return self.parts.constant + self.parts.spread + blocks
+        stretches = sum(x.extreme(True) for x in self.parts.stretches.values())
+        return self.parts.constant + self.parts.spread + stretches
 
     def worst_waits(self) -> list[int]:
         """The wait after each stage that gives the greatest age. There must be no loss."""
@@ -80,15 +80,15 @@ class ChainAges:
         waits = [x.fixed.get(i, 0) + x.uniforms.get(i, 0) for i in range(len(self.clocks))]
         for i, (u, W) in x.windows.items():
             waits[i] += u * (W - 1)
-        for start, block in x.blocks.items():
-            for i, wait in enumerate(block.worst_waits(), start):
+        for start, stretch in x.stretches.items():
+            for i, wait in enumerate(stretch.worst_waits(), start):
                 waits[i] += wait
         return waits
 
     @cached_property
     def _reach(self) -> int:
         """No age without loss is more than this above the constant."""
-        return self.parts.spread + sum(x.reach * x.scale for x in self.parts.blocks.values())
+        return self.parts.spread + sum(x.reach * x.scale for x in self.parts.stretches.values())
 
     def span(self, tail: mpq) -> int:
         """A distance from the constant that the age passes with probability `tail` at most."""

@@ -52,14 +52,16 @@ def _factors(
     return [
         *(_window(u, W, limit) for u, W in windows),
         *(_loss(clock, limit, bits) for clock in parts.losses.values()),
-        *(block.factor(limit, bits) for block in parts.blocks.values()),
+        *(stretch.factor(limit, bits) for stretch in parts.stretches.values()),
     ]
 
 
 def lattice(parts: Parts) -> int:
     """A step that divides the difference of any two ages, or of the ends of their intervals."""
     steps = [u for u, _ in parts.windows.values()] + [x.period for x in parts.losses.values()]
-    steps += [x.scale * gcd(x.clocks[0].period, x.clocks[-1].period) for x in parts.blocks.values()]
+    steps += [
+        x.scale * gcd(x.clocks[0].period, x.clocks[-1].period) for x in parts.stretches.values()
+    ]
     return gcd(*steps, *parts.uniforms.values()) or 1
 
 

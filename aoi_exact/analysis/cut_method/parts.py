@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from math import gcd
 
-from aoi_exact.analysis.cut_method.blocks import Block
 from aoi_exact.analysis.cut_method.cuts import cuts
+from aoi_exact.analysis.cut_method.stretches import Stretch
 from aoi_exact.chain import Clock
 from aoi_exact.errors import InputError, quoted
 
@@ -28,7 +28,7 @@ class Parts:
     #: l·T for l losses.
     losses: dict[int, Clock] = field(default_factory=dict)
     #: The waits and losses from this stage on, up to the next of width 1.
-    blocks: dict[int, Block] = field(default_factory=dict)
+    stretches: dict[int, Stretch] = field(default_factory=dict)
 
     @property
     def constant(self) -> int:
@@ -57,7 +57,7 @@ def parts(clocks: Sequence[Clock], at: str) -> Parts:
         for i, (u, m, W) in zip(piece, all_cuts, strict=True):
             clock, is_last = clocks[i], i == len(clocks) - 1
             if m == 1 and i > start:
-                _add_block(found, start, period, clocks[start : i + 1])
+                _add_stretch(found, start, period, clocks[start : i + 1])
             if is_last and at == "read":
                 break
             found.delay += clock.delay
@@ -73,7 +73,7 @@ def parts(clocks: Sequence[Clock], at: str) -> Parts:
     return found
 
 
-def _add_block(found: Parts, start: int, u: int, clocks: Sequence[Clock]) -> None:
+def _add_stretch(found: Parts, start: int, u: int, clocks: Sequence[Clock]) -> None:
     """Take out the delays and the waits that all data has, and then the periods' common factor."""
     periods, offsets = [u, *(x.period for x in clocks[1:])], [0]
     for i in range(len(clocks) - 1):
@@ -86,4 +86,4 @@ def _add_block(found: Parts, start: int, u: int, clocks: Sequence[Clock]) -> Non
         for i in range(1, len(clocks) - 1):
             if clocks[i].p != 1:
                 bare[i] = bare[i]._replace(p=clocks[i].p, again=clocks[i].again)
-        found.blocks[start] = Block(bare, scale)
+        found.stretches[start] = Stretch(bare, scale)

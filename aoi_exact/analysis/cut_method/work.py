@@ -63,7 +63,7 @@ def entry(bound: int) -> Cost:
 
 @contextmanager
 def watched(progress: Progress | None) -> Iterator[None]:
-    """Within this block, `progress` is told (label, done, total)."""
+    """Within this stretch, `progress` is told (label, done, total)."""
     token = _watcher.set(progress)
     try:
         yield
@@ -81,7 +81,7 @@ def tracked(label: str, items: Sequence[T]) -> Iterator[T]:
 
 @contextmanager
 def every_cut() -> Iterator[None]:
-    """Within this block, take no short cut: no walk, no jump and no closed form. For checks."""
+    """Within this stretch, take no short cut: no walk, no jump and no closed form. For checks."""
     token = _every_cut.set(True)
     try:
         yield

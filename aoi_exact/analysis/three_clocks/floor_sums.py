@@ -52,7 +52,7 @@ def _plus_line(k: int, slope: int, lift: int, y: int, my: int, yy: int) -> tuple
     return y + line, my + m_line, yy + slope * (2 * my + m_line) + lift * (2 * y + line)
 
 
-class Walk(NamedTuple):
+class Path(NamedTuple):
     """A stretch of the sequence f: how far it moves m, f and the weight, and its weighted sums."""
 
     dm: int = 0
@@ -64,10 +64,10 @@ class Walk(NamedTuple):
     mf: Any = 0
     ff: Any = 0
 
-    def then(self, other: Walk) -> Walk:
+    def then(self, other: Path) -> Path:
         dm, df, weight = self.dm, self.df, self.weight
         m, f = other.m + dm * other.one, other.f + df * other.one
-        return Walk(
+        return Path(
             dm + other.dm,
             df + other.df,
             weight * other.weight,
@@ -78,7 +78,7 @@ class Walk(NamedTuple):
             self.ff + weight * (other.ff + df * (other.f + f)),
         )
 
-    def then_repeat(self, other: Walk, times: int) -> Walk:
+    def then_repeat(self, other: Path, times: int) -> Path:
         result = self
         while times:
             if times & 1:
@@ -95,12 +95,12 @@ def discounted_moments(k: int, u: int, v: int, h: int, z: Any) -> tuple[Any, Any
     of Euclid's algorithm rewrites it as a shorter word in two longer letters.
     """
     u, v = u % h, v % h
-    step, wrap = Walk(dm=1, df=u, weight=z, one=1), Walk(df=-h)
-    head, tail, k = Walk(df=v).then(step), Walk(), k - 1
+    step, wrap = Path(dm=1, df=u, weight=z, one=1), Path(df=-h)
+    head, tail, k = Path(df=v).then(step), Path(), k - 1
     while wraps := (u * k + v) // h:
         head = head.then_repeat(step, (h - v - 1) // u).then(wrap)
-        tail = Walk().then_repeat(step, k - (h * wraps - v - 1) // u).then(tail)
-        step, wrap = Walk().then_repeat(step, h // u).then(wrap), step
+        tail = Path().then_repeat(step, k - (h * wraps - v - 1) // u).then(tail)
+        step, wrap = Path().then_repeat(step, h // u).then(wrap), step
         k, u, v, h = wraps - 1, h % u, (h - v - 1) % u, u
     whole = head.then_repeat(step, k).then(tail)
     return whole.f, whole.mf, whole.ff

@@ -21,7 +21,7 @@ from aoi_exact.cli.signals import Signalled
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.times import Time
 from aoi_exact.offsets import best_offsets
-from aoi_exact.reports.offsets import document, print_offsets
+from aoi_exact.reports.best_offsets import document, print_offsets
 from aoi_exact.tables.formats.records import note
 from aoi_exact.tables.reading import Options
 

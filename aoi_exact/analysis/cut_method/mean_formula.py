@@ -8,14 +8,14 @@ import numpy as np
 from gmpy2 import mpq
 from sympy import ZZ, ring
 
-from aoi_exact.analysis.cut_method.blocks import Block
 from aoi_exact.analysis.cut_method.cuts import cuts, plan
 from aoi_exact.analysis.cut_method.parts import parts
+from aoi_exact.analysis.cut_method.stretches import Stretch
 from aoi_exact.analysis.cut_method.sums import Channel, Sums
 from aoi_exact.analysis.cut_method.work import SECOND, Cost
-from aoi_exact.analysis.formulas import to_sympy
 from aoi_exact.chain import Chain
 from aoi_exact.errors import LimitError
+from aoi_exact.exact.algebra import to_sympy
 
 _MAX_TERMS = 200
 _MAX_NANOSECONDS = 20 * SECOND
@@ -28,21 +28,21 @@ def mean(chain: Chain, at: str, symbols: Mapping[int, Any]) -> Any:
     for i, clock in found.losses.items():
         p, burst = symbols[i + 1], chain.stages[i].burst
         total += clock.period * (1 - p) * (1 / p if burst is None else to_sympy(burst))
-    for start, block in found.blocks.items():
-        lossy = [i for i, clock in enumerate(block.clocks, start) if clock.p != 1]
-        total += _of_block(block, [(symbols[i + 1], chain.stages[i].burst) for i in lossy])
+    for start, stretch in found.stretches.items():
+        lossy = [i for i, clock in enumerate(stretch.clocks, start) if clock.p != 1]
+        total += _of_stretch(stretch, [(symbols[i + 1], chain.stages[i].burst) for i in lossy])
     return total * to_sympy(chain.tick)
 
 
-def _of_block(block: Block, losses: Sequence[tuple[Any, mpq | None]]) -> Any:
+def _of_stretch(stretch: Stretch, losses: Sequence[tuple[Any, mpq | None]]) -> Any:
     """`losses` has the symbol and the burst length of each of its stages with loss."""
     if not losses:
-        return to_sympy(block.moment(second=False)[0])
-    all_cuts = cuts([clock.period for clock in block.clocks])
-    widths = [cut.m for cut, clock in zip(all_cuts, block.clocks, strict=True) if clock.p != 1]
+        return to_sympy(stretch.moment(second=False)[0])
+    all_cuts = cuts([clock.period for clock in stretch.clocks])
+    widths = [cut.m for cut, clock in zip(all_cuts, stretch.clocks, strict=True) if clock.p != 1]
     terms = prod(2 if burst else m + 1 for m, (_, burst) in zip(widths, losses, strict=True))
     each = Cost(terms * (2000 + 40 * terms), terms * 200)
-    route = plan(block.clocks, [each] * len(all_cuts), lambda _: 10)
+    route = plan(stretch.clocks, [each] * len(all_cuts), lambda _: 10)
     if terms > _MAX_TERMS or route.cost.nanoseconds > _MAX_NANOSECONDS:
         raise LimitError(
             "the formula is past the limit of size; leave p on fewer stages, or round a period"
@@ -55,5 +55,5 @@ def _of_block(block: Block, losses: Sequence[tuple[Any, mpq | None]]) -> Any:
         for p, (_, burst) in zip(ps, losses, strict=True)
     )
     sums = route.run(Sums(1, np.zeros(1, object), None, channel=lambda _: next(channels)))
-    top, bottom = polynomials(sums.first[0] * block.scale).cancel(polynomials(sums.total))
+    top, bottom = polynomials(sums.first[0] * stretch.scale).cancel(polynomials(sums.total))
     return top.as_expr() / bottom.as_expr().factor()

@@ -28,7 +28,7 @@ _WIDE = 50  # from this width on, three stages take the closed forms
 _ACCURACY = 140  # bits
 
 
-class Block:
+class Stretch:
     """The age that the last of these stages samples.
 
     They have no delays, their offsets lie within their periods, and the two ends lose nothing.
@@ -65,7 +65,7 @@ class Block:
         return by_cuts if by_cuts.cost.is_affordable and by_cuts.cost < walk.cost else walk
 
     def extreme(self, greatest: bool) -> int:
-        """The least or the greatest age. The block must have no loss."""
+        """The least or the greatest age. The stretch must have no loss."""
         if form := self._closed_form:
             return self.scale * int((form.greatest if greatest else form.least) or 0)
         route = self._route(entry(self.reach))
@@ -79,7 +79,7 @@ class Block:
         return age * self.scale
 
     def worst_waits(self) -> list[int]:
-        """The wait after each stage on the way to the greatest age. The block must have no loss."""
+        """The wait after each stage on the way to the greatest age. The stretch must have no loss."""
         route = self._route(entry(self.reach))
         route.cost.require()
         if route.jumps:
