@@ -12,6 +12,9 @@ ENDING_SIGNALS = [x for x in signal.Signals if x.name in ("SIGINT", "SIGTERM", "
 class InputError(ValueError):
     """The input has no answer. The message names the cause."""
 
+    #: If one stage of a chain is at fault, its index.
+    stage: int | None = None
+
 
 class LimitError(InputError):
     """The answer is past a stated limit. The message says what to ask for instead."""
@@ -40,7 +43,8 @@ def blame(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise type(error)(f"{place}: {error}") from None
+        error.args = (f"{place}: {error}",)
+        raise
 
 
 @contextmanager

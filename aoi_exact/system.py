@@ -16,8 +16,6 @@ OFFSETS = ("source_offset", "network_offset")
 DELAYS = ("generation_delay", "transmission_delay")
 TIMES = PERIODS + OFFSETS + DELAYS
 PARAMETERS = (*TIMES, "p")
-#: The statistics of the age that take no argument.
-STATISTICS = ("mean", "variance", "min", "max")
 
 MAX_DIGITS = 200
 MIN_P_EXPONENT = 100
@@ -127,7 +125,9 @@ class System:
             if value is not None or name in PERIODS:
                 with blame(name):
                     times[name] = Time.read(value)
-        unit = common_unit(times, unit)
+        if any(time.unit for time in times.values()):
+            refuse_bare(times)
+        unit = common_unit(times.values(), unit)
         lengths = {}
         for name, time in times.items():
             with blame(name):
@@ -232,11 +232,15 @@ def _time_unit(name: str) -> str:
     return unit
 
 
-def common_unit(times: dict[str, Time], wanted: str | None) -> str | None:
-    units = [time.unit for time in times.values() if time.unit]
+def refuse_bare(times: dict[str, Time]) -> None:
+    """For times beside one that has a unit."""
     for name, time in times.items():
-        if units and time.amount and not time.unit:
+        if time.amount and not time.unit:
             raise InputError(f"{name}: has no unit, but other times have one; add it")
+
+
+def common_unit(times: Iterable[Time], wanted: str | None) -> str | None:
+    units = [time.unit for time in times if time.unit]
     if wanted or not units:
         return wanted and _time_unit(wanted)
     return next((unit for unit in units if unit in SECONDS), "s")

@@ -9,8 +9,9 @@ from aoi_exact import Chain, InputError, Stage
 def test_times_are_scaled_to_a_common_tick():
     chain = Chain("30Hz:delay=5ms 10ms:p=95%:burst=3 20ms:offset=2ms:free:name=brake")
     assert (chain.unit, chain.tick) == ("ms", mpq(1, 3))
-    assert [clock[:3] for clock in chain.clocks] == [(100, 0, 15), (30, 0, 0), (60, 6, 0)]
-    assert chain.clocks[1].again == mpq(2, 3)
+    times = [(x.period, x.offset, x.delay) for x in chain.clocks]
+    assert times == [(100, 0, 15), (30, 0, 0), (60, 6, 0)]
+    assert chain.clocks[1].loss.again == mpq(2, 3)
     assert chain.stages[2] == Stage(20, 2, 0, 1, None, "brake", True)
     assert Chain(chain.words()) == chain == pickle.loads(pickle.dumps(chain))
 

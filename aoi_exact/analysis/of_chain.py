@@ -14,16 +14,16 @@ from gmpy2 import mpq
 from aoi_exact.analysis.age_statistics import Ages, AgeStatistics
 from aoi_exact.analysis.cut_method.work import Cost, OutOfReach, short_cuts, tracked
 from aoi_exact.analysis.three_clocks.closed_form import ClosedForm, as_system
-from aoi_exact.chain import Chain, Clock, without_loss
+from aoi_exact.chain import Chain, Clock
+from aoi_exact.chain.clock import without_loss
 from aoi_exact.errors import InputError, LimitError, blame
 from aoi_exact.exact.interval import Enclosure, between, ends, scaled
 from aoi_exact.exact.parsing import NumberLike, integer
+from aoi_exact.quantity import DEFAULT_WINDOW
 
 if TYPE_CHECKING:
     from aoi_exact.analysis.cut_method.ages import ChainAges
     from aoi_exact.analysis.cut_method.runs import Runs
-
-DEFAULT_WINDOW = 10
 
 
 def _ages(clocks: Sequence[Clock], at: str) -> "ChainAges":
@@ -51,6 +51,7 @@ class ChainAnalysis(AgeStatistics):
         ages: Ages = ClosedForm(system) if system else _ages(chain.clocks, at)
         super().__init__(chain, ages)
         self.chain, self.at = chain, at
+        self._elsewhere: dict[str, ChainAnalysis] = {}
 
     def __repr__(self) -> str:
         return f"analyze({self.chain!r}, at={self.at!r})"
@@ -64,14 +65,16 @@ class ChainAnalysis(AgeStatistics):
 
             raise LimitError(f"{error}; {advice(self.chain, error.by_span)}") from None
 
-    @cached_property
-    def _at_write(self) -> "ChainAnalysis":
-        return self if self.at == "write" else ChainAnalysis(self.chain, "write")
+    def taken_at(self, at: str) -> "ChainAnalysis":
+        """The same chain's age at another point."""
+        if at != self.at and at not in self._elsewhere:
+            self._elsewhere[at] = ChainAnalysis(self.chain, at)
+        return self._elsewhere.get(at, self)
 
     @property
     def max_reduced_data_age(self) -> mpq | None:
         """The largest age when the last stage writes, or None where loss leaves none."""
-        return self._at_write.max
+        return self.taken_at("write").max
 
     @property
     def max_reaction_time(self) -> mpq | None:
@@ -79,18 +82,18 @@ class ChainAnalysis(AgeStatistics):
 
         It equals the maximum data age, that at any instant.
         """
-        age = self._at_write.max
+        age = self.taken_at("write").max
         return None if age is None else age + self.chain.stages[-1].period
 
     @property
     def mean_reaction_time(self) -> mpq | Enclosure:
         """The mean of that time over all instants. It equals the time-average age."""
         wait = self.chain.stages[-1].period / 2
-        return between(*(end + wait for end in ends(self._at_write.mean)))
+        return between(*(end + wait for end in ends(self.taken_at("write").mean)))
 
     @property
     def min_reaction_time(self) -> mpq:
-        return self._at_write.min
+        return self.taken_at("write").min
 
     @cached_property
     def contributions(self) -> tuple[mpq | Enclosure, ...]:
@@ -130,7 +133,7 @@ class ChainAnalysis(AgeStatistics):
                 "single ages are at the last stage's read or write, not at any instant"
             )
         *before, last = self.chain.clocks
-        reads = count(last.offset + integer(start) * last.period, last.period)
+        reads = map(last.start, count(integer(start)))
         extra = last.delay if self.at == "write" else 0
         return ((t + extra - backwards(before, t)) * self.chain.tick for t in reads)
 
@@ -139,7 +142,7 @@ class ChainAnalysis(AgeStatistics):
         from aoi_exact.analysis.cut_method.runs import Runs
 
         self._require_one_clock("runs")
-        if any(x.p != 1 for x in self.chain.clocks):
+        if any(x.loss for x in self.chain.clocks):
             raise InputError("runs are for a chain without loss; leave the loss out")
         return Runs(self.chain.clocks)
 

@@ -2,115 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 from gmpy2 import mpq
 
-from aoi_exact.errors import InputError, LimitError, blame, quoted, suggestion
-from aoi_exact.exact.parsing import NumberLike, delivered, plain, rational
-from aoi_exact.exact.printing import short
-from aoi_exact.exact.times import Time, common_tick
-from aoi_exact.system import MAX_DIGITS, MIN_P_EXPONENT, System, common_unit, success
+from aoi_exact.chain.clock import Clock
+from aoi_exact.chain.lateness import Loss
+from aoi_exact.chain.stage import Stage, checked, label, times_of, written
+from aoi_exact.errors import InputError, LimitError, blame
+from aoi_exact.exact.parsing import NumberLike, rational
+from aoi_exact.exact.times import common_tick
+from aoi_exact.system import MAX_DIGITS, System, common_unit, refuse_bare
+
+__all__ = ["MAX_STAGES", "Chain", "Clock", "Stage", "label"]
 
 T = TypeVar("T")
 
 MAX_STAGES = 1000
-_TIMES = ("period", "offset", "delay")
-_SETTINGS = ("offset", "delay", "p", "loss", "burst", "name", "free")
 _TOO_LONG = 10**MAX_DIGITS
-_MAX_BURST = 10**MIN_P_EXPONENT
-
-
-@dataclass(frozen=True)
-class Stage:
-    """One stage, as written. Its times may have units; `Chain` reads and checks them.
-
-    Job j starts at offset + j·period, samples the newest output of the stage before, and publishes
-    `delay` later with probability p. Losses are independent, unless `burst` gives the mean length
-    of a run of them. With `free`, the stage starts a clock that is unrelated to those before it.
-    """
-
-    period: Any
-    offset: Any = 0
-    delay: Any = None
-    p: Any = 1
-    burst: Any = None
-    name: str | None = None
-    free: bool = False
-
-    @classmethod
-    def parse(cls, text: str) -> Stage:
-        """Read a period with any of :offset= :delay= :p= :loss= :burst= :name= :free.
-
-        >>> print(Stage.parse("10ms:loss=5%:burst=3"))
-        10ms:p=0.95:burst=3
-        """
-        period, *settings = text.split(":")
-        given: dict[str, Any] = {}
-        for setting in settings:
-            key, equals, value = (x.strip() for x in setting.partition("="))
-            if (key := key.lower()) not in _SETTINGS:
-                hint = suggestion(key, _SETTINGS) if key.isalpha() else " Write PERIOD:delay=TIME."
-                raise InputError(f"unknown setting {quoted(key)}.{hint}")
-            if key in given:
-                raise InputError(f"{key}: is given twice")
-            if key == "free" and equals:
-                raise InputError("free: takes no value; write :free, or leave it out")
-            if key != "free" and not value:
-                raise InputError(f"{key}: has no value; write :{key}=VALUE")
-            given[key] = value or True
-        if "loss" in given:
-            with blame("loss"):
-                if "p" in given:
-                    raise InputError("is 1 − p; give one of the two")
-                given["p"] = delivered(given.pop("loss"))
-        return cls(period.strip(), **given)
-
-    def __str__(self) -> str:
-        return _written(self, "")
-
-
-def _written(stage: Stage, unit: str) -> str:
-    def shown(value: Any, unit: str = "") -> str:
-        return plain(value) if isinstance(value, str) else short(rational(value)) + unit
-
-    parts = [shown(stage.period, unit)]
-    parts += [f"{x}={shown(getattr(stage, x), unit)}" for x in _TIMES[1:] if getattr(stage, x)]
-    if stage.p != 1:
-        parts.append(f"p={shown(stage.p)}")
-    if stage.burst is not None:
-        parts.append(f"burst={shown(stage.burst)}")
-    if stage.free:
-        parts.append("free")
-    if stage.name and stage.name.isprintable() and ":" not in stage.name:
-        parts.append(f"name={stage.name}")
-    return ":".join(parts)
-
-
-class Clock(NamedTuple):
-    """A stage in whole ticks. After a loss, the next output is lost with probability `again`.
-
-    So the last l outputs were lost with P(0) = p and P(l) = (1 − p)·(1 − again)·again^(l − 1).
-    """
-
-    period: int
-    offset: int = 0
-    delay: int = 0
-    p: mpq = mpq(1)
-    again: mpq = mpq(0)
-    free: bool = False
-
-
-def without_loss(clocks: Sequence[Clock]) -> list[Clock]:
-    return [Clock(x.period, x.offset, x.delay, free=x.free) if x.p != 1 else x for x in clocks]
-
-
-def one_loss_each(clocks: Sequence[Clock]) -> list[Clock]:
-    """The chain in which each stage that can lose has just lost one output: it is a period late."""
-    return without_loss([x._replace(delay=x.delay + x.period) if x.p != 1 else x for x in clocks])
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -137,16 +49,17 @@ class Chain:
         self, stages: Iterable[Stage | NumberLike], *, let: bool = False, unit: str | None = None
     ) -> None:
         given = _as_stages(stages)
-        places = [label(number, stage) for number, stage in enumerate(given, 1)]
-        times = _each(_times, places, given)
-        named = ((place, *x) for place, own in zip(places, times, strict=True) for x in own.items())
-        unit = common_unit({f"{place}: {name}": time for place, name, time in named}, unit)
-        exact = _each(partial(_checked, unit, let), places, given, times)
+        times = _each(times_of, given)
+        all_times = [time for own in times for time in own.values()]
+        if any(time.unit for time in all_times):
+            _each(lambda _, own: refuse_bare(own), given, times)
+        unit = common_unit(all_times, unit)
+        exact = _each(partial(checked, unit, let), given, times)
         exact[0] = replace(exact[0], free=False)  # there is no clock before it
         tick = common_tick(
             {x for stage in exact for x in (stage.period, stage.offset, stage.delay)}
         )
-        clocks = tuple(_each(partial(_clock, tick), places, exact))
+        clocks = tuple(_each(partial(_clock, tick), exact))
         vars(self).update(stages=tuple(exact), unit=unit, tick=tick, clocks=clocks)
 
     @classmethod
@@ -178,15 +91,10 @@ class Chain:
 
     def words(self) -> list[str]:
         """Each stage as the command takes it. A name that cannot be written there is left out."""
-        return [_written(stage, self.unit or "") for stage in self.stages]
+        return [written(stage, self.unit or "") for stage in self.stages]
 
     def __repr__(self) -> str:
         return f"Chain({self.words()})"
-
-
-def label(number: int, stage: Stage) -> str:
-    """How a message names the stage. Stages count from 1."""
-    return f"stage {number} ({quoted(stage.name)})" if stage.name else f"stage {number}"
 
 
 def _as_stages(items: Iterable[Stage | NumberLike]) -> list[Stage]:
@@ -203,56 +111,21 @@ def _as_stages(items: Iterable[Stage | NumberLike]) -> list[Stage]:
     return stages
 
 
-def _each(read: Callable[..., T], places: list[str], *columns: Iterable[Any]) -> list[T]:
+def _each(read: Callable[..., T], stages: list[Stage], *columns: Iterable[Any]) -> list[T]:
     """Read every stage, and name the one that fails."""
     done: list[T] = []
     try:
-        done.extend(map(read, *columns))
+        done.extend(map(read, stages, *columns))
     except InputError as error:
-        raise type(error)(f"{places[len(done)]}: {error}") from None
+        error.stage = len(done)
+        with blame(label(len(done) + 1, stages[len(done)])):
+            raise
     return done
-
-
-def _times(stage: Stage) -> dict[str, Time]:
-    times = {}
-    for name, value in zip(_TIMES, (stage.period, stage.offset, stage.delay), strict=True):
-        if type(value) is int:  # programs build many chains, and this cannot fail
-            times[name] = Time(mpq(value), None)
-        elif value is not None or name == "period":
-            with blame(name):
-                times[name] = Time.read(value)
-    return times
-
-
-def _checked(unit: str | None, let: bool, stage: Stage, times: dict[str, Time]) -> Stage:
-    lengths = {name: time.to(unit) for name, time in times.items()}
-    period = lengths["period"]
-    delay = lengths.get("delay", period if let else mpq(0))
-    if period <= 0:
-        raise InputError("period: must be above 0")
-    if delay < 0:
-        raise InputError("delay: cannot be negative")
-    p = success(stage.p)
-    burst = None if stage.burst is None else _burst(stage.burst, p)
-    title = None if stage.name is None else str(stage.name)
-    return Stage(period, lengths.get("offset", mpq(0)), delay, p, burst, title, bool(stage.free))
-
-
-def _burst(value: NumberLike, p: mpq) -> mpq:
-    with blame("burst"):
-        burst, least = rational(value), max(mpq(1), (1 - p) / p)
-        if p == 1 and burst != 1:
-            raise InputError("needs a p below 1, the share of outputs that get through")
-        if burst < least:
-            raise InputError(f"at p = {short(p)}, runs of losses average {short(least)} or more")
-        if burst > _MAX_BURST:
-            raise LimitError(f"is past the limit of 1e{MIN_P_EXPONENT}")
-    return burst
 
 
 def _clock(tick: mpq, stage: Stage) -> Clock:
     period, offset, delay = map(int, (stage.period / tick, stage.offset / tick, stage.delay / tick))
     if max(period, abs(offset), delay) >= _TOO_LONG:
         raise LimitError(f"is past the limit of {MAX_DIGITS} digits in ticks; round it")
-    again = 1 - (stage.p if stage.burst is None else 1 / stage.burst)
-    return Clock(period, offset, delay, stage.p, again, stage.free)
+    loss = Loss.of(stage.p, stage.burst)
+    return Clock(period=period, offset=offset, delay=delay, loss=loss, free=stage.free)

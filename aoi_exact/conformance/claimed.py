@@ -6,13 +6,13 @@ from typing import Literal
 
 from gmpy2 import mpq
 
-from aoi_exact.analysis.of_chain import DEFAULT_WINDOW
 from aoi_exact.analysis.statistics import Analysis, ChainAnalysis
 from aoi_exact.errors import InputError, blame
 from aoi_exact.exact.interval import ends
 from aoi_exact.exact.parsing import NumberLike, decimal_digits, plain, rational
 from aoi_exact.exact.printing import decimal
 from aoi_exact.exact.times import Time, split_unit
+from aoi_exact.quantity import DEFAULT_WINDOW
 from aoi_exact.reports.values import Value
 
 #: Of false alarms: the chance that a correct simulator is accused.

@@ -15,7 +15,8 @@ from aoi_exact.exact.interval import Enclosure
 from aoi_exact.exact.parsing import probability
 from aoi_exact.hunt.syntax import MAX_BITS, Term, parse
 from aoi_exact.paper import ExtendedModel
-from aoi_exact.system import PARAMETERS, STATISTICS, Decomposition
+from aoi_exact.quantity import STATISTICS
+from aoi_exact.system import PARAMETERS, Decomposition
 
 Value: TypeAlias = Callable[[Analysis], Any]
 

@@ -1,9 +1,9 @@
-"""The search for the best offsets, with an ever larger budget until it is complete or time is up."""
+"""The search for the best offsets, with a growing budget, until it is complete or time is up."""
 
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate
 from math import gcd, lcm
 
@@ -12,7 +12,8 @@ from gmpy2 import mpq
 from aoi_exact.analysis.cut_method.parts import pieces
 from aoi_exact.analysis.cut_method.work import watched
 from aoi_exact.analysis.statistics import analyze
-from aoi_exact.chain import Chain, Clock, one_loss_each
+from aoi_exact.chain import Chain, Clock
+from aoi_exact.chain.clock import one_loss_each
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.interval import Enclosure, ends
 from aoi_exact.exact.parsing import NumberLike, rational
@@ -60,14 +61,16 @@ class _Piece:
                 self._follows.append((i, self._kept[-1]))
             else:
                 self._kept.append(i)
-        self._core = [clocks[i]._replace(offset=0, delay=0) for i in self._kept]
+        self._core = [replace(clocks[i], offset=0, delay=0) for i in self._kept]
         self._phases, self.is_solved = [0] * len(self._core), False
         self._solved_ends = [0, 0]
         self.bound = mpq(0)
         self.raise_bound(None)
 
     def _can_follow(self, i: int, leader: int) -> bool:
-        return self._clocks[i].p == 1 and self._clocks[leader].period % self._clocks[i].period == 0
+        return (
+            not self._clocks[i].loss and self._clocks[leader].period % self._clocks[i].period == 0
+        )
 
     def search(self, budget: Budget) -> None:
         if not self.is_solved:
@@ -128,7 +131,7 @@ def best_offsets(chain: Chain, minimize: str = "max", *, time_limit: NumberLike 
         if (seconds := rational(time_limit)) < 0:
             raise InputError("cannot be negative")
     mean = minimize == "mean"
-    if not mean and any(x.again for x in chain.clocks):
+    if not mean and not all(x.loss.is_bounded for x in chain.clocks):
         raise InputError(
             "under loss the reaction time has no max; use --minimize mean, or leave the loss out"
         )

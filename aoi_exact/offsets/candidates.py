@@ -63,7 +63,7 @@ def _moduli(clocks: Sequence[Clock], classes: int) -> Iterator[int]:
 
 def _bits(clock: Clock, classes: int) -> int:
     """What the stage's loss adds to the length of the exact sums, or enough to be too long."""
-    return min(classes * int((clock.again.denominator - 1).bit_length()), 1 << 24)
+    return min(classes * clock.loss.bits, 1 << 24)
 
 
 def search(clocks: Sequence[Clock], mean: bool, budget: Budget) -> Outcome:
@@ -77,7 +77,7 @@ def search(clocks: Sequence[Clock], mean: bool, budget: Budget) -> Outcome:
         u, T = gcd(moduli[i], clock.period), following.period
         cut, g = Cut(u, moduli[i] // u, clock.period // u), gcd(clock.period, T)
         value = value.folded(cut.m)
-        value = window(value.after_loss(clock) if clock.p < 1 else value, cut)
+        value = window(value.after_loss(clock) if clock.loss else value, cut)
         each = entry(int(_table(value).max()) << _bits(following, moduli[i] // g))
         room = min(_MAX_STEP.bytes // each.bytes, _MAX_STEP.nanoseconds // each.nanoseconds // 20)
         most = max(min(budget.candidates, room // (moduli[i] // g)), 1)
@@ -101,7 +101,7 @@ def least_added(clock: Clock, u: int, mean: bool) -> mpq:
     """What a stage adds for its loss, and for a wait that is uniform on 0, u, …, T − u."""
     if not mean:
         return mpq(clock.period - u)
-    return mpq(clock.period - u, 2) + clock.period * (1 - clock.p) / (1 - clock.again)
+    return mpq(clock.period - u, 2) + clock.period * clock.loss.mean
 
 
 def _zero(clocks: Sequence[Clock], moduli: Sequence[int], mean: bool) -> Extremes | Sums:
@@ -110,7 +110,7 @@ def _zero(clocks: Sequence[Clock], moduli: Sequence[int], mean: bool) -> Extreme
         return Extremes(np.zeros((1, 1), dtype_for(reach)), np.maximum)
     pairs = zip(clocks, [1, *moduli], moduli, strict=False)
     count = prod(lcm(before, clock.period) // after for clock, before, after in pairs)
-    lossy = any(x.p < 1 for x in clocks[:-1])
+    lossy = any(x.loss for x in clocks[:-1])
     return Sums(1, np.zeros((1, 1), object if lossy else dtype_for(count * reach)), None)
 
 

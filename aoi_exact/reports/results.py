@@ -15,9 +15,10 @@ from aoi_exact.chain import Chain
 from aoi_exact.errors import InputError, LimitError
 from aoi_exact.exact.algebra import readable
 from aoi_exact.exact.parsing import NumberLike
+from aoi_exact.quantity import STATISTICS
 from aoi_exact.reports.estimates import Estimate, PaperValues, paper_values, sharper_estimate
 from aoi_exact.reports.values import Reported, Withheld
-from aoi_exact.system import STATISTICS, System, in_ticks
+from aoi_exact.system import System, in_ticks
 
 T = TypeVar("T")
 

@@ -11,9 +11,9 @@ from gmpy2 import mpq
 from aoi_exact.analysis.statistics import analyze
 from aoi_exact.errors import InputError, LimitError
 from aoi_exact.exact.interval import Enclosure
+from aoi_exact.quantity import STATISTICS
 from aoi_exact.reports.results import Listing, Statistics, statistics
 from aoi_exact.reports.values import Reported, Withheld, decimal_text, exact_text, for_json
-from aoi_exact.system import STATISTICS
 from aoi_exact.tables.formats.records import Numeral, note
 from aoi_exact.tables.formats.writing import MAX_CELL, form_of, write_rows
 from aoi_exact.tables.headers import WORDS, key

@@ -35,7 +35,7 @@ def ages(subject: System | Chain, lost: int = 0) -> Iterator[int]:
 def _output(subject: System | Chain, slots: range) -> list[int]:
     """The timestamp of the last stage's newest output, in each slot."""
     clocks = clocks_of(subject)
-    if any(clock.p < 1 for clock in clocks):
+    if any(clock.loss for clock in clocks):
         raise InputError("runs are defined only without loss")
     return list(timestamps(clocks, slots))
 

@@ -25,7 +25,7 @@ def _gilbert(clock: Clock, samples: Iterable[Held | None]) -> Iterator[Held]:
     The channel is up with probability p at every job, so it fails as often as it recovers. It is
     independent of the stages before it, and so of the sample.
     """
-    p, again = clock.p, clock.again
+    p, again = clock.loss
     fails = (1 - p) * (1 - again) / p
     held: Held = {}
     up: Held = {}  # times p, the part of `held` in which the channel is up
@@ -60,8 +60,8 @@ class _Run:
             "write": (clocks, last.offset + last.delay, last.period),
             "any": (clocks, 0, 1),
         }[at]
-        lossy = [clock for clock in passed if clock.p < 1]
-        self.ratios = tuple(x.again ** (self.span // x.period) for x in lossy if x.again)
+        lossy = [clock for clock in passed if clock.loss]
+        self.ratios = tuple(x.loss.again ** (self.span // x.period) for x in lossy if x.loss.again)
         self.horizon = transit(passed) + len(lossy) * self.span
         self.spread = at == "any"
         start, stop = first - self.horizon, first + self.span
@@ -92,7 +92,7 @@ def _last_buffer(clocks: Sequence[Clock], slots: range) -> Sequence[Any]:
 
 
 def _sent(clock: Clock, samples: Iterable[Held | None]) -> Iterable[Held | None]:
-    return samples if clock.p == 1 else _gilbert(clock, samples)
+    return _gilbert(clock, samples) if clock.loss else samples
 
 
 def each_read(subject: System | Chain) -> Iterator[Distribution]:

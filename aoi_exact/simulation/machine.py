@@ -5,6 +5,7 @@ from math import lcm
 from typing import Any
 
 from aoi_exact.chain import Chain, Clock
+from aoi_exact.chain.lateness import Loss
 from aoi_exact.errors import InputError
 from aoi_exact.system import System
 
@@ -15,10 +16,11 @@ def clocks_of(subject: System | Chain) -> Sequence[Clock]:
             raise InputError("a clock that runs free has no slots to simulate")
         return subject.clocks
     s = subject
+    loss = Loss.of(s.p)
     return (
-        Clock(s.source, s.source_offset, s.generation_delay),
-        Clock(s.network, s.network_offset, s.transmission_delay, s.p, 1 - s.p),
-        Clock(s.receiver),
+        Clock(period=s.source, offset=s.source_offset, delay=s.generation_delay),
+        Clock(period=s.network, offset=s.network_offset, delay=s.transmission_delay, loss=loss),
+        Clock(period=s.receiver),
     )
 
 

@@ -11,7 +11,8 @@ from typing import Any
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.parsing import plain, probability
 from aoi_exact.exact.times import known_unit
-from aoi_exact.system import PARAMETERS, PERIODS, STATISTICS
+from aoi_exact.quantity import STATISTICS
+from aoi_exact.system import PARAMETERS, PERIODS
 
 INPUTS = (*PARAMETERS, "receiver_offset", "loss", "model", "slot", "unit", "deadline")
 RESULTS = (*STATISTICS, "miss_probability")

@@ -36,7 +36,9 @@ def masses(chain, at, limit):
     for read in range(last.offset, last.offset + span, last.period):
         now = read + (last.delay if at == "write" else 0)
         held = {now: mpq(last.period, span)}
-        for T, offset, delay, p, again, _ in reversed(clocks if at == "write" else clocks[:-1]):
+        for clock in reversed(clocks if at == "write" else clocks[:-1]):
+            T, offset, delay = clock.period, clock.offset, clock.delay
+            p, again = clock.loss
             earlier = Counter()
             for time, weight in held.items():
                 start, lost = time - delay - (time - delay - offset) % T, 0

@@ -27,7 +27,9 @@ def chances(reads, read):
     """The probability of each age up to TOP at one read, by following every run of losses."""
     now = reads.offset + read * reads.period
     wanted = {now: mpq(1)}
-    for T, offset, delay, p, again, _ in reversed(reads.stages):
+    for clock in reversed(reads.stages):
+        T, offset, delay = clock.period, clock.offset, clock.delay
+        p, again = clock.loss
         before = Counter()
         for time, chance in wanted.items():
             job = max(x for x in range(time - delay - T, time - delay + 1) if (x - offset) % T == 0)

@@ -16,7 +16,7 @@ _MAX_TRIED = 60
 def advice(chain: Chain, by_span: bool) -> str:
     """Name the period without which the cost would be least, or the loss that spreads the ages."""
     periods = [x.period for x in chain.clocks]
-    runs = [x.period / (1 - x.again) for x in chain.clocks]
+    runs = [x.period / (1 - x.loss.again) for x in chain.clocks]
     if by_span and max(runs) > _LONG_RUNS * sum(periods):
         i = runs.index(max(runs))
         return f"the runs of losses of {label(i + 1, chain.stages[i])} spread the ages too far"

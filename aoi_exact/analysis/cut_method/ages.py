@@ -11,9 +11,10 @@ from aoi_exact.analysis.cut_method.parts import parts
 from aoi_exact.analysis.cut_method.work import SECOND, Cost
 from aoi_exact.analysis.three_clocks.discounting import EXACT_BITS
 from aoi_exact.analysis.three_clocks.listing import MAX_AGES, MAX_LISTED_BITS, too_long, too_many
-from aoi_exact.chain import Clock, one_loss_each, without_loss
+from aoi_exact.chain import Clock
+from aoi_exact.chain.clock import one_loss_each, without_loss
 from aoi_exact.errors import LimitError
-from aoi_exact.exact.interval import Enclosure, Interval, between, least_power
+from aoi_exact.exact.interval import Enclosure, Interval, between
 
 _ACCURACY = 160  # bits
 _SMALLEST_TAIL = 1200  # bits
@@ -26,8 +27,8 @@ class ChainAges:
     def __init__(self, clocks: Sequence[Clock], at: str) -> None:
         self.clocks, self.at, self.parts = clocks, at, parts(clocks, at)
         self._counted = clocks[:-1] if at == "read" else clocks
-        self._lossy = [x for x in self._counted if x.p != 1]
-        self.is_bounded = not any(x.again for x in self._lossy)
+        self._lossy = [x for x in self._counted if x.loss]
+        self.is_bounded = all(x.loss.is_bounded for x in self._lossy)
         self.is_continuous = bool(self.parts.uniforms)
         self._exact: Cumulative | None = None
 
@@ -49,12 +50,10 @@ class ChainAges:
         if second:
             total = mpq(sum(u * u * (W * W - 1) for u, W in x.windows.values()), 12)
             total += mpq(sum(T * T for T in x.uniforms.values()), 12)
-            for T, _, _, p, again, _ in x.losses.values():
-                total += T * T * (1 - p) * (p + again) / (1 - again) ** 2
+            total += sum(late.period**2 * late.loss.variance for late in x.losses.values())
         else:
             total = x.constant + mpq(self.parts.spread, 2)
-            for T, _, _, p, again, _ in x.losses.values():
-                total += T * (1 - p) / (1 - again)
+            total += sum(late.period * late.loss.mean for late in x.losses.values())
         bounds = [stretch.moment(second) for stretch in x.stretches.values()]
         return between(total + sum(x for x, _ in bounds), total + sum(x for _, x in bounds))
 
@@ -92,11 +91,8 @@ class ChainAges:
 
     def span(self, tail: mpq) -> int:
         """A distance from the constant that the age passes with probability `tail` at most."""
-        span = self._reach
-        for x in self._lossy:
-            losses = least_power(x.again, tail / len(self._lossy) / (1 - x.p)) if x.again else 1
-            span += x.period * losses
-        return span
+        runs = (x.period * x.loss.longest(tail / len(self._lossy)) for x in self._lossy)
+        return self._reach + sum(runs)
 
     def beyond(self, tail: mpq) -> int:
         return self.parts.constant + self.span(tail)
@@ -107,7 +103,8 @@ class ChainAges:
             return mpq(1)
         share = (limit - self._reach) // len(self._lossy)
         runs = (
-            Interval.around(x.again, _SMALLEST_TAIL) ** (share // x.period) for x in self._lossy
+            Interval.around(x.loss.again, _SMALLEST_TAIL) ** (share // x.period)
+            for x in self._lossy
         )
         return min(sum(run.upper for run in runs), mpq(1))
 
@@ -158,7 +155,7 @@ class ChainAges:
             return mpq(self.greatest)
         limit = self.span((1 - level) / 2)
         bits = _ACCURACY + int(level.denominator.bit_length())
-        bits += sum(int((1 // (1 - x.again)).bit_length()) for x in self._lossy)
+        bits += sum(int((1 // (1 - x.loss.again)).bit_length()) for x in self._lossy)
         evaluations = 2 * (limit.bit_length() + len(self.parts.uniforms))
         cumulative, cost = self._cumulative(limit, bits, evaluations)
         cost.require(by_span=True)

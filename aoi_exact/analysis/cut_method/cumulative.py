@@ -37,7 +37,7 @@ def _window(u: int, W: int, limit: int) -> Factor:
 
 def _loss(clock: Clock, limit: int, bits: int | None) -> Factor:
     T = clock.period
-    limit = limit if clock.again else min(limit, T)
+    limit = min(limit, T) if clock.loss.is_bounded else limit
     size, length = limit // T + 1, bits or exact_bits(clock, limit)
     each = 5 * big_entry(length).nanoseconds + 2 * multiplication(length, length)
     cost = Cost(size * each * (doublings(clock, limit) + 2)).then(stored(size, length))

@@ -111,7 +111,7 @@ class Jump(NamedTuple):
     def trace(self, jobs: Any) -> tuple[Any, Any]:
         """For jobs of the last stage: the position that each samples, and the time since then."""
         first, *between, last = self.clocks
-        start = last.offset + jobs * last.period
+        start = last.start(jobs)
         position = (backwards(between, start) - first.offset) // self.cut.u
         return position, start - first.offset - position * self.cut.u
 
@@ -150,7 +150,7 @@ class Plan(NamedTuple):
     def steps(self, value: V) -> Iterator[V]:
         """Yield the value at each stage where the plan stops, after the first."""
         for jump in tracked("stages", self.jumps):
-            if jump.clocks[0].p < 1:
+            if jump.clocks[0].loss:
                 value = value.after_loss(jump.clocks[0])
             yield (value := jump.carry(window(value, jump.cut)))
 
@@ -159,6 +159,19 @@ class Plan(NamedTuple):
         for value in self.steps(value):  # noqa: B007, B020
             pass
         return value
+
+
+class _Route(NamedTuple):
+    """A way to reach a stage: its cost, the stop before, and the jump's `pattern` and `jobs`.
+
+    Routes are ordered by preference.
+    """
+
+    is_too_large: bool = False
+    cost: Cost = Cost()
+    previous: int = 0
+    pattern: int = 1
+    jobs: int = 1
 
 
 def plan(
@@ -170,30 +183,32 @@ def plan(
     passes over the vector that a stage's loss takes.
     """
     periods = [x.period for x in clocks]
-    all_cuts, tick = cuts(periods), entry(4 * lcm(*periods)).nanoseconds
-    # The cheapest way to each stage: (too large?, time, bytes, the stop before, pattern, jobs).
-    best = {0: (False, 0, 0, 0, 1, 1)}
+    all_cuts = cuts(periods)
+    per_step = entry(4 * lcm(*periods)).nanoseconds
+    best = {0: _Route()}
     for a, (u, m, W) in enumerate(all_cuts[:-1]):
         passes = 5 * W.bit_length() if W > 1 else 0
-        if loss and clocks[a].p < 1:
+        if loss and clocks[a].loss:
             passes += loss(clocks[a])
-        span, (_, spent, held, *_) = u, best[a]
+        span = u
         for b in range(a + 1, min(a + (_LONGEST_JUMP if short_cuts() else 2), len(clocks))):
-            T, (each, size) = periods[b], entries[b]
-            span = lcm(span, T)
-            pattern, jobs = span // T, lcm(span, u * m) // T
-            time = spent + (passes * m + 3 * jobs) * each + pattern * (b - a) * tick
+            span = lcm(span, periods[b])
+            pattern = span // periods[b]
+            jobs = lcm(span, u * m) // periods[b]
+            time = (passes * m + 3 * jobs) * entries[b].nanoseconds + pattern * (b - a) * per_step
             time += (passes + 6 + b - a) * _NANOSECONDS_PER_CALL
-            room = max(held, m * size, _batch(pattern, jobs, all_cuts[b].m) * size)
-            way = room > MAX_BYTES, time, room, a, pattern, jobs
-            if b not in best or way < best[b]:
-                best[b] = way
-            if loss and clocks[b].p < 1:
+            room = max(m, _batch(pattern, jobs, all_cuts[b].m)) * entries[b].bytes
+            cost = best[a].cost.then(Cost(time, room))
+            route = _Route(cost.bytes > MAX_BYTES, cost, a, pattern, jobs)
+            if b not in best or route < best[b]:
+                best[b] = route
+            if loss and clocks[b].loss:
                 break
-    b, jumps = len(clocks) - 1, list[Jump]()
-    cost = Cost(*best[b][1:3])
+    jumps: list[Jump] = []
+    b = len(clocks) - 1
     while b:
-        *_, a, pattern, jobs = best[b]
-        jumps.insert(0, Jump(clocks[a : b + 1], all_cuts[a], pattern, jobs, all_cuts[b].m))
+        route, a = best[b], best[b].previous
+        jump = Jump(clocks[a : b + 1], all_cuts[a], route.pattern, route.jobs, all_cuts[b].m)
+        jumps.insert(0, jump)
         b = a
-    return Plan(cost, tuple(jumps))
+    return Plan(best[len(clocks) - 1].cost, tuple(jumps))

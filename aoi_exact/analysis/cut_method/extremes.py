@@ -58,7 +58,7 @@ def worst_waits(plan: Plan, zero: Extremes) -> list[int]:
         back = np.arange(min(W, m))
         classes = ((x - W + 1) % m + back) * pow(W, -1, m) % m
         worst = int((value.ages[classes] - back.astype(value.ages.dtype) * u).argmax())
-        later = waits_at(jump.clocks[1:], last.offset + j * last.period)
+        later = waits_at(jump.clocks[1:], last.start(j))
         waits = [total - sum(later) + u * (W - 1 - worst), *later, *waits]
         j = int(classes[worst])
     return waits

@@ -20,15 +20,16 @@ from aoi_exact.exact.interval import Interval
 
 def exact_bits(clock: Clock, limit: int) -> int:
     """The length of the denominator that this stage's loss gives the masses up to `limit`."""
-    if clock.p == 1:
+    if not clock.loss:
         return 0
-    per_loss = (clock.again.denominator - 1).bit_length()
-    return int(clock.p.denominator.bit_length() + per_loss * (limit // clock.period + 1))
+    return int(
+        clock.loss.p.denominator.bit_length() + clock.loss.bits * (limit // clock.period + 1)
+    )
 
 
 def doublings(clock: Clock, limit: int) -> int:
     """How often a run of losses must double to pass `limit`."""
-    return (limit // clock.period).bit_length() if clock.again else 0
+    return 0 if clock.loss.is_bounded else (limit // clock.period).bit_length()
 
 
 @dataclass(frozen=True)
@@ -101,18 +102,19 @@ class Masses:
         return replace(self, weights=weights, slack=slack + 1 + weights.shape[1])
 
     def after_loss(self, clock: Clock) -> "Masses":
-        """p·F + (1 − p)(1 − again)·s/(1 − again·s)·F, where s goes one job back.
+        """P(0)·F + P(1)·s/(1 − again·s)·F, where s goes one job back.
 
         1/(1 − x) is taken as (1 + x)(1 + x²)(1 + x⁴)…, as far as the limit.
         """
-        p, again, T = clock.p, clock.again, clock.period
+        p, again = clock.loss
+        T = clock.period
         if self.bits is None:  # enough to make every division below come out even
             room = p.denominator * again.denominator ** (self.limit // T + 1)
         else:
             room = mpz(1) << max(self.bits - self.total.bit_length(), 0)
         weights, total = self.weights.astype(object) * room, self.total * room
         kept = replace(self, weights=weights, total=total, slack=self.slack * room)
-        lost = shifted(kept, 1, T)._weighted((1 - p) * (1 - again))
+        lost = shifted(kept, 1, T)._weighted(clock.loss.chance(1))
         for run in (1 << i for i in range(doublings(clock, self.limit))):
             lost = lost._added(shifted(lost, run, run * T)._weighted(again, run), total)
         return kept._weighted(p)._added(lost, total)

@@ -29,7 +29,7 @@ def mean(chain: Chain, at: str, symbols: Mapping[int, Any]) -> Any:
         p, burst = symbols[i + 1], chain.stages[i].burst
         total += clock.period * (1 - p) * (1 / p if burst is None else to_sympy(burst))
     for start, stretch in found.stretches.items():
-        lossy = [i for i, clock in enumerate(stretch.clocks, start) if clock.p != 1]
+        lossy = [i for i, clock in enumerate(stretch.clocks, start) if clock.loss]
         total += _of_stretch(stretch, [(symbols[i + 1], chain.stages[i].burst) for i in lossy])
     return total * to_sympy(chain.tick)
 
@@ -39,7 +39,7 @@ def _of_stretch(stretch: Stretch, losses: Sequence[tuple[Any, mpq | None]]) -> A
     if not losses:
         return to_sympy(stretch.moment(second=False)[0])
     all_cuts = cuts([clock.period for clock in stretch.clocks])
-    widths = [cut.m for cut, clock in zip(all_cuts, stretch.clocks, strict=True) if clock.p != 1]
+    widths = [cut.m for cut, clock in zip(all_cuts, stretch.clocks, strict=True) if clock.loss]
     terms = prod(2 if burst else m + 1 for m, (_, burst) in zip(widths, losses, strict=True))
     each = Cost(terms * (2000 + 40 * terms), terms * 200)
     route = plan(stretch.clocks, [each] * len(all_cuts), lambda _: 10)

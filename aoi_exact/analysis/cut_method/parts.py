@@ -5,13 +5,15 @@ are then independent of all else, and the rest of the chain starts afresh from a
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import gcd
 
 from aoi_exact.analysis.cut_method.cuts import cuts
 from aoi_exact.analysis.cut_method.stretches import Stretch
 from aoi_exact.chain import Clock
+from aoi_exact.chain.lateness import NO_LOSS
 from aoi_exact.errors import InputError, quoted
+from aoi_exact.quantity import POINTS
 
 
 @dataclass
@@ -48,7 +50,7 @@ def pieces(clocks: Sequence[Clock]) -> Iterator[range]:
 
 def parts(clocks: Sequence[Clock], at: str) -> Parts:
     """Split the age at the last stage's "read", at its "write", or at "any" instant."""
-    if at not in ("read", "write", "any"):
+    if at not in POINTS:
         raise InputError(f"at: must be read, write or any, not {quoted(at)}")
     found = Parts()
     for piece in pieces(clocks):
@@ -64,7 +66,7 @@ def parts(clocks: Sequence[Clock], at: str) -> Parts:
             if m > 1:
                 continue
             start, period = i, u
-            if clock.p != 1:
+            if clock.loss:
                 found.losses[i] = clock
             if i < piece[-1] and W > 1:
                 found.windows[i] = u, W
@@ -82,8 +84,10 @@ def _add_stretch(found: Parts, start: int, u: int, clocks: Sequence[Clock]) -> N
         offsets.append(offsets[-1] + gap - wait)
     if len(clocks) > 2:
         scale = gcd(*periods)
-        bare = [Clock(T // scale, x % T // scale) for T, x in zip(periods, offsets, strict=True)]
-        for i in range(1, len(clocks) - 1):
-            if clocks[i].p != 1:
-                bare[i] = bare[i]._replace(p=clocks[i].p, again=clocks[i].again)
+        bare = [
+            replace(x, period=T // scale, offset=offset % T // scale, delay=0)
+            for x, T, offset in zip(clocks, periods, offsets, strict=True)
+        ]
+        for end in (0, -1):  # their losses are parts of their own
+            bare[end] = replace(bare[end], loss=NO_LOSS, free=False)
         found.stretches[start] = Stretch(bare, scale)

@@ -37,7 +37,7 @@ class Stretch:
 
     def __init__(self, clocks: Sequence[Clock], scale: int) -> None:
         self.clocks, self.scale = clocks, scale
-        self.lossy = [x for x in clocks if x.p != 1]
+        self.lossy = [x for x in clocks if x.loss]
         self.reach = sum(x.period for x in clocks)
         self._walk, self._plans = Walk(clocks), dict[Cost, Plan]()
         self._count = self._walk.hyperperiod // clocks[-1].period  # the reads in a hyperperiod
@@ -79,7 +79,7 @@ class Stretch:
         return age * self.scale
 
     def worst_waits(self) -> list[int]:
-        """The wait after each stage on the way to the greatest age. The stretch must have no loss."""
+        """The wait after each stage on the way to the greatest age. There must be no loss."""
         route = self._route(entry(self.reach))
         route.cost.require()
         if route.jumps:
@@ -105,15 +105,12 @@ class Stretch:
             return plan(self.clocks, [each] * len(self.clocks), lambda _: passes)
 
         widths = (cut.m for cut in cuts([x.period for x in self.clocks]))
-        lengths = [
-            order * m * int((x.again.denominator - 1).bit_length())
-            for x, m in zip(self.clocks, widths, strict=True)
-        ]
+        lengths = [order * m * x.loss.bits for x, m in zip(self.clocks, widths, strict=True)]
         if sum(lengths) <= EXACT_BITS * order:
             exact = planned(sum(lengths), min(max(lengths), sum(lengths) - max(lengths)))
             if exact.cost.is_affordable and exact.cost.nanoseconds < 10 * SECOND:
                 return exact, None
-        bits = _ACCURACY + 2 * int(max(x.again.denominator for x in self.lossy).bit_length())
+        bits = _ACCURACY + 2 * int(max(x.loss.again.denominator for x in self.lossy).bit_length())
         return planned(bits, 0), bits
 
     def moment_cost(self, second: bool) -> Cost:
@@ -151,7 +148,7 @@ class Stretch:
     def factor(self, limit: int, bits: int | None) -> Factor:
         """The masses up to `limit` ticks: exact, or rounded down to `bits`."""
         limit //= self.scale
-        if not any(x.again for x in self.lossy):
+        if all(x.loss.is_bounded for x in self.lossy):
             limit = min(limit, 2 * self.reach)
         periods = [x.period for x in self.clocks]
         steps = [gcd(periods[0], later) for later in accumulate(reversed(periods), lcm)][::-1]

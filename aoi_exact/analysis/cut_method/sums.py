@@ -23,7 +23,7 @@ class Channel(NamedTuple):
 
     @classmethod
     def of(cls, clock: Clock) -> "Channel":
-        return cls(*clock.p.as_integer_ratio(), *clock.again.as_integer_ratio())
+        return cls(*clock.loss.p.as_integer_ratio(), *clock.loss.again.as_integer_ratio())
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,8 @@ class Sums:
 
         B is the age given that job j's output was lost. Each line clears its denominators.
         """
-        (a, b, c, d), T, m = self.channel(clock), clock.period, len(self.first)
+        a, b, c, d = self.channel(clock)
+        T, m = clock.period, len(self.first)
         factor = d**m - c**m if self.exact else 1
 
         def discounted(terms: Array) -> Array:

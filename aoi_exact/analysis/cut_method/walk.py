@@ -20,15 +20,15 @@ _ONE_BY_ONE = 12  # up to here, Python's own integers beat an array
 
 def backwards(clocks: Sequence[Clock], time: Any) -> Any:
     """When the first stage sampled what the last stage's output holds at `time`."""
-    for T, offset, delay, _, _, _ in reversed(clocks):
-        time = (time - (offset + delay)) // T * T + offset
+    for clock in reversed(clocks):
+        time = clock.start(clock.newest(time))
     return time
 
 
 def forwards(clocks: Sequence[Clock], time: Any) -> Any:
     """When the last stage first publishes what reaches the first stage at `time`, or later data."""
-    for T, offset, delay, _, _, _ in clocks:
-        time = (offset + delay) - (offset - time) // T * T
+    for clock in clocks:
+        time = clock.start(clock.next_job(time)) + clock.delay
     return time
 
 
@@ -40,7 +40,7 @@ class Walk:
         self._clocks, self._slowest = clocks, periods.index(max(periods))
         self.hyperperiod = lcm(*periods)
         self.count = self.hyperperiod // max(periods)
-        self.bound = self.hyperperiod + 2 * sum(T + abs(x) + d for T, x, d, _, _, _ in clocks)
+        self.bound = self.hyperperiod + 2 * sum(x.period + abs(x.offset) + x.delay for x in clocks)
 
     @cached_property
     def cost(self) -> Cost:
@@ -49,7 +49,7 @@ class Walk:
 
     def _follow(self, jobs: Any) -> tuple[Any, Any]:
         before, (slowest, *after) = self._clocks[: self._slowest], self._clocks[self._slowest :]
-        start = slowest.offset + jobs * slowest.period
+        start = slowest.start(jobs)
         return backwards(before, start), forwards(after, start + slowest.delay)
 
     def chunks(self) -> Iterator[tuple[NDArray[Any], NDArray[Any], NDArray[Any]]]:

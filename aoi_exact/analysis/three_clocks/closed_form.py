@@ -1,6 +1,7 @@
 """Every statistic of a system of three clocks, in ticks, from the one-index form."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 from gmpy2 import mpq
@@ -10,6 +11,7 @@ from aoi_exact.analysis.three_clocks.discounting import Discounting, Effort
 from aoi_exact.analysis.three_clocks.moments import moment
 from aoi_exact.analysis.three_clocks.one_index import OneIndex
 from aoi_exact.chain import Clock
+from aoi_exact.chain.lateness import NO_LOSS
 from aoi_exact.exact.interval import Enclosure, ends, least_power
 from aoi_exact.system import System
 
@@ -55,9 +57,9 @@ def as_system(clocks: Sequence[Clock], at: str) -> System | None:
     if len(clocks) not in (2, 3) or at not in ("read", "write") or any(x.free for x in clocks):
         return None
     if len(clocks) == 2:  # a source that sends each update itself
-        clocks = [Clock(clocks[0].period, clocks[0].offset), *clocks]
+        clocks = [replace(clocks[0], delay=0, loss=NO_LOSS), *clocks]
     source, network, receiver = clocks
-    if source.p != 1 or network.again != 1 - network.p or (at == "write" and receiver.p != 1):
+    if source.loss or not network.loss.is_independent or (at == "write" and receiver.loss):
         return None
     # The last stage's delay is as if each update had been generated that much earlier.
     extra = receiver.delay if at == "write" else 0
@@ -69,5 +71,5 @@ def as_system(clocks: Sequence[Clock], at: str) -> System | None:
         (network.offset - receiver.offset) % network.period,
         source.delay + extra,
         network.delay,
-        network.p,
+        network.loss.p,
     )

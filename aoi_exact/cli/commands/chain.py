@@ -10,7 +10,6 @@ from typing import Annotated
 import typer
 
 from aoi_exact.analysis.cut_method.work import watched
-from aoi_exact.analysis.of_chain import DEFAULT_WINDOW
 from aoi_exact.analysis.statistics import analyze
 from aoi_exact.cli import asking, options
 from aoi_exact.cli.given import (
@@ -27,6 +26,7 @@ from aoi_exact.cli.options import refuse, text_option
 from aoi_exact.cli.output import print_json, progress_bar
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.files import check_target
+from aoi_exact.quantity import DEFAULT_WINDOW
 from aoi_exact.reports.chain_table import write_chains
 from aoi_exact.reports.documents import document
 from aoi_exact.reports.results import Report, Request, chain_report

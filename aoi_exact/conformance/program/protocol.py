@@ -9,7 +9,6 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from aoi_exact.analysis.of_chain import DEFAULT_WINDOW
 from aoi_exact.analysis.statistics import Analysis, ChainAnalysis, analyze
 from aoi_exact.chain import Chain, Stage
 from aoi_exact.checking.claim import Counterexample, Undefined
@@ -24,9 +23,10 @@ from aoi_exact.exact.parsing import rational
 from aoi_exact.exact.printing import decimal
 from aoi_exact.hunt.conjecture import check_max_period, describe, search_systems
 from aoi_exact.hunt.search import Search, search
+from aoi_exact.quantity import DEFAULT_WINDOW, STATISTICS
 from aoi_exact.reports.values import exact_text
 from aoi_exact.strategies import chains
-from aoi_exact.system import STATISTICS, parameters
+from aoi_exact.system import parameters
 from aoi_exact.tables.formats.records import flattened, json_object
 
 #: Many analysers walk the hyperperiod, and longer periods would make that look like a hang.

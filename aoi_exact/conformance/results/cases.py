@@ -9,12 +9,12 @@ from itertools import dropwhile, islice, pairwise
 from pathlib import Path
 from typing import Any
 
-from aoi_exact.analysis.of_chain import DEFAULT_WINDOW
 from aoi_exact.chain import Chain
 from aoi_exact.conformance.chain_bugs import FIGURES, RUNS
 from aoi_exact.conformance.samples.traces import Field, Samples, is_no_age, written
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.parsing import NumberLike
+from aoi_exact.quantity import DEFAULT_WINDOW
 from aoi_exact.system import System
 from aoi_exact.tables.headers import RESULTS, WORDS, Column, Naming, Vocabulary, mapping_flag
 from aoi_exact.tables.reading import Options, Row, Table, open_table

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
-from aoi_exact.analysis.of_chain import DEFAULT_WINDOW
 from aoi_exact.analysis.statistics import analyze
 from aoi_exact.chain import Chain
 from aoi_exact.conformance.bugs import BUGS, Answers, Bug, Unknown, exact_value
@@ -20,6 +19,7 @@ from aoi_exact.errors import InputError, blame
 from aoi_exact.exact.parsing import integer, rational
 from aoi_exact.exact.printing import short
 from aoi_exact.exact.times import Time
+from aoi_exact.quantity import DEFAULT_WINDOW
 from aoi_exact.reports.values import Value
 from aoi_exact.system import System
 from aoi_exact.tables.reading import Row, Table

@@ -9,6 +9,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from aoi_exact.chain import Clock, label
+from aoi_exact.chain.lateness import NO_LOSS, Loss
 from aoi_exact.conformance.claimed import Tolerance
 from aoi_exact.conformance.samples.frequencies import NoBound
 from aoi_exact.conformance.samples.reads import Reads, integers
@@ -33,13 +34,13 @@ def _changed_stages(trial: Trial, is_system: bool) -> Iterator[tuple[str, str, l
 
     def changed(stages: Iterable[int], **fields: Any) -> list[Clock]:
         values = {i: {name: x(clocks[i]) for name, x in fields.items()} for i in stages}
-        return [x._replace(**values.get(i, {})) for i, x in enumerate(clocks)]
+        return [replace(x, **values.get(i, {})) for i, x in enumerate(clocks)]
 
-    lossy = [i for i in passed if clocks[i].p != 1]
-    if all(clocks[i].again == 1 - clocks[i].p for i in lossy):
-        swapped = changed(lossy, p=lambda x: 1 - x.p, again=lambda x: x.p)
+    lossy = [i for i in passed if clocks[i].loss]
+    if all(clocks[i].loss.is_independent for i in lossy):
+        swapped = changed(lossy, loss=lambda x: Loss.of(1 - x.loss.p))
         yield "p-for-loss", "p taken for the chance of a loss, which is 1 − p", swapped
-    yield "no-loss", "nothing is ever lost", changed(lossy, p=lambda _: mpq(1), again=lambda _: 0)
+    yield "no-loss", "nothing is ever lost", changed(lossy, loss=lambda _: NO_LOSS)
     delayed = [i for i in passed if clocks[i].delay]
     for i in delayed if len(delayed) <= _MOST_STAGES_TRIED else []:
         name = f"the delay of {label(i + 1, trial.samples.chain.stages[i])}"

@@ -81,12 +81,12 @@ def _memory(stages: Sequence[Clock], count: int) -> int:
     stationary probability. Over all stages and reads, these factors multiply to less than 2.
     """
     longest = 0
-    for period, _, _, p, again, _ in stages:
-        if eigenvalue := abs(again - (1 - p) * (1 - again) / p):
+    for stage in stages:
+        if eigenvalue := stage.loss.memory:
             if eigenvalue == 1:
                 raise NoBound("a stage loses every second output, so no two reads are independent")
-            small = min(p, 1 - p) / (2 * count * len(stages))
-            longest = max(longest, period * least_power(eigenvalue, small))
+            small = min(stage.loss.p, 1 - stage.loss.p) / (2 * count * len(stages))
+            longest = max(longest, stage.period * least_power(eigenvalue, small))
     return longest
 
 

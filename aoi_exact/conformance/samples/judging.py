@@ -62,7 +62,7 @@ def _assumptions(trial: Trial, tested: bool) -> Iterator[str]:
         yield "The samples are taken to be reads in a row, of one run, from any first read."
     elif tested and not samples.in_a_row:
         yield "The reads are taken to have been chosen without regard to their ages."
-    if tested and any(x.p != 1 and x.again != 1 - x.p for x in reads.stages):
+    if tested and not all(x.loss.is_independent for x in reads.stages):
         yield "Bursts are taken to come from Gilbert's channel of two states."
 
 

@@ -49,7 +49,7 @@ class Reads:
         self.offset = last.offset if at == "read" else last.offset + last.delay
         self.hyperperiod = lcm(*(x.period for x in clocks))
         self.per_hyperperiod = self.hyperperiod // self.period
-        self.is_lossless = all(x.p == 1 for x in self.stages)
+        self.is_lossless = not any(x.loss for x in self.stages)
         self._reach = self.hyperperiod + sum(3 * x.period + abs(x.offset) + x.delay for x in clocks)
 
     def _widened(self, values: Array, factor: int = 1, more: int = 0) -> Array:
@@ -73,12 +73,13 @@ class Reads:
         """
         reaches, first, last = np.full(len(sampled), True), sampled, sampled
         endless = False
-        for T, offset, delay, p, again, _ in self.stages:
-            first, last = offset - (offset - first) // T * T, offset + (last - offset) // T * T
+        for stage in self.stages:
+            first_job, last_job = stage.next_job(first), stage.newest(last + stage.delay)
             if not endless:
-                reaches &= first <= last
-            first, last = first + delay, last + delay + (T if p == 1 else 2 * T) - 1
-            endless = endless or again > 0
+                reaches &= first_job <= last_job
+            first = stage.start(first_job) + stage.delay
+            last = stage.start(last_job + (2 if stage.loss else 1)) + stage.delay - 1
+            endless = endless or not stage.loss.is_bounded
         return reaches, first, None if endless else last
 
     def can_occur_at(self, reads: Array, ages: Array) -> Array:
@@ -90,21 +91,22 @@ class Reads:
     @cached_property
     def _sieve(self) -> int:
         """The slowest stage up to the first that loses. A sample that it misses is never shown."""
-        lossy = next((i for i, x in enumerate(self.stages) if x.p != 1), len(self.clocks))
+        lossy = next((i for i, x in enumerate(self.stages) if x.loss), len(self.clocks))
         periods = [x.period for x in self.clocks[: lossy + 1]]
         return periods.index(max(periods))
 
     def _samples(self, jobs: Array) -> Array:
         """When the data was sampled that these jobs of the sieve take in."""
-        T, offset, *_ = self.clocks[self._sieve]
-        samples: Array = backwards(self.clocks[: self._sieve], offset + self._widened(jobs, T) * T)
+        sieve = self.clocks[self._sieve]
+        starts = sieve.start(self._widened(jobs, sieve.period))
+        samples: Array = backwards(self.clocks[: self._sieve], starts)
         return samples
 
     def ages_at(self, read: int, most: int) -> list[int]:
         """The least ages that can occur at this read."""
         time = self.offset + read * self.period
-        T, offset, *_ = self.clocks[self._sieve]
-        newest = (backwards(self.stages[self._sieve :], time) - offset) // T
+        sieve = self.clocks[self._sieve]
+        newest = sieve.newest(backwards(self.stages[self._sieve :], time) + sieve.delay)
         samples = self._samples(integers(range(newest, newest - 100 * most, -1)))
         ages = np.unique(time - samples.astype(object))
         return list(ages[self.can_occur_at(integers([read] * len(ages)), ages)][:most])
@@ -180,16 +182,11 @@ class Reads:
 
         It comes as its probability, and the stages with each delay longer by the lost periods.
         """
-        lossy = [(i, x) for i, x in enumerate(self.stages) if x.p != 1]
+        lossy = [(i, x) for i, x in enumerate(self.stages) if x.loss]
 
         def chance(runs: tuple[int, ...]) -> mpq:
-            return prod(
-                (
-                    (1 - x.p) * (1 - x.again) * x.again ** (l - 1) if l else x.p
-                    for (_, x), l in zip(lossy, runs, strict=True)
-                ),
-                start=mpq(1),
-            )
+            chances = (x.loss.chance(l) for (_, x), l in zip(lossy, runs, strict=True))
+            return prod(chances, start=mpq(1))
 
         none = (0,) * len(lossy)
         waiting = [(-chance(none), none, 0)]
@@ -197,7 +194,7 @@ class Reads:
             weight, runs, newest = heapq.heappop(waiting)
             stages = list(self.stages)
             for (i, x), l in zip(lossy, runs, strict=True):
-                stages[i] = x._replace(delay=x.delay + l * x.period)
+                stages[i] = x.after_losses(l)
             yield -weight, stages
             for n in range(newest, len(lossy)):  # so that each is reached in one way
                 longer = (*runs[:n], runs[n] + 1, *runs[n + 1 :])

@@ -23,8 +23,8 @@ from aoi_exact.conformance.vectors.suite import (
     size,
     value_columns,
 )
+from aoi_exact.quantity import STATISTICS
 from aoi_exact.reports.results import statistics
-from aoi_exact.system import STATISTICS
 
 WINDOW = 10
 

@@ -19,10 +19,11 @@ from aoi_exact.conformance.vectors.suite import (
     size,
     value_columns,
 )
+from aoi_exact.quantity import STATISTICS
 from aoi_exact.reports.documents import paper_document
 from aoi_exact.reports.estimates import paper_model, paper_values
 from aoi_exact.reports.results import statistics
-from aoi_exact.system import STATISTICS, System, parameters
+from aoi_exact.system import System, parameters
 
 _MAX_STARTS = 200
 

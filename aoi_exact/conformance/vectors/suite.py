@@ -12,8 +12,9 @@ from aoi_exact.chain import Chain
 from aoi_exact.conformance.bugs import Answers, Bug, Unknown
 from aoi_exact.errors import InputError
 from aoi_exact.exact.printing import decimal
+from aoi_exact.quantity import STATISTICS
 from aoi_exact.simulation import clocks_of, hyperperiod
-from aoi_exact.system import STATISTICS, System
+from aoi_exact.system import System
 
 Case: TypeAlias = dict[str, Any]
 
