@@ -10,7 +10,7 @@ import logging
 import random
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import product
 from math import gcd
 from time import perf_counter
@@ -19,6 +19,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from gmpy2 import mpq
 
+from aoi_exact.analysis.estimate_errors import Errors, Study
 from aoi_exact.analysis.three_clocks.discounting import Discounting
 from aoi_exact.analysis.three_clocks.moments import moment
 from aoi_exact.analysis.three_clocks.one_index import OneIndex
@@ -42,28 +43,6 @@ _WORST = 5
 _SCALE = 10**30
 _SAMPLE_SECONDS = 0.5
 _LONG_SECONDS = 30
-
-
-@dataclass(frozen=True)
-class Errors:
-    """One estimate's errors; 0.01 is 1%.
-
-    `worst` lists the largest errors in size, one system for each class of offsets. `histograms`
-    maps (parameter, value) to the number of configurations in each bin: bin k is k% ≤ error < k+1%.
-    """
-
-    mean_error: float
-    mean_absolute_error: float
-    share_in_band: mpq
-    worst: list[tuple[mpq, System]]
-    histograms: dict[tuple[str, mpq], dict[int, int]]
-
-
-@dataclass(frozen=True)
-class Study:
-    configurations: int
-    paper: Errors
-    sharper: Errors
 
 
 class _Classes(NamedTuple):

@@ -43,10 +43,10 @@ def _in_this_process(words):
 def run(*words, status=0, apart=False, **options):
     """Run the command here, which is quick, or `apart` in a process of its own.
 
-    Options are those of subprocess.run, and need a process. So does a command that starts workers.
+    Options are those of subprocess.run, and need a process. So does a user's file of claims.
     """
     words = list(map(str, words))
-    if apart or options or words[0] == "verify" or "--exhaustive" in words:
+    if apart or options or (words[0] == "verify" and "--file" in words):
         done = subprocess.run(
             [*COMMAND, *words], capture_output=True, text=True, timeout=300, **options
         )

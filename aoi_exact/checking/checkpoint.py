@@ -1,6 +1,7 @@
 """A run's tallies on disk, so that it can resume, also under a later release.
 
-A tally is trusted if this code or a release made it, and its claim still has the same fingerprint.
+It keeps only the shards of a bounded space on which a claim held. The corner cases and the shard
+with a witness always run again, so they can change from one release to the next.
 """
 
 import json
@@ -12,19 +13,24 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
-from aoi_exact.checking.claim import Claim, Counterexample
+from aoi_exact.checking.claim import Claim
 from aoi_exact.checking.foreign import contents, crashes
-from aoi_exact.checking.runner import Tally, code_digest
+from aoi_exact.checking.runner import Tally
 from aoi_exact.checking.space import unrank
 from aoi_exact.errors import InputError
 from aoi_exact.files import atomic
 
 FORMAT = "aoi-exact-checkpoint"
 VERSION = 2
+#: Raise this when a tally that an earlier release saved can be wrong for an unchanged statement.
+RESULTS_VERSION = 1
+#: The first two releases signed a checkpoint with a digest of their source.
+_RESULTS_OF_DIGEST = {
+    "c7ee528e027342c69085cff3c5f37c6c22d285ba2365048008333c62e55ada8d": 1,
+    "724f7bd0c60203018abbe7efa3ed9084cfcbbf404f9df210c2d8d5ddc5ccbe57": 1,
+}
 _SECONDS_BETWEEN_SAVES = 1
 _MAX_BYTES = 1 << 22
-_BROKEN = object()
-_RELEASES = Path(__file__).with_name("releases.txt")
 #: Version 1 holds no fingerprints. These are those of the one release that wrote it.
 _FINGERPRINTS_1 = Path(__file__).with_name("fingerprints-1.json")
 
@@ -41,7 +47,7 @@ def fingerprint(claim: Claim) -> str:
     space = claim.space
     shards = [(x.stop, x.step) for x in map(space.shards, range(1, 1001))]
     facts = [claim.statement, space.text, space.sizes, shards]
-    if claim.address:
+    if not claim.own:
         first = (unrank(rank, len(space.sizes)) for rank in range(4 ** len(space.sizes)))
         axes = ((x, space.axes(*x).items()) for x in first if space.admits(*x))
         facts.append([(x, [(name, [*map(str, xs)]) for name, xs in items]) for x, items in axes])
@@ -52,25 +58,13 @@ def fingerprint(claim: Claim) -> str:
 
 
 def _read(path: Path) -> Any:
-    """The file's JSON. If it has none: _BROKEN if it starts as a checkpoint does, or else None."""
     try:
         with path.open("rb") as file:
-            data = file.read(_MAX_BYTES)
+            return json.loads(file.read(_MAX_BYTES))
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
-    try:
-        return json.loads(data)
     except (ValueError, RecursionError):
-        start = f'{{"format":"{FORMAT}"'.encode()
-        found = b"".join(data[:200].split())[: len(start)]
-        return _BROKEN if found and start.startswith(found) else None
-
-
-def _carried_over(tally: Tally, claim: Claim, bound: int) -> Tally:
-    """Another release's tally, less the witness and the corners, which this code finds anew."""
-    if tally.counterexample:
-        return Tally()
-    return replace(tally, shards=min(tally.shards, len(claim.space.shards(bound))), corner_cases=0)
+        return None
 
 
 class Checkpoint:
@@ -92,40 +86,39 @@ class Checkpoint:
         if body["version"] == 1:
             body["fingerprints"] = json.loads(_FINGERPRINTS_1.read_text())
         for id, saved in body["tallies"].items():
-            witness = saved.pop("counterexample")
-            tally = Tally(**saved, counterexample=witness and Counterexample(**witness))
-            if body["code"] != code_digest():
-                tally = _carried_over(tally, self._claims[id], self._bound)
-            if body["fingerprints"].get(id) == self._fingerprints[id]:
-                self.tallies[id] = tally
-            elif tally.shards:
-                message = "%s or its space has changed since %s was saved, so it starts again"
+            claim = self._claims[id]
+            if self._is_unchanged(claim, body):
+                if not saved["counterexample"]:  # earlier releases saved witnesses and corners too
+                    shards = min(saved["shards"], len(claim.space.shards(self._bound)))
+                    self.tallies[id] = replace(Tally(**saved), shards=shards, corner_cases=0)
+            elif saved["shards"]:
+                message = "%s or its space may have changed since %s was saved, so it starts again"
                 logging.getLogger(__name__).warning(message, id, path)
 
+    def _is_unchanged(self, claim: Claim, body: Any) -> bool:
+        if body["code"] in _RESULTS_OF_DIGEST and not claim.address:
+            # These fingerprints missed some edits. The id of a hunt says all that it asserts.
+            return not claim.own
+        return bool(body["fingerprints"].get(claim.id) == self._fingerprints[claim.id])
+
     def _problem(self, body: Any) -> str | None:
-        if body is _BROKEN:
-            return "is a checkpoint that is truncated or damaged"
         if not isinstance(body, dict) or body.get("format") != FORMAT:
-            return "is not a checkpoint"
+            return "is not a checkpoint, or one that is truncated or damaged"
         if body.get("version") not in (1, VERSION):
             return "is a checkpoint in a format that this release does not know"
         if body.pop("checksum", None) != _checksum(body):
             return "is damaged or was edited"
         if body["bound"] != self._bound:
             return f"was made for bound {body['bound']}, not {self._bound}"
-        saved, wanted, same_code = (
-            set(body["tallies"]),
-            set(self._claims),
-            body["code"] == code_digest(),
-        )
-        # Since another release, a group of claims may have grown.
-        if saved - wanted or (same_code and wanted - saved):
+        if body["tallies"].keys() - self._claims.keys():  # fewer are fine: a group can grow
             return "was made for other claims"
-        if not same_code and body["code"] not in _RELEASES.read_text().split():
-            return "was made by other code, not an earlier release, so its verdicts are not trusted"
+        if _RESULTS_OF_DIGEST.get(body["code"], body["code"]) != RESULTS_VERSION:
+            return "was made by other code, whose verdicts this release does not trust"
         return None
 
-    def save_if_due(self) -> None:
+    def keep(self, claim: Claim, tally: Tally) -> None:
+        if not tally.counterexample and tally.shards <= len(claim.space.shards(self._bound)):
+            self.tallies[claim.id] = tally
         if time.monotonic() - self._saved >= _SECONDS_BETWEEN_SAVES:
             self.save()
 
@@ -136,7 +129,7 @@ class Checkpoint:
             "format": FORMAT,
             "version": VERSION,
             "bound": self._bound,
-            "code": code_digest(),
+            "code": RESULTS_VERSION,
             "fingerprints": self._fingerprints,
             "tallies": {id: asdict(tally) for id, tally in self.tallies.items()},
         }

@@ -35,7 +35,7 @@ FINDING_KINDS = get_args(FindingKind)
 
 
 @dataclass(frozen=True)
-class Finding:
+class Slip:
     """One slip in a text, however many places show it."""
 
     name: str
@@ -53,9 +53,10 @@ class Claim:
     check: Callable[..., Checks]
     proof: str | None = None  # the Coq theorem that proves the whole statement
     correction: str | None = None  # for an erratum, the id of the claim that holds instead
-    finding: Finding | None = None  # for an erratum, the slip that it is a place of
+    finding: Slip | None = None  # for an erratum, the slip that it is a place of
     #: A further check for the corner cases: of the library's methods behind the statement.
     methods: Callable[..., Checks] | None = None
+    own: bool = False  # whether it runs a user's code
 
     @property
     def expected(self) -> Literal["holds", "refuted"]:
@@ -87,6 +88,15 @@ class Claim:
         for failure in self.failures(case):
             return Counterexample({name: str(x) for name, x in case.items()}, failure.values())
         return None
+
+
+def kind(id: str) -> Literal["result", "erratum", "analysis", "step"]:
+    """A result of the paper, a slip in it, a result beyond it, or a step on the way."""
+    if id.startswith("erratum."):
+        return "erratum"
+    if id.startswith("analysis."):
+        return "analysis"
+    return "step" if ".step." in id else "result"
 
 
 def statement_of(function: Callable[..., Checks], id: str) -> str:

@@ -40,8 +40,8 @@ class Tally:
 
 
 @cache
-def code_digest() -> str:
-    """A fingerprint of this package's source."""
+def _source_digest() -> str:
+    """Tells whether a worker runs this very code. It is never stored."""
     root, digest = Path(__file__).parents[1], sha256()
     for name in sorted(path.relative_to(root).as_posix() for path in root.rglob("*.py")):
         digest.update(f"{name}\0{(root / name).read_text('utf-8')}\0".encode())
@@ -62,7 +62,7 @@ def _unpacked(parcel: str | bytes) -> Claim:
 
 
 def check_shard(claim: Claim | str | bytes, bound: int, shard: int, code: str) -> Tally:
-    if code != code_digest():
+    if code != _source_digest():
         raise RunError("a worker runs other code; install the same aoi-exact on every machine")
     if not isinstance(claim, Claim):
         claim = _unpacked(claim)
@@ -107,11 +107,10 @@ def run(
     bound: int,
     tallies: dict[str, Tally],
     workers: Workers,
-    in_process: bool,
     after_shard: Callable[[Claim], None],
 ) -> None:
     """Carry each claim's tally on to its last shard or its first counterexample."""
-    parcels = {claim.id: claim if in_process else _parcel(claim) for claim in claims}
+    parcels = {claim.id: claim if workers.in_process else _parcel(claim) for claim in claims}
 
     def remaining() -> Iterator[tuple[Claim, int]]:
         for claim in claims:
@@ -129,7 +128,7 @@ def run(
 
     pending: deque[tuple[Claim, Future[Tally]]] = deque()
     for claim, shard in remaining():
-        future = workers.submit(check_shard, parcels[claim.id], bound, shard, code_digest())
+        future = workers.submit(check_shard, parcels[claim.id], bound, shard, _source_digest())
         pending.append((claim, future))
         while pending and (pending[0][1].done() or len(pending) >= workers.backlog()):
             merge(*pending.popleft())

@@ -89,20 +89,21 @@ def count(
         if times > 1:
             raise InputError(f"{times} claims have the id {quoted(id)}; give each its own")
     state = Checkpoint(checkpoint, claims, bound)
+    tallies = dict(state.tallies)
     sizes = {claim.id: claim.shards(bound) for claim in claims}
 
     def after_shard(claim: Claim) -> None:
-        state.save_if_due()
+        state.keep(claim, tallies[claim.id])
         if progress:
-            done = (sizes[id] if t.counterexample else t.shards for id, t in state.tallies.items())
+            done = (sizes[id] if t.counterexample else t.shards for id, t in tallies.items())
             progress(claim.id, sum(done), sum(sizes.values()))
 
     try:
         with workers.local(jobs) if scheduler is None else workers.cluster(scheduler) as pool:
-            run(claims, bound, state.tallies, pool, jobs == 1 and scheduler is None, after_shard)
+            run(claims, bound, tallies, pool, after_shard)
     finally:
         state.save()
-    return [state.tallies[claim.id] for claim in claims]
+    return [tallies[claim.id] for claim in claims]
 
 
 def check(claims: Sequence[Claim], bound: int, *how: Any) -> list[Result]:

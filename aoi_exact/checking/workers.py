@@ -28,6 +28,7 @@ _MOST_ON_WINDOWS = 61  # what one process can wait for there
 class Workers:
     submit: Callable[..., Future[Any]]
     backlog: Callable[[], int]  # how many shards to keep under way
+    in_process: bool = False
 
 
 def all_cores() -> int:
@@ -65,7 +66,7 @@ def _starting() -> Iterator[None]:
 @contextmanager
 def local(jobs: int) -> Iterator[Workers]:
     if jobs == 1:
-        yield Workers(_at_once, lambda: 1)
+        yield Workers(_at_once, lambda: 1, in_process=True)
         return
     if sys.platform == "win32":
         jobs = min(jobs, _MOST_ON_WINDOWS)

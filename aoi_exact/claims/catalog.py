@@ -1,9 +1,8 @@
 """The claims in the order of the report, and their selection by id."""
 
 from collections.abc import Iterable, Sequence
-from typing import Literal
 
-from aoi_exact.checking.claim import Claim
+from aoi_exact.checking.claim import Claim, kind
 from aoi_exact.claims import (
     beyond,
     chains,
@@ -14,7 +13,7 @@ from aoi_exact.claims import (
     lemma_1,
     lemma_2,
     lemma_3,
-    model,
+    sequences,
     theorem_1,
     theorem_2,
 )
@@ -32,20 +31,11 @@ _MODULES = (
     theorem_2,
     corollary_2,
     corollary_2_proof,
-    model,
+    sequences,
     beyond,
     chains,
 )
 KINDS = ("result", "erratum", "analysis", "step")
-
-
-def kind(id: str) -> Literal["result", "erratum", "analysis", "step"]:
-    """A result of the paper, a slip in it, a result beyond it, or a step on the way."""
-    if id.startswith("erratum."):
-        return "erratum"
-    if id.startswith("analysis."):
-        return "analysis"
-    return "step" if ".step." in id else "result"
 
 
 CLAIMS = tuple(

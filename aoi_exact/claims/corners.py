@@ -1,5 +1,6 @@
 """Fixed cases that a bounded space of systems does not reach, whatever its bound."""
 
+from functools import cache
 from itertools import permutations, product
 from math import lcm
 from typing import Any
@@ -46,6 +47,7 @@ def _in_order(cases: list[Case]) -> list[Case]:
     return sorted({tuple(case.values()): case for case in cases}.values(), key=size)
 
 
+@cache
 def corners(space: Space, turns: int = _TURNS) -> list[Case]:
     """Each triple three times, so that it meets each value of each of the space's parameters.
 
@@ -64,6 +66,7 @@ def corners(space: Space, turns: int = _TURNS) -> list[Case]:
     return _in_order(cases)
 
 
+@cache
 def corners_and_all_offsets(space: Space) -> list[Case]:
     """For a space with offsets and p: also all offsets of the least systems with a, b, n > 1."""
     names = (*PERIODS, "source_offset", "network_offset", "p")

@@ -60,7 +60,7 @@ def claim(id: str, space: Space) -> Callable[[Callable[..., Checks]], Claim]:
             if not checked:
                 raise Excluded
 
-        return Claim(id, statement_of(function, id), PLACE, space, check)
+        return Claim(id, statement_of(function, id), PLACE, space, check, own=True)
 
     return decorate
 

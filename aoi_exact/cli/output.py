@@ -19,10 +19,6 @@ def print_json(document: Mapping[str, Any]) -> None:
     print(json.dumps(for_json(document), indent=2))
 
 
-def assignments(values: Mapping[str, str]) -> str:
-    return ", ".join(f"{name} = {value}" for name, value in values.items())
-
-
 def without_defaults(case: Mapping[str, str]) -> dict[str, str]:
     return {name: value for name, value in case.items() if value != _DEFAULTS.get(name)}
 

@@ -95,11 +95,11 @@ def parse(text: str, names: Collection[str]) -> Term:
         raise InputError(
             f"cannot read {quoted(text)}; write each product with *, as in a*b/2"
         ) from None
-    return _Reader(source, names).term(tree, True, 0)
+    return _TermReader(source, names).term(tree, True, 0)
 
 
 @dataclass(frozen=True)
-class _Reader:
+class _TermReader:
     source: str
     names: Collection[str]
 

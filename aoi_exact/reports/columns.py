@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 _LONG_NUMBER = re.compile(r"(?<![\d.])\d{41,}")
 
@@ -12,6 +12,10 @@ def shortened(text: str) -> str:
     if not sys.stdout.isatty():
         return text
     return _LONG_NUMBER.sub(lambda x: f"{x[0][:8]}…{x[0][-4:]} ({len(x[0]):,} digits)", text)
+
+
+def assignments(values: Mapping[str, str]) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in values.items())
 
 
 def print_columns(rows: Sequence[Sequence[str]], indent: str = "") -> None:

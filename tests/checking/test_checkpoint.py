@@ -1,5 +1,6 @@
 """Resuming, across releases too. tests/cli/test_long_runs.py interrupts real runs."""
 
+import runpy
 import shutil
 from dataclasses import replace
 from pathlib import Path
@@ -10,6 +11,7 @@ from aoi_exact import InputError, RunError
 from aoi_exact.checking import checkpoint, runner
 from aoi_exact.checking.verdicts import check
 from aoi_exact.claims import theorem_1, verify
+from aoi_exact.hunt import hunt
 
 STORED = Path(__file__).parents[1] / "stored"
 #: The run that the first release was making when Ctrl-C left checkpoint-1.json.
@@ -34,18 +36,6 @@ def shards(monkeypatch):
     return checked
 
 
-@pytest.fixture
-def next_release(tmp_path, monkeypatch):
-    """Call this to release today's code, and to go on as other code."""
-
-    def release():
-        (listed := tmp_path / "releases.txt").write_text(runner.code_digest())
-        monkeypatch.setattr(checkpoint, "_RELEASES", listed)
-        monkeypatch.setattr(checkpoint, "code_digest", lambda: "later")
-
-    return release
-
-
 def test_a_checkpoint_of_the_first_release_resumes(path, shards, caplog):
     shutil.copy(STORED / "checkpoint-1.json", path)
     resumed = verify(STORED_RUN, bound=6, checkpoint=path)
@@ -55,16 +45,56 @@ def test_a_checkpoint_of_the_first_release_resumes(path, shards, caplog):
     assert resumed == verify(STORED_RUN, bound=6)
 
 
-def test_finished_work_is_not_done_again(path, shards):
-    first = verify(["theorem-1", "erratum.corollary-1"], bound=5, checkpoint=path)
+def test_a_checkpoint_of_the_second_release_resumes(path, shards, caplog):
+    shutil.copy(STORED / "checkpoint-2.json", path)
+    ids = ["theorem-1", "erratum.corollary-2.sign", "analysis.chain.runs"]
+    resumed = verify(ids, bound=6, checkpoint=path)
+    assert min(shard for id, shard in shards if id == "analysis.chain.runs") == 8
+    assert ("theorem-1", 0) not in shards
+    assert not caplog.text
+    assert resumed == verify(ids, bound=6)
+
+
+def test_a_hunt_of_the_second_release_resumes(path, shards):
+    shutil.copy(STORED / "checkpoint-2-hunt.json", path)
+    resumed = hunt("max <= B' + N' - n", exhaustive=True, max_period=6, checkpoint=path)
+    assert (shards[0][1], str(resumed)) == (8, "holds on all 181 systems")
+
+
+def test_a_users_claim_of_the_second_release_starts_again(path, shards, caplog):
+    shutil.copy(STORED / "checkpoint-2-own.json", path)
+    floor_sum = runpy.run_path(str(STORED.parents[1] / "examples" / "lemmas.py"))["floor_sum"]
+    assert verify(floor_sum, bound=6, checkpoint=path)[0].cases == 23
+    assert shards[0] == ("floor-sum", 0)
+    assert "starts again" in caplog.text
+
+
+def test_only_corners_and_witnesses_are_checked_again(path, shards):
+    ids = ["theorem-1", "erratum.corollary-1.coprime"]
+    first = verify(ids, bound=5, checkpoint=path)
+    last = list(dict(shards).items())
     shards.clear()
-    assert verify(["erratum.corollary-1", "theorem-1"], bound=5, checkpoint=path) == first
-    assert not shards
+    assert verify(ids[::-1], bound=5, checkpoint=path) == first
+    assert shards == last
 
 
-def test_a_later_release_runs_new_claims_and_keeps_the_rest(path, shards, next_release):
+def test_new_corner_cases_are_checked(path, monkeypatch):
+    old = theorem_1.period
+    check([old], 3, 1, path)
+    space = replace(old.space, corners=lambda _: [{"receiver": 7, "source": 8, "network": 9}])
+    monkeypatch.setattr(theorem_1, "period", new := replace(old, space=space))
+    assert check([new], 3, 1, path)[0].corner_cases == 1
+
+
+def test_another_version_of_the_results_is_refused(path, monkeypatch):
     verify("lemma-1", bound=3, checkpoint=path)
-    next_release()
+    monkeypatch.setattr(checkpoint, "RESULTS_VERSION", checkpoint.RESULTS_VERSION + 1)
+    with pytest.raises(InputError, match="other code"):
+        verify("lemma-1", bound=3, checkpoint=path)
+
+
+def test_new_claims_run_and_the_rest_is_kept(path, shards):
+    verify("lemma-1", bound=3, checkpoint=path)
     shards.clear()
     resumed = verify(["lemma-1", "lemma-2"], bound=3, checkpoint=path)
     assert {id for id, _ in shards} == {"lemma-2"}
@@ -79,16 +109,15 @@ def test_a_later_release_runs_new_claims_and_keeps_the_rest(path, shards, next_r
         {"axes": lambda *periods: {"tick": [1]}},
     ],
 )
-def test_a_changed_space_starts_again(path, next_release, caplog, monkeypatch, change):
+def test_a_changed_space_starts_again(path, caplog, monkeypatch, change):
     old = theorem_1.period
     check([old], 4, 1, path)
-    next_release()
     monkeypatch.setattr(
         theorem_1, "period", new := replace(old, space=replace(old.space, **change))
     )
     assert new.address
     assert check([new], 4, 1, path) == check([new], 4)
-    assert "theorem-1.period or its space has changed" in caplog.text
+    assert "theorem-1.period or its space may have changed" in caplog.text
 
 
 def test_a_checkpoint_of_another_run_is_refused_and_kept(path):
@@ -97,7 +126,6 @@ def test_a_checkpoint_of_another_run_is_refused_and_kept(path):
     for text, ids, bound, reason in [
         (saved, "lemma-2", 6, "bound 5, not 6"),
         (saved, "lemma-1", 5, "other claims"),
-        (saved, ["lemma-1", "lemma-2"], 5, "other claims"),
         (saved.replace('"cases": ', '"cases": 1'), "lemma-2", 5, "damaged"),
         (saved.replace('"version": 2', '"version": 3'), "lemma-2", 5, "does not know"),
         *((saved[:size], "lemma-2", 5, "truncated") for size in (1, 20, 50, -1)),

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from aoi_exact.claims import Counterexample, Result
-from aoi_exact.claims.catalog import select
-from aoi_exact.cli.verdict_table import print_verdicts
+from aoi_exact.claims.catalog import BY_ID, select
+from aoi_exact.reports.verdict_table import print_verdicts
 from tests.command import document, on_a_terminal, refusal, run
 
 
@@ -40,7 +40,7 @@ def recorded():
 
 
 def report(capsys, results, whole=True, each_step=False):
-    print_verdicts(results, 21, whole, each_step)
+    print_verdicts(results, BY_ID, 21, whole, each_step)
     return capsys.readouterr().out
 
 
@@ -87,7 +87,7 @@ def test_a_narrow_terminal_gets_one_line_for_each_result():
 
 
 def test_no_cases_is_a_finding():
-    output = run("verify", "corollary-1.error", "--bound", 1, status=1).stdout
+    output = run("verify", "corollary-1.error", "--bound", 1, "--jobs", 1, status=1).stdout
     assert "UNEXPECTED: no cases (1 excluded)" in output
     assert "holds" not in output
 

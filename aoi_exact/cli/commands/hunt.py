@@ -11,14 +11,13 @@ from aoi_exact.analysis.statistics import analyze
 from aoi_exact.cli.options import Json, refuse, text_option
 from aoi_exact.cli.output import (
     analyze_command,
-    assignments,
     print_json,
     progress_bar,
     without_defaults,
 )
 from aoi_exact.conformance.claimed import DEFAULT_LEVEL, Tolerance
 from aoi_exact.errors import InputError
-from aoi_exact.reports.columns import print_columns
+from aoi_exact.reports.columns import assignments, print_columns
 from aoi_exact.system import System
 
 if TYPE_CHECKING:

@@ -4,7 +4,6 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -12,8 +11,6 @@ import typer
 
 from aoi_exact.cli.options import Json, refuse, text_option
 from aoi_exact.cli.output import print_json, progress_bar
-
-RECORD_FORMAT = {"format": "aoi-exact-record", "version": 1}
 
 
 @contextmanager
@@ -51,9 +48,9 @@ def verify(
     from aoi_exact.checking import verdicts
     from aoi_exact.checking.runner import Tally
     from aoi_exact.checking.workers import all_cores
-    from aoi_exact.claims.catalog import CLAIMS, select
+    from aoi_exact.claims.catalog import BY_ID, CLAIMS, select
     from aoi_exact.claims.own import claims_in
-    from aoi_exact.cli import verdict_table, verdict_text
+    from aoi_exact.reports import verdict_table, verdict_text
 
     if scheduler is not None:
         refuse("counts local processes, so it does not go with --scheduler", jobs=jobs)
@@ -67,15 +64,12 @@ def verify(
                 jobs = all_cores() if jobs is None else jobs
                 results = verdicts.check(claims, bound, jobs, checkpoint, scheduler, progress)
     if as_json:
-        not_run = {"verdict": None} if list_only else {}
-        print_json(
-            RECORD_FORMAT | {"bound": bound, "claims": [asdict(x) | not_run for x in results]}
-        )
+        print_json(verdict_text.record(results, bound, run=not list_only))
     elif list_only:
         verdict_text.print_list(results)
     elif file is not None:
         verdict_text.print_own(results)
     else:
-        verdict_table.print_verdicts(results, bound, whole=not ids, each_step=steps)
+        verdict_table.print_verdicts(results, BY_ID, bound, whole=not ids, each_step=steps)
     if not list_only and any(result.verdict != result.expected for result in results):
         raise typer.Exit(1)

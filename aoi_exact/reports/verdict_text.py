@@ -3,11 +3,12 @@
 import shutil
 import sys
 import textwrap
+from collections.abc import Mapping
+from dataclasses import asdict
 
-from aoi_exact.checking.claim import FINDING_KINDS, Counterexample, Finding
+from aoi_exact.checking.claim import FINDING_KINDS, Claim, Counterexample, Slip
 from aoi_exact.checking.verdicts import Result
-from aoi_exact.claims.catalog import BY_ID
-from aoi_exact.cli.output import assignments
+from aoi_exact.reports.columns import assignments
 
 _WIDTH = 96
 _LETTERS = {
@@ -25,6 +26,12 @@ _KINDS = {
     "proof": "a slip in a proof",
     "wording": "a slip in the wording",
 }
+
+
+def record(results: list[Result], bound: int, run: bool) -> dict[str, object]:
+    """The document of --json. Claims that were not `run` have no verdict."""
+    claims = [asdict(x) | ({} if run else {"verdict": None}) for x in results]
+    return {"format": "aoi-exact-record", "version": 1, "bound": bound, "claims": claims}
 
 
 def print_wrapped(text: str, label: str = "") -> None:
@@ -45,16 +52,16 @@ def witness(example: Counterexample) -> str:
     return f"{_in_letters(example.parameters)}, where {_in_letters(example.values)}"
 
 
-def by_finding(results: list[Result]) -> dict[Finding, list[Result]]:
+def by_finding(results: list[Result], claims: Mapping[str, Claim]) -> dict[Slip, list[Result]]:
     """The errata among the results, with the places of one slip together, gravest kind first."""
-    groups: dict[Finding, list[Result]] = {}
+    groups: dict[Slip, list[Result]] = {}
     for result in results:
-        if finding := BY_ID[result.id].finding:
+        if finding := claims[result.id].finding:
             groups.setdefault(finding, []).append(result)
     return dict(sorted(groups.items(), key=lambda item: FINDING_KINDS.index(item[0].kind)))
 
 
-def print_erratum(finding: Finding, places: list[Result]) -> None:
+def print_erratum(finding: Slip, places: list[Result], claims: Mapping[str, Claim]) -> None:
     print(f"{finding.name}: {_KINDS[finding.kind]}")
     print_wrapped(f"{finding.brief}. {finding.explanation}", "  ")
     for result in places:
@@ -63,7 +70,7 @@ def print_erratum(finding: Finding, places: list[Result]) -> None:
         for label, text in {
             "Place": result.place,
             "Printed": result.statement,
-            "Correction": BY_ID[result.correction].statement,
+            "Correction": claims[result.correction].statement,
             "Witness": _in_letters(result.counterexample.parameters),
             "There": _in_letters(result.counterexample.values),
             "See": f"aoi-exact verify {result.correction}",

@@ -2,16 +2,15 @@
 
 import sys
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from aoi_exact.checking.claim import Finding
+from aoi_exact.checking.claim import Claim, Slip, kind
 from aoi_exact.checking.verdicts import Result
-from aoi_exact.claims.catalog import BY_ID, kind
-from aoi_exact.cli.verdict_text import by_finding, print_erratum, print_wrapped, witness
+from aoi_exact.reports.verdict_text import by_finding, print_erratum, print_wrapped, witness
 
 _TITLES = {"result": "The paper's results", "analysis": "Beyond the paper", "step": "Proof steps"}
 _FULL_WIDTH = 125
@@ -30,29 +29,16 @@ def _print_table(console: Console, headings: Sequence[str], rows: list[list[str 
     print(*map(str.rstrip, captured.get().splitlines()), "", sep="\n")
 
 
-def _row(result: Result, bound: int, narrow: bool) -> list[str | Text]:
-    space, verdict = BY_ID[result.id].space, str(result)
-    if result.verdict != result.expected:
-        text, proof = Text(f"UNEXPECTED: {verdict}", "bold red"), None
-    else:
-        text, proof = (
-            Text(verdict.replace(" (", "\n(") if narrow else verdict, "green"),
-            result.proof,
-        )
+def _row(result: Result, space: str, narrow: bool) -> list[str | Text]:
     corners = f"{result.corner_cases:,}" if result.corner_cases else ""
-    brief = space.brief.format(space.limit(bound))
-    return [result.id, text, brief, corners, "yes" if narrow and proof else proof or ""]
+    if result.verdict != result.expected:
+        return [result.id, Text(f"UNEXPECTED: {result}", "bold red"), space, corners, ""]
+    verdict = str(result).replace(" (", "\n(") if narrow else str(result)
+    proof = "yes" if narrow and result.proof else result.proof or ""
+    return [result.id, Text(verdict, "green"), space, corners, proof]
 
 
-def _print_claims(console: Console, title: str, results: list[Result], bound: int) -> None:
-    narrow = console.width < _FULL_WIDTH
-    more = ("", "Coq") if narrow else ("Corner cases", "Coq theorem")
-    if results:
-        rows = [_row(result, bound, narrow) for result in results]
-        _print_table(console, (title, "This run", "Space", *more), rows)
-
-
-def _print_findings(console: Console, findings: dict[Finding, list[Result]]) -> None:
+def _print_findings(console: Console, findings: dict[Slip, list[Result]]) -> None:
     rows: list[list[str | Text]] = []
     for finding, places in findings.items():
         where = Counter(result.place.partition(",")[0] for result in places)
@@ -62,22 +48,32 @@ def _print_findings(console: Console, findings: dict[Finding, list[Result]]) -> 
     _print_table(console, ("Errata", "Kind", "In short", where_heading), rows)
 
 
-def print_verdicts(results: list[Result], bound: int, whole: bool, each_step: bool) -> None:
+def print_verdicts(
+    results: list[Result], claims: Mapping[str, Claim], bound: int, whole: bool, each_step: bool
+) -> None:
     """Report on built-in claims. The `whole` catalog gets a summary, and a part of it details."""
     unexpected = [result for result in results if result.verdict != result.expected]
-    findings = by_finding([result for result in results if result.counterexample])
+    findings = by_finding([result for result in results if result.counterexample], claims)
     console = Console(width=None if sys.stdout.isatty() else 1000, markup=False, highlight=False)
+    narrow = console.width < _FULL_WIDTH
+    more = ("", "Coq") if narrow else ("Corner cases", "Coq theorem")
+
+    def print_claims(title: str, shown: list[Result]) -> None:
+        spaces = ((x, claims[x.id].space) for x in shown)
+        if rows := [_row(x, space.brief.format(space.limit(bound)), narrow) for x, space in spaces]:
+            _print_table(console, (title, "This run", "Space", *more), rows)
+
     for group, title in _TITLES.items():
         shown = unexpected if group == "step" and whole and not each_step else results
-        _print_claims(console, title, [x for x in shown if kind(x.id) == group], bound)
-    _print_claims(console, "Errata with no witness", [x for x in unexpected if x.finding], bound)
+        print_claims(title, [x for x in shown if kind(x.id) == group])
+    print_claims("Errata with no witness", [x for x in unexpected if x.finding])
     if whole:
         _print_findings(console, findings)
     else:
         for finding, places in findings.items():
-            print_erratum(finding, places)
+            print_erratum(finding, places, claims)
     if any(result.proof for result in results):
-        named = "(see --list) " if console.width < _FULL_WIDTH else ""
+        named = "(see --list) " if narrow else ""
         print_wrapped(f"This run enumerated. The Coq theorems {named}are checked by `make proofs`.")
     if unexpected:
         for result in unexpected:
@@ -92,7 +88,7 @@ def print_verdicts(results: list[Result], bound: int, whole: bool, each_step: bo
             print_wrapped(sentences)
 
 
-def _summary(results: list[Result], findings: list[Finding]) -> list[str]:
+def _summary(results: list[Result], findings: list[Slip]) -> list[str]:
     steps = sum(kind(result.id) == "step" for result in results)
     caveats = [f"  {finding.brief}." for finding in findings if finding.kind == "statement"]
     kinds = Counter(finding.kind for finding in findings)
