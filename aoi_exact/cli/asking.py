@@ -13,9 +13,9 @@ from aoi_exact.cli.options import levels_from, refuse, text_option
 from aoi_exact.cli.output import print_json
 from aoi_exact.errors import InputError, LimitError, blame, quoted
 from aoi_exact.files import check_target
+from aoi_exact.reports.chain_table import write_listing
 from aoi_exact.reports.documents import document
 from aoi_exact.reports.results import Listing, Report, Request
-from aoi_exact.reports.table import write_listing
 from aoi_exact.reports.text import print_report
 
 Quantile = Annotated[list[str] | None, text_option("LEVEL", "Such as 99%. Repeatable.")]
@@ -49,7 +49,7 @@ def request_from(
         refuse("goes with --distribution", tail=tail)
     elif tail is None:
         tail = str(DEFAULT_TAIL)
-    return Request(levels_from(quantile), deadline, tail, ages)
+    return Request(levels_from(quantile), deadline, tail=tail, ages=ages)
 
 
 def check_plots(*paths: Path | None, beside: Path | None = None) -> None:

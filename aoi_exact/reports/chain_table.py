@@ -1,39 +1,53 @@
-"""Reports of chains as a table, with one row for each."""
+"""Reports as tables: a row for each chain, or for each age of one."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+
+from gmpy2 import mpq
 
 from aoi_exact.chain import Chain
 from aoi_exact.exact.printing import short
 from aoi_exact.reports.documents import runs_document
-from aoi_exact.reports.results import Report
-from aoi_exact.reports.table import Cells
+from aoi_exact.reports.results import Listing, Report
 from aoi_exact.reports.values import Withheld
-from aoi_exact.tables.formats.writing import form_of, write_rows
+from aoi_exact.reports.writer import ResultRow, Writer
+from aoi_exact.tables.formats.writing import form_of
 
 
-def _rows(reports: Iterable[Report], cells: Cells) -> Iterator[list[Any]]:
-    for number, report in enumerate(reports):
-        chain, runs = report.chain, runs_document(report)
-        values = report.statistics.flat() | (report.figures or {})
-        counts = {name: runs.pop(name) for name in ("window", "window_misses") if runs}
-        values |= runs
-        if not number:
-            titles = ["name", "stages", "at", "deadline", "deadline_at"]
-            yield [*titles, *cells.titles(list(values)), *counts, "unit"]
-        yield [
-            report.name,
-            " ".join(Chain((replace(x, name=None) for x in chain.stages), unit=chain.unit).words()),
-            report.at,
-            None if report.deadline is None else short(report.deadline),
-            None if report.deadline is None else report.deadline_at,
-            *cells(list(values.values())),
-            *("withheld" if isinstance(x, Withheld) else x for x in counts.values()),
-            chain.unit,
-        ]
+def _chain_row(report: Report) -> ResultRow:
+    chain, runs = report.chain, runs_document(report)
+    unnamed = Chain((replace(x, name=None) for x in chain.stages), unit=chain.unit)
+    counts = {name: runs.pop(name) for name in ("window", "window_misses") if runs}
+    about = {
+        "name": report.name,
+        "stages": " ".join(unnamed.words()),
+        "at": report.at,
+        "deadline": None if report.deadline is None else short(report.deadline),
+        "deadline_at": None if report.deadline is None else report.deadline_at,
+    }
+    return ResultRow(
+        about.items(),
+        report.statistics.flat() | (report.figures or {}) | runs,
+        {name: "withheld" if isinstance(x, Withheld) else x for name, x in counts.items()}
+        | {"unit": chain.unit},
+    )
 
 
 def write_chains(target: Path, reports: Iterable[Report], decimals_only: bool) -> None:
-    write_rows(target, _rows(reports, Cells(form_of(target), decimals_only)))
+    Writer(form_of(target), decimals_only).write(target, map(_chain_row, reports))
+
+
+def _age_rows(listing: Listing, unit: str | None) -> Iterator[ResultRow]:
+    tail = mpq(1)
+    for age, mass in listing.masses:
+        tail -= mass
+        ages = (
+            {"age_from": age, "age_below": age + listing.width} if listing.width else {"age": age}
+        )
+        yield ResultRow((), ages | {"probability": mass, "tail": tail}, {"unit": unit})
+
+
+def write_listing(target: Path, listing: Listing, unit: str | None, decimals_only: bool) -> None:
+    """Write each age, its probability, and that of the ages beyond it."""
+    Writer(form_of(target), decimals_only).write(target, _age_rows(listing, unit))

@@ -15,14 +15,12 @@ from aoi_exact.chain import Chain
 from aoi_exact.errors import InputError, LimitError
 from aoi_exact.exact.algebra import readable
 from aoi_exact.exact.parsing import NumberLike
-from aoi_exact.quantity import STATISTICS
+from aoi_exact.quantity import FIGURES, STATISTICS, Quantity
 from aoi_exact.reports.estimates import Estimate, PaperValues, paper_values, sharper_estimate
 from aoi_exact.reports.values import Reported, Withheld
 from aoi_exact.system import System, in_ticks
 
 T = TypeVar("T")
-
-FIGURES = ("max_reaction_time", "mean_reaction_time", "min_reaction_time", "max_reduced_data_age")
 
 
 @dataclass(frozen=True)
@@ -38,9 +36,16 @@ class Statistics:
 
     def flat(self) -> dict[str, Reported]:
         """Each value under the title of its column."""
-        values = {name: getattr(self, name) for name in STATISTICS}
-        values |= {f"quantile_{level}": x for level, x in self.quantiles.items()}
-        return values | {"miss_probability": self.miss_probability}
+        quantities = asked(map(mpq, self.quantiles), has_deadline=True)
+        values = [self.mean, self.variance, self.min, self.max, *self.quantiles.values()]
+        return dict(zip(map(str, quantities), [*values, self.miss_probability], strict=True))
+
+
+def asked(levels: Iterable[mpq], has_deadline: bool) -> list[Quantity]:
+    """What a report has, in the order of its columns."""
+    quantiles = (Quantity("quantile", argument=level) for level in levels)
+    missed = [Quantity("miss_probability")] if has_deadline else []
+    return [*map(Quantity, STATISTICS), *quantiles, *missed]
 
 
 def attempt(compute: Callable[[], T], errors: type[InputError] = LimitError) -> T | Withheld:
@@ -52,16 +57,20 @@ def attempt(compute: Callable[[], T], errors: type[InputError] = LimitError) -> 
 
 
 def statistics(
-    age: AgeStatistics, levels: Iterable[mpq], deadline: NumberLike = None
+    age: AgeStatistics,
+    levels: Iterable[mpq],
+    deadline: NumberLike = None,
+    deadline_at: str | None = None,
 ) -> Statistics:
     """For a system, a statistic past a limit raises. For a chain it is withheld."""
 
-    def found(compute: Callable[[], Reported]) -> Reported:
+    def found(quantity: Quantity) -> Reported:
+        compute = partial(quantity.of, age, deadline)
         return attempt(compute) if isinstance(age, ChainAnalysis) else compute()
 
-    mean, variance, least, greatest = (found(partial(getattr, age, name)) for name in STATISTICS)
-    quantiles = {str(level): found(partial(age.quantile, level)) for level in levels}
-    missed = None if deadline is None else found(partial(age.miss_probability, deadline))
+    mean, variance, least, greatest = (found(Quantity(name)) for name in STATISTICS)
+    quantiles = {str(x): found(Quantity("quantile", argument=x)) for x in levels}
+    missed = None if deadline is None else found(Quantity("miss_probability", deadline_at))
     return Statistics(mean, variance, least, greatest, quantiles, missed)
 
 
@@ -89,6 +98,7 @@ class Request:
 
     levels: list[mpq]
     deadline: NumberLike = None
+    deadline_at: str | None = None  # if it is not for the age that the rest is of
     tail: NumberLike = None  # list the masses until this much is left
     ages: int | None = None  # how many ages to list
     window: int | None = None  # give the runs, with this window
@@ -151,8 +161,8 @@ def _report(age: Analysis | ChainAnalysis, chain: Chain, request: Request, given
         listed = partial(_listing, age, request.tail)
         listing = attempt(listed) if isinstance(age, ChainAnalysis) else listed()
     ages = list(islice(age.ages(), request.ages)) if request.ages else None
-    found = statistics(age, request.levels, deadline)
-    return Report(chain, at, deadline, at, found, listing, ages, given)
+    found = statistics(age, request.levels, deadline, request.deadline_at)
+    return Report(chain, at, deadline, request.deadline_at or at, found, listing, ages, given)
 
 
 def system_report(
@@ -187,20 +197,15 @@ def chain_report(
     request: Request,
     offsets_given: bool,
     name: str | None = None,
-    deadline_at: str | None = None,
 ) -> Report:
     """A chain with a `name` is one of several, so runs that it cannot have do not stop the rest."""
     chain, runs, formula = age.chain, None, None
     if request.window is not None:
         runs = _runs(age, request.deadline, request.window, InputError if name else LimitError)
     report = _report(age, chain, request, offsets_given)
-    if report.deadline is not None and deadline_at not in (None, age.at):
-        missed = attempt(lambda: analyze(chain, deadline_at).miss_probability(report.deadline))
-        found = replace(report.statistics, miss_probability=missed)
-        report = replace(report, statistics=found, deadline_at=deadline_at)
     if request.formula:
         formula = attempt(lambda: readable(symbolic(chain, age.at).mean))
-    figures = {x: attempt(partial(getattr, age, x)) for x in FIGURES}
+    figures = {title: attempt(partial(figure.of, age)) for title, figure in FIGURES.items()}
     contributions = attempt(lambda: age.contributions)
     return replace(
         report, name=name, figures=figures, contributions=contributions, runs=runs, formula=formula

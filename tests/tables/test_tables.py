@@ -6,7 +6,7 @@ import pytest
 from gmpy2 import mpq
 
 from aoi_exact import InputError
-from aoi_exact.reports.table import analyze_table
+from aoi_exact.reports.system_table import analyze_table
 from aoi_exact.tables.reading import Options
 from tests.command import document, run
 

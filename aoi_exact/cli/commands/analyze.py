@@ -11,7 +11,7 @@ from aoi_exact.cli.options import refuse, text_option
 from aoi_exact.errors import InputError, quoted
 from aoi_exact.files import check_target
 from aoi_exact.reports.results import system_report
-from aoi_exact.reports.table import analyze_table
+from aoi_exact.reports.system_table import analyze_table
 from aoi_exact.system import in_ticks
 from aoi_exact.tables.reading import Options
 from aoi_exact.tables.subjects.systems import TO_CHAIN

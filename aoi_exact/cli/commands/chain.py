@@ -30,7 +30,7 @@ from aoi_exact.quantity import DEFAULT_WINDOW
 from aoi_exact.reports.chain_table import write_chains
 from aoi_exact.reports.documents import document
 from aoi_exact.reports.results import Report, Request, chain_report
-from aoi_exact.reports.table import refuse_overwriting
+from aoi_exact.reports.writer import refuse_overwriting
 from aoi_exact.tables.reading import Options
 
 
@@ -114,15 +114,14 @@ def _report(given: GivenChain, request: Request, at: str, free_running: bool) ->
             logging.getLogger(__name__).warning(
                 "chain %s keeps its own deadline in place of --deadline", quoted(given.name)
             )
-        request = replace(request, deadline=given.deadline)
+        request = replace(request, deadline=given.deadline, deadline_at=given.deadline_at)
     subject = given.chain.free_running() if free_running else given.chain
-    deadline_at = None if given.deadline is None else given.deadline_at
     with progress_bar() as progress, watched(progress):
         age = analyze(subject, at)
         if given.name is None:
             return chain_report(age, request, given.offsets_given)
         with blame(f"chain {quoted(given.name)}"):
-            return chain_report(age, request, given.offsets_given, given.name, deadline_at)
+            return chain_report(age, request, given.offsets_given, given.name)
 
 
 def _answer(
