@@ -76,9 +76,7 @@ def with_units(records: Records, naming: Naming) -> Records:
     known = [text for title, text in pairs if text and naming.name(title) not in (None, *WORDS)]
     units = list(map(header_unit, known))
     numbers = [x for x in known if header_unit(x) is None and any(map(str.isdigit, x))]
-    dashes = bool(known) and all(text.strip("()[]") == "-" for text in known)
-    dashes = dashes and not any(map(naming.vocabulary.is_missing, known))
-    if numbers or not (any(units) or dashes):
+    if numbers or not any(units):
         return records
     titles = list(records.titles)
     for place, (title, text) in enumerate(pairs):

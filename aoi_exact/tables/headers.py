@@ -17,18 +17,17 @@ from aoi_exact.system import PARAMETERS, PERIODS
 INPUTS = (*PARAMETERS, "receiver_offset", "loss", "model", "slot", "unit", "deadline")
 RESULTS = (*STATISTICS, "miss_probability")
 #: Columns that hold no number.
-WORDS = (
+WORDS: tuple[str, ...] = (
     "model",
     "unit",
     "chain",
     "stage",
     "stages",
-    "free",
-    "free_running",
     "members",
     "at",
     "deadline_at",
 )
+WORDS += ("free", "free_running")
 MEANINGS = {
     "p": "the share that gets through",
     "loss": "the share that is lost",

@@ -28,7 +28,6 @@ from aoi_exact.tables.opening import opened
 #: How many rows are searched for a number that shows the decimal mark.
 MARK_ROWS = 10_000
 _LEADING_NUMBER = re.compile(r"[+-]?[\d.,]*")
-_TOTALS = ("total", "totals", "sum")
 _YES, _NO = ("yes", "y", "true", "1", "x", "free"), ("no", "n", "false", "0", "")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d:\d\d:\d\d")
 
@@ -84,8 +83,6 @@ class Table:
             filled = {i for i, x in enumerate(cells) if x is not None and str(x).strip()}
             if filled and line not in bad:
                 self._filled |= filled
-                if any(str(cell).strip().lower() in _TOTALS for cell in cells[:2]):
-                    self.note("total", f"{self.place(line)} may hold totals, but is read as data")
                 padding = [""] * (width - len(cells))
                 yield Row(self, line, cells[:width] + padding, cells[width:])
 

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from aoi_exact import InputError
-from aoi_exact.tables.formats.decoding import Text
+from aoi_exact.tables.formats import decoding
 from aoi_exact.tables.reading import Options, open_table
 from aoi_exact.tables.subjects.samples import SAMPLES
 from aoi_exact.tables.subjects.systems import SYSTEMS
@@ -45,13 +45,6 @@ def test_results_in_two_units_are_noted(analyzed):
     assert (in_one.column("mean"), in_one.notes) == (["40/3", "65/4"], "")
 
 
-def test_a_row_of_totals_is_noted(analyzed):
-    assert (
-        "line 3 may hold totals"
-        in analyzed("x,source,network,receiver\na,1,2,3\nTotal,1,2,3").notes
-    )
-
-
 def test_going_on_past_bad_rows(analyzed):
     assert analyzed(BAD).out == ""
     done = analyzed(BAD + "Lamp,1,2,3,4\n", "--keep-going")
@@ -84,13 +77,10 @@ def test_json_in_its_forms(analyzed, form):
     assert analyzed(JSON_FORMS[form].encode("utf-16")).column("mean") == ["15/2"] * 2
 
 
-@pytest.mark.parametrize("size", range(1, 8))
-def test_json_is_the_same_wherever_it_is_cut(analyzed, monkeypatch, size):
-    text = JSON_FORMS["under a key"].replace("15000000000.0", "1.5e+10")
-    whole = analyzed(text).out
-    pieces = ["{" + text[1:size], *(text[i : i + size] for i in range(size, len(text), size))]
-    monkeypatch.setattr(Text, "pieces", lambda _: iter(pieces))
-    assert analyzed(text).out == whole != ""
+def test_only_json_lines_may_be_of_any_size(analyzed, monkeypatch):
+    monkeypatch.setattr(decoding, "MAX_WHOLE", 50)
+    assert "use JSON Lines" in analyzed(JSON_FORMS["array"]).error
+    assert analyzed(f"{LINE}\n{LINE}\n", "--json").column("mean") == ["15/2"] * 2
 
 
 @pytest.mark.parametrize(

@@ -1,15 +1,13 @@
 """The sheets of an .xlsx workbook as grids.
 
-openpyxl reads the workbook's parts, styles and cells. Even its read-only mode keeps every shared
-string and something of every row, so the strings go to disk here, and rows are handed to its
-parser one at a time.
+openpyxl reads the workbook's parts, styles and cells. Even its read-only mode keeps something of
+every row, so rows are handed to its parser one at a time.
 """
 
 import re
-import sqlite3
 import warnings
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import contextmanager
 from datetime import datetime, time
 from decimal import Decimal
 from functools import lru_cache, partial
@@ -64,19 +62,9 @@ def _damage_named() -> Iterator[None]:
         ) from None
 
 
-class _Strings:
-    """The shared strings, in a temporary database."""
-
-    def __init__(self, database: sqlite3.Connection, items: Iterator[Element]) -> None:
-        self._database = database
-        database.execute("CREATE TABLE strings (number INTEGER PRIMARY KEY, text TEXT)")
-        runs = ([*x.iterfind(f"{_NS}t"), *x.iterfind(f"{_NS}r/{_NS}t")] for x in items)
-        texts = ("".join(run.text or "" for run in item) for item in runs)
-        database.executemany("INSERT INTO strings VALUES (?, ?)", enumerate(texts))
-
-    def __getitem__(self, number: int) -> Any:
-        query = "SELECT text FROM strings WHERE number = ?"
-        return self._database.execute(query, (number,)).fetchone()[0]
+def _string(item: Element) -> str:
+    runs = [*item.iterfind(f"{_NS}t"), *item.iterfind(f"{_NS}r/{_NS}t")]
+    return "".join(run.text or "" for run in runs)
 
 
 @lru_cache(256)
@@ -93,7 +81,7 @@ def _meaning(number_format: str) -> str:
 
 
 class _Workbook:
-    def __init__(self, file: IO[bytes], database: sqlite3.Connection) -> None:
+    def __init__(self, file: IO[bytes]) -> None:
         reader: Any = ExcelReader(file, read_only=True, data_only=True, keep_links=False)
         self._archive = reader.archive
         self._refuse_large()
@@ -111,7 +99,7 @@ class _Workbook:
         ]
         part = reader.package.find(SHARED_STRINGS)
         items = self._elements(part.PartName[1:], "si") if part else iter(())
-        self._strings = _Strings(database, items)
+        self._strings = list(map(_string, items))
 
     def _refuse_large(self) -> None:
         """The sizes that the archive states are binding: zipfile reads no further."""
@@ -179,7 +167,7 @@ class _Workbook:
         return unescape(str(value))
 
     def rows(self, part: str, start: int) -> Rows:
-        parser: Any = WorkSheetParser(None, self._strings, data_only=True)  # type: ignore[arg-type]
+        parser: Any = WorkSheetParser(None, self._strings, data_only=True)
         with _damage_named():
             for element in self._elements(part, "row"):
                 number, found = parser.parse_row(element)
@@ -200,11 +188,9 @@ class _Workbook:
 @contextmanager
 def sheets(path: Path, wanted: str | None) -> Iterator[list[Grid]]:
     """The sheet of this name or number, or else all that are visible."""
-    with ExitStack() as stack:
-        file = stack.enter_context(path.open("rb"))
-        database = stack.enter_context(closing(sqlite3.connect("")))
+    with path.open("rb") as file:
         with _damage_named(), warnings.catch_warnings(action="ignore"):
-            book = _Workbook(file, database)
+            book = _Workbook(file)
         if not book.sheets:
             raise InputError("the workbook has no sheet that can be read; save it as .xlsx or CSV")
         chosen = [(name, part) for name, part, visible in book.sheets if visible]
