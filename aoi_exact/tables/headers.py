@@ -8,26 +8,20 @@ from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from typing import Any
 
+from aoi_exact.chain.settings import SETTINGS
 from aoi_exact.errors import InputError, blame, quoted
-from aoi_exact.exact.parsing import plain, probability
+from aoi_exact.exact.parsing import plain
 from aoi_exact.exact.times import known_unit
-from aoi_exact.quantity import STATISTICS
+from aoi_exact.quantity import STATISTICS, Quantity
 from aoi_exact.system import PARAMETERS, PERIODS
 
 INPUTS = (*PARAMETERS, "receiver_offset", "loss", "model", "slot", "unit", "deadline")
 RESULTS = (*STATISTICS, "miss_probability")
 #: Columns that hold no number.
-WORDS: tuple[str, ...] = (
-    "model",
-    "unit",
-    "chain",
-    "stage",
-    "stages",
-    "members",
-    "at",
-    "deadline_at",
+WORDS = (
+    *("model", "unit", "chain", "stage", "stages", "free_running", "members", "at", "deadline_at"),
+    *(x.name for x in SETTINGS if x.kind in ("switch", "text")),
 )
-WORDS += ("free", "free_running")
 MEANINGS = {
     "p": "the share that gets through",
     "loss": "the share that is lost",
@@ -163,9 +157,9 @@ class Naming:
         name, rounded = name.removesuffix("_decimal"), name.endswith("_decimal")
         if quantile := _QUANTILE.fullmatch(name):
             with blame(f"column {quoted(title)}"):
-                name = f"quantile_{probability(quantile[1] or quantile[2] + '%')}"
+                name = str(Quantity.parse(f"quantile_{quantile[1] or quantile[2] + '%'}"))
         elif age := _AGE.fullmatch(name):
-            name = f"age_{int(age[1])}"
+            name = str(Quantity("age", argument=int(age[1])))
         elif name not in RESULTS:
             return None
         return Column(title, name, rounded=rounded, rank=NAMED)

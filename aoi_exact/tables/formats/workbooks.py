@@ -167,7 +167,7 @@ class _Workbook:
         return unescape(str(value))
 
     def rows(self, part: str, start: int) -> Rows:
-        parser: Any = WorkSheetParser(None, self._strings, data_only=True)
+        parser: Any = WorkSheetParser(None, self._strings, data_only=True)  # type: ignore[arg-type]
         with _damage_named():
             for element in self._elements(part, "row"):
                 number, found = parser.parse_row(element)

@@ -1,6 +1,5 @@
 """The chains that the rows of a table of stages make up."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -8,6 +7,7 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from aoi_exact.chain import MAX_STAGES, Chain, Stage
+from aoi_exact.chain.settings import STAGE_TIMES
 from aoi_exact.errors import InputError, LimitError, blame, quoted
 from aoi_exact.exact.times import Time
 from aoi_exact.tables.reading import Row, Table
@@ -27,7 +27,7 @@ class Entry(NamedTuple):
 def common_deadline(
     texts: list[str], stages: list[Stage], chain: Chain, unit: str | None
 ) -> mpq | None:
-    times = [x for stage in stages for x in (stage.period, stage.offset, stage.delay) if x]
+    times = [getattr(stage, name) or None for stage in stages for name in STAGE_TIMES]
     values = set()
     for text in texts:
         if not unit:
@@ -116,7 +116,6 @@ def entry(name: str, rows: list[Row], let: bool, unit: str | None) -> Entry | No
         deadline = common_deadline(deadlines, stages, chain, unit)
         return Entry(name, chain, deadline, next(filter(None, points), None))
     except InputError as error:
-        stage = re.match(r"stage (\d+)", str(error))
-        with rows[int(stage[1]) - 1 if stage else 0].blamed(), blame(f"chain {quoted(name)}"):
+        with rows[error.stage or 0].blamed(), blame(f"chain {quoted(name)}"):
             raise
     return None

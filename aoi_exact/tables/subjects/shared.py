@@ -28,10 +28,7 @@ UNMODELLED = {
     r"retr(y|ies|ansmi)": "a lost message is not sent again; give the loss that is left",
     r"[wb]c[er]t|(exec|execution|response)_?time": "only a fixed delay is modelled",
 }
-PERIOD = "(period|cycle|cycletime|interval|periodtime)"
 RATE = "(rate|frequency|freq)"
-DELAY = "(delay|latency)"
-OFFSET = "(offset|phase)"
 DEADLINE = "(age|aoi|e2e|endtoend|chain)deadline"
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from aoi_exact.chain import Stage
+from aoi_exact.chain.settings import SETTINGS, Setting
 from aoi_exact.errors import InputError, blame
 from aoi_exact.exact.times import SECONDS, unit_named
 from aoi_exact.tables.formats.records import Numeral
@@ -37,12 +38,8 @@ STAGES = Vocabulary(
     {
         "chain": r"(effect|causeeffect)?chain(name|id)?",
         "stage": r"(stage|task|runnable)(name|id)?|name|hop|step",
-        "period": rf"(stage|task)?{shared.PERIOD}",
-        "offset": rf"(stage|task|release)?{shared.OFFSET}",
-        "delay": rf"(stage|task)?{shared.DELAY}|let|logicalexecutiontime",
+        **{x.name: x.spellings for x in SETTINGS if x.name != "name"},
         **shared.CHANCES,
-        "burst": r"(mean)?burst(length|len|size)?",
-        "free": r"freerunning|freeclock",
         "deadline": shared.DEADLINE,
         "at": "",
         "deadline_at": "",
@@ -73,14 +70,26 @@ def time_in(row: Row, text: str | None, period: bool = False) -> str | None:
     return text + unit if period or unit in SECONDS else text
 
 
+def _value(row: Row, setting: Setting, let: bool) -> Any:
+    """What the row gives for a setting, or None."""
+    match setting.name, setting.kind:
+        case "period", _:
+            return time_in(row, row.required("period"), period=True)
+        case "p", _:
+            return shared.success_of(row)
+        case "name", _:
+            return row.own("stage") or None
+        case "delay", _:
+            return time_in(row, row.optional("delay", "the period" if let else "0"))
+        case name, "time":
+            return time_in(row, row.optional(name, str(setting.default or 0)))
+        case name, "switch":
+            return row.says_yes(name)
+        case name, _:
+            return row.get(name)
+
+
 def stage_of(row: Row, let: bool) -> Stage:
     row.refuse_lookalikes()
-    return Stage(
-        time_in(row, row.required("period"), period=True),
-        time_in(row, row.optional("offset", "0")) or 0,
-        time_in(row, row.optional("delay", "the period" if let else "0")),
-        shared.success_of(row),
-        row.get("burst"),
-        row.own("stage") or None,
-        row.says_yes("free"),
-    )
+    values = {setting.name: _value(row, setting, let) for setting in SETTINGS}
+    return Stage(**{name: value for name, value in values.items() if value is not None})

@@ -8,6 +8,10 @@ from aoi_exact.tables.headers import INPUTS, Vocabulary
 from aoi_exact.tables.reading import Row
 from aoi_exact.tables.subjects import shared
 
+_PERIOD = "(period|cycle|cycletime|interval|periodtime)"
+_DELAY = "(delay|latency)"
+_OFFSET = "(offset|phase)"
+
 TO_CHAIN = " For fewer or more than three stages, or a row for each stage, use aoi-exact chain."
 
 
@@ -22,14 +26,14 @@ SYSTEMS = Vocabulary(
     dict.fromkeys(INPUTS, "")
     | shared.CHANCES
     | {
-        "receiver": rf"receiver{shared.PERIOD}|a′",
-        "source": rf"source{shared.PERIOD}|b′",
-        "network": rf"network{shared.PERIOD}|n′",
-        "receiver_offset": rf"(receiver|rx|reader|read){shared.OFFSET}|(δ|delta)a",
-        "source_offset": rf"source{shared.OFFSET}|(δ|delta)b",
-        "network_offset": rf"network{shared.OFFSET}|(δ|delta)n",
-        "generation_delay": rf"(generation|source|sensor|sensing|acquisition){shared.DELAY}",
-        "transmission_delay": rf"({shared.LINK}|transport|propagation|communication){shared.DELAY}"
+        "receiver": rf"receiver{_PERIOD}|a′",
+        "source": rf"source{_PERIOD}|b′",
+        "network": rf"network{_PERIOD}|n′",
+        "receiver_offset": rf"(receiver|rx|reader|read){_OFFSET}|(δ|delta)a",
+        "source_offset": rf"source{_OFFSET}|(δ|delta)b",
+        "network_offset": rf"network{_OFFSET}|(δ|delta)n",
+        "generation_delay": rf"(generation|source|sensor|sensing|acquisition){_DELAY}",
+        "transmission_delay": rf"({shared.LINK}|transport|propagation|communication){_DELAY}"
         "|transmissiontime",
         "deadline": shared.DEADLINE,
         "free_running": r"free|freeclocks?",
