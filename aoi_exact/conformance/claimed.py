@@ -6,20 +6,17 @@ from typing import Literal
 
 from gmpy2 import mpq
 
-from aoi_exact.analysis.statistics import Analysis, ChainAnalysis
 from aoi_exact.errors import InputError, blame
 from aoi_exact.exact.interval import ends
 from aoi_exact.exact.parsing import NumberLike, decimal_digits, plain, rational
-from aoi_exact.exact.printing import decimal
 from aoi_exact.exact.times import Time, split_unit
-from aoi_exact.quantity import DEFAULT_WINDOW
+from aoi_exact.quantity import Quantity
 from aoi_exact.reports.values import Value
 
 #: Of false alarms: the chance that a correct simulator is accused.
 DEFAULT_LEVEL = "1e-6"
 _NO_VALUE = ("none", "null", "inf", "infinity", "∞")
 _NOT_A_NUMBER = re.compile(r"[+-]?(nan|inf|infinity)|#[a-z/0]+[!?]|#n/a")
-_POWERS = {"variance": 2, "throughput": -1}  # of the unit of time
 _MAX_EXPONENT = 100_000  # enclosures of tiny probabilities come back to be compared
 
 
@@ -70,19 +67,19 @@ def level_from(value: NumberLike) -> mpq:
     return level
 
 
-def level_text(level: mpq) -> str:
-    return DEFAULT_LEVEL if level == rational(DEFAULT_LEVEL) else decimal(level, 3, "up")
-
-
 def is_no_number(text: str) -> bool:
     """Whether this is one of the ways to write none, NaN or infinity."""
     return text.lower() in _NO_VALUE or bool(_NOT_A_NUMBER.fullmatch(text.lower()))
 
 
 def claimed(
-    text: str, name: str, unit: str | None, tolerance: Tolerance | None, rounded: bool = False
+    text: str,
+    quantity: Quantity,
+    unit: str | None,
+    tolerance: Tolerance | None,
+    rounded: bool = False,
 ) -> Claimed:
-    """Read a value of the statistic `name`.
+    """Read a value of the quantity.
 
     Without a tolerance a fraction is exact, and so is an integer unless it is `rounded`.
     """
@@ -92,7 +89,7 @@ def claimed(
     if bounds := re.fullmatch(r"between (\S+) and (\S+)", text):
         return Claimed(*(decimal_digits(end, _MAX_EXPONENT)[0] for end in bounds.groups()))
     text, written_unit = split_unit(text.removesuffix("2") if text.endswith("s2") else text)
-    scale = Time(mpq(1), written_unit).to(unit) ** _POWERS.get(name, 1)
+    scale = Time(mpq(1), written_unit).to(unit) ** quantity.power
     if text.endswith("%"):
         text, scale = text[:-1].strip(), scale / 100
     if "/" in text:
@@ -103,26 +100,3 @@ def claimed(
     if tolerance:
         slack = tolerance.size * (abs(value) if tolerance.relative else 1 / scale)
     return Claimed((value - slack) * scale, (value + slack) * scale)
-
-
-def right_value(
-    age: Analysis | ChainAnalysis,
-    name: str,
-    deadline: NumberLike = None,
-    window: NumberLike = DEFAULT_WINDOW,
-) -> Value:
-    """The value called quantile_Q or age_K, or else by its name in the analysis.
-
-    None stands for a maximum that loss leaves out, and for an exceedance without end.
-    """
-    kind, _, argument = name.partition("_")
-    if kind == "quantile":
-        return age.quantile(argument)
-    if kind == "age":
-        return next(age.ages(start=int(argument)))
-    value = getattr(age, name)
-    if not callable(value):
-        return value
-    if deadline is None:
-        raise InputError(f"{name}: needs a deadline")
-    return mpq(value(deadline, window)) if name == "window_misses" else value(deadline)

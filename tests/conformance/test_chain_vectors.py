@@ -10,12 +10,14 @@ import pytest
 from gmpy2 import mpq
 
 from aoi_exact import Chain, Stage, analyze, simulation
-from aoi_exact.conformance.bugs import Unknown
-from aoi_exact.conformance.chain_bugs import CHAIN_BUGS, Walk
+from aoi_exact.conformance.bugs.answers import Unknown
+from aoi_exact.conformance.bugs.catalogue import OF_CHAINS
+from aoi_exact.conformance.bugs.walking import ChainWalk
+from aoi_exact.quantity import Quantity
 from tests.command import document, refusal, run
 from tests.conformance import faulty_chain
 
-BUGS = {bug.flag: bug for bug in CHAIN_BUGS}
+BUGS = {bug.flag: bug for bug in OF_CHAINS}
 
 
 @cache
@@ -79,8 +81,8 @@ def test_a_case_is_flagged_just_if_it_catches_an_analyser_with_that_bug(flag):
             wrong = any(mpq(x) != exact(case[name]) for name, x in values.items())
             assert wrong == (flag in case["flags"]), case["id"]
             if flag:
-                answers = BUGS[flag].models[0](chain_of(case))
-                assert {name: answers(name, None) for name in values} == values
+                answers = BUGS[flag].models[0](chain_of(case), "read")
+                assert {name: answers(Quantity.parse(name), None) for name in values} == values
             caught += wrong
     assert caught >= 5 or not flag
 
@@ -88,10 +90,10 @@ def test_a_case_is_flagged_just_if_it_catches_an_analyser_with_that_bug(flag):
 def test_a_model_answers_at_any_point():
     chain = Chain("4:delay=1 3:offset=1 6:delay=2")
     for at in ("read", "write", "any"):
-        age, walk = analyze(chain, at), Walk(chain, at)
+        age, walk = analyze(chain, at), ChainWalk(chain, at)
         names = ("mean", "variance", "min", "max")
-        assert [walk(x, None) for x in names] == [getattr(age, x) for x in names]
-    assert BUGS["no-last-period"].models[0](chain, "any")("max", None) == age.max - 6
+        assert [walk(Quantity(x), None) for x in names] == [getattr(age, x) for x in names]
+    assert BUGS["no-last-period"].models[0](chain, "any")(Quantity("max"), None) == age.max - 6
 
 
 @pytest.mark.parametrize(
@@ -106,7 +108,7 @@ def test_a_model_answers_at_any_point():
 )
 def test_a_walk_does_not_guess(stages, name):
     with pytest.raises(Unknown):
-        BUGS["float-division"].models[0](Chain(stages))(name, None)
+        BUGS["float-division"].models[0](Chain(stages), "read")(Quantity(name), None)
 
 
 def test_the_table_has_the_format_of_its_name_and_the_same_chains(tmp_path):

@@ -6,7 +6,7 @@ from typer.testing import CliRunner
 
 from aoi_exact import Chain, InputError, System
 from aoi_exact.cli import app
-from aoi_exact.conformance.chain_bugs import CHAIN_BUGS
+from aoi_exact.conformance.bugs.catalogue import OF_CHAINS
 from aoi_exact.conformance.claimed import Tolerance, level_from
 from aoi_exact.conformance.results.cases import Given, opened
 from aoi_exact.conformance.results.comparison import compare
@@ -61,9 +61,9 @@ def test_a_tolerance_holds_however_a_number_is_written(compared):
 
 def test_columns_of_ages_are_explained(compared):
     result = compared(f"{HEADER},age_1,age_2,age_3\n{ROW},17,3,9\n")
-    assert [cause.flag for cause in result.causes] == ["reads-from-one"]
+    assert list(result.causes) == ["reads-from-one"]
     result = compared(f"{HEADER},age_0,age_1,age_2\n{ROW},17,23,29\n")
-    assert (len(result.findings), result.causes) == (2, [])
+    assert (len(result.findings), result.causes) == (2, {})
     assert "when nothing is lost" in next(iter(result.notes))
 
 
@@ -132,7 +132,7 @@ CHAINS = [
 ]
 
 
-@pytest.mark.parametrize("bug", [None, *(bug.flag for bug in CHAIN_BUGS)])
+@pytest.mark.parametrize("bug", [None, *(bug.flag for bug in OF_CHAINS)])
 def test_a_chain_analysers_bug_is_named(compared, bug):
     rows = [["stages", *FIGURES]]
     for text in CHAINS:
@@ -140,7 +140,7 @@ def test_a_chain_analysers_bug_is_named(compared, bug):
         found = faulty_chain.walk(stages, bug)
         rows.append([text, *(str(found[name]) for name in FIGURES)])
     result = compared("\n".join(map(",".join, rows)))
-    assert [cause.flag for cause in result.causes] == ([bug] if bug else [])
+    assert list(result.causes) == ([bug] if bug else [])
     assert bool(result.findings) == bool(bug)
 
 
@@ -200,14 +200,14 @@ def table_of(bug):
     [*faulty.HELD, "truncated-remainder", "n-for-n-prime", "floor-for-ceiling", "common-factor"],
 )
 def test_the_cause_is_named_only_if_it_explains_everything(compared, bug):
-    assert [cause.flag for cause in compared(table_of(bug)).causes] == [bug]
-    assert compared(table_of(bug) + "5,7,9,0,0,0,0,1,1234\n").causes == []
+    assert list(compared(table_of(bug)).causes) == [bug]
+    assert compared(table_of(bug) + "5,7,9,0,0,0,0,1,1234\n").causes == {}
 
 
 def test_the_float_logarithm_is_named(compared):
     quantile = math.ceil(math.log(1 - 0.9999) / math.log(1 - 0.9) - 1)
     result = compared(f"receiver,source,network,p,q0.9999\n1,1,1,0.9,{quantile}\n")
-    assert [cause.flag for cause in result.causes] == ["float-logarithm"]
+    assert list(result.causes) == ["float-logarithm"]
 
 
 def test_the_command(tmp_path):

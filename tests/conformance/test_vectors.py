@@ -11,7 +11,7 @@ import pytest
 from gmpy2 import mpq
 
 from aoi_exact import Multiset, Progression, System, simulation
-from aoi_exact.conformance.bugs import BUGS
+from aoi_exact.conformance.bugs.catalogue import OF_SYSTEMS
 from aoi_exact.conformance.vectors.of_systems import SYSTEMS
 from aoi_exact.tables.formats.writing import write_rows
 from tests.command import document, refusal, run
@@ -92,7 +92,7 @@ def test_the_implementation_without_a_bug_passes_every_case():
     assert [case["id"] for case in cases() if not faulty.passes(case, None)] == []
 
 
-@pytest.mark.parametrize("flag", [bug.flag for bug in BUGS])
+@pytest.mark.parametrize("flag", [bug.flag for bug in OF_SYSTEMS])
 def test_every_flagged_case_catches_an_implementation_with_that_bug(flag):
     flagged = [case for case in cases() if flag in case["flags"]]
     assert len(flagged) >= 5

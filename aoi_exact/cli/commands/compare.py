@@ -1,7 +1,7 @@
 """aoi-exact compare"""
 
 from contextlib import closing, suppress
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -20,15 +20,15 @@ from aoi_exact.cli.options import refuse, text_option
 from aoi_exact.cli.output import print_json
 from aoi_exact.conformance.claimed import DEFAULT_LEVEL, Tolerance, level_from
 from aoi_exact.conformance.results import cases, comparison
-from aoi_exact.conformance.samples.judgement import Judgement
+from aoi_exact.conformance.samples.columns import read_samples, second_column
 from aoi_exact.conformance.samples.judging import judge
 from aoi_exact.conformance.samples.traces import Samples
-from aoi_exact.errors import InputError, blame, quoted
+from aoi_exact.errors import InputError, blame
 from aoi_exact.exact.times import Time
 from aoi_exact.reports.columns import shortened
-from aoi_exact.reports.values import decimal_text, exact_text
+from aoi_exact.reports.judgement import judgement_document
 from aoi_exact.system import PERIODS
-from aoi_exact.tables.reading import Options, Table
+from aoi_exact.tables.reading import Options
 
 
 @options.with_system_flags
@@ -78,19 +78,28 @@ def compare(
             subject = given.chain or options.system_from(flags)
             chain = subject if isinstance(subject, Chain) else Chain.from_system(subject)
             origin = Time.read(flags.get("receiver_offset", 0)).to(chain.unit)
-            second = cases.second_column(table)
+            second = second_column(table)
             samples = Samples(chain, at or "read", second, slack, origin, table.place)
             with closing(samples):
-                cases.read_samples(table, samples, skip or 0, first_read)
+                read_samples(table, samples, skip or 0, first_read)
                 judgement = judge(samples, alarms, subject is not chain)
-                found = _answer_samples(judgement, as_json)
+                if as_json:
+                    print_json(judgement_document(judgement))
+                else:
+                    print(shortened(str(judgement)))
+                found = judgement.verdict in ("inconsistent", "impossible")
                 if plot:
                     _draw(given, samples, plot)
         else:
             refuse("goes with a trace or a histogram", skip=skip, first_read=first_read, plot=plot)
             if "stderr" not in table.places:
                 refuse("goes with samples, or with a column stderr", level=level)
-            found = _answer_table(comparison.compare(table, given, slack, alarms), table, as_json)
+            result = comparison.compare(table, given, slack, alarms)
+            if as_json:
+                print_json(result.document())
+            else:
+                print(*result.lines(table.place), sep="\n")
+            found = bool(result.findings)
     if found:
         raise typer.Exit(1)
 
@@ -111,18 +120,6 @@ def _given(
     return cases.Given(None, system, let, at)
 
 
-def _answer_samples(judgement: Judgement, as_json: bool) -> bool:
-    if as_json:
-        document = asdict(judgement)
-        document["likely_causes"] = list(judgement.likely_causes)
-        if judgement.impossible:
-            del document["impossible"]["place"]
-        print_json(document)
-    else:
-        print(shortened(str(judgement)))
-    return judgement.verdict in ("inconsistent", "impossible")
-
-
 def _draw(given: cases.Given, samples: Samples, path: Path) -> None:
     from aoi_exact import plots
 
@@ -130,37 +127,3 @@ def _draw(given: cases.Given, samples: Samples, path: Path) -> None:
     with blame("--plot"):
         figure = plots.distribution(subject, at=samples.reads.at, samples=samples.histogram())
         plots.save(figure, path)
-
-
-def _answer_table(result: comparison.Comparison, table: Table, as_json: bool) -> bool:
-    if as_json:
-        print_json(
-            {
-                "rows": result.rows,
-                "compared": result.compared,
-                "sampled": result.sampled,
-                "mismatches": [vars(x) for x in result.findings if x.verdict == "mismatch"],
-                "undecided": [vars(x) for x in result.findings if x.verdict == "undecided"],
-                "likely_causes": [bug.flag for bug in result.causes],
-                "notes": list(result.notes),
-            }
-        )
-        return bool(result.findings)
-    for x in result.findings:
-        right, rounded = exact_text(x.right), decimal_text(x.right)
-        about = f" ({rounded})" if "/" in right else ""
-        place = f"{table.place(x.line)}, column {quoted(x.column)}"
-        if x.verdict == "undecided":
-            place += " (undecided)"
-        print(shortened(f"{place}: claimed {quoted(x.claimed)}, right {right}{about}"))
-    matching = result.compared - len(result.findings)
-    sampled = f" Sampled, and not judged: {result.sampled:,}." if result.sampled else ""
-    matches = f"Values that match: {matching:,} of {result.compared:,}."
-    summary = matches if result.compared else "Nothing could be judged."
-    print(f"{summary}{sampled} Rows: {result.rows:,}.")
-    if result.causes:
-        causes = "; or ".join(f"{bug.description} ({bug.flag})" for bug in result.causes)
-        print(f"Likely cause, as it gives the same values: {causes}.")
-    for note in result.notes:
-        print(note)
-    return bool(result.findings)

@@ -17,7 +17,7 @@ from aoi_exact.cli.output import (
 )
 from aoi_exact.conformance.claimed import DEFAULT_LEVEL, Tolerance
 from aoi_exact.errors import InputError
-from aoi_exact.reports.columns import assignments, print_columns
+from aoi_exact.reports.search_text import print_search
 from aoi_exact.system import System
 
 if TYPE_CHECKING:
@@ -103,7 +103,9 @@ def hunt(
     if as_json:
         print_json(asdict(result) | more)
     else:
-        _print_search(result, more)
+        example = result.counterexample
+        case = without_defaults(example.parameters) if example else {}
+        print_search(str(result), asdict(result) | more, case, DEFAULT_LEVEL)
     if result.counterexample:
         raise typer.Exit(1)
 
@@ -167,27 +169,3 @@ def _expression(
     case: dict[str, Any] = result.counterexample.parameters
     flags = analyze_flags(text, analyze(System(**case)))
     return result, {"command": analyze_command(case, *flags)}
-
-
-def _print_search(result: "Search", more: dict[str, Any]) -> None:
-    example = result.counterexample
-    if more.get("fault"):
-        print(f"The program {more['fault']}\nThat was after {result.examples:,} answers, at:")
-    else:
-        where = result.space if result.exhaustive else f"{result.space}, seed {result.seed}"
-        print(f"{str(result).capitalize()} ({where}){':' if example else '.'}")
-    if example:
-        print(f"  {assignments(without_defaults(example.parameters))}")
-        print_columns([[name, "=", value] for name, value in example.values.items()], "  ")
-    if more["command"]:
-        print(f"See it with: {more['command']}")
-    if more.get("compared"):
-        print(f"Compared: {', '.join(more['compared'])}.")
-        if "trace" in more["compared"]:
-            print(f"All traces together have a level of false alarms of {DEFAULT_LEVEL}.")
-    for note in more.get("notes", ()):
-        print(note)
-    if result.excluded:
-        print(f"Not counted: {result.excluded:,} excluded by the assumptions.")
-    for reason, count in result.undefined.items():
-        print(f"Not counted: {count:,} undefined ({reason}).")

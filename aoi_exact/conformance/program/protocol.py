@@ -3,35 +3,34 @@
 import json
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
 from gmpy2 import mpq
 
 from aoi_exact.analysis.statistics import Analysis, ChainAnalysis, analyze
-from aoi_exact.chain import Chain, Stage
+from aoi_exact.chain import Chain
 from aoi_exact.checking.claim import Counterexample, Undefined
-from aoi_exact.conformance.chain_bugs import FIGURES, RUNS
-from aoi_exact.conformance.claimed import DEFAULT_LEVEL, Tolerance, claimed, right_value
+from aoi_exact.conformance.claimed import DEFAULT_LEVEL, Tolerance, claimed
 from aoi_exact.conformance.program.process import Child, ProgramFault, started
+from aoi_exact.conformance.samples.cells import is_no_age
 from aoi_exact.conformance.samples.judging import judge_samples
-from aoi_exact.conformance.samples.traces import is_no_age
+from aoi_exact.conformance.vectors.suite import stage_fields
 from aoi_exact.errors import InputError, LimitError, blame, quoted, suggestion
 from aoi_exact.exact.interval import ends
 from aoi_exact.exact.parsing import rational
 from aoi_exact.exact.printing import decimal
-from aoi_exact.hunt.conjecture import check_max_period, describe, search_systems
-from aoi_exact.hunt.search import Search, search
-from aoi_exact.quantity import DEFAULT_WINDOW, STATISTICS
+from aoi_exact.hunt.conjecture import describe, search_systems
+from aoi_exact.hunt.over_chains import chain_parameters, describe_chains, search_chains
+from aoi_exact.hunt.search import Search
+from aoi_exact.quantity import DEFAULT_WINDOW, FIGURES, RUNS, STATISTICS, Quantity
 from aoi_exact.reports.values import exact_text
-from aoi_exact.strategies import chains
 from aoi_exact.system import parameters
 from aoi_exact.tables.formats.records import flattened, json_object
 
 #: Many analysers walk the hyperperiod, and longer periods would make that look like a hang.
 DEFAULT_CHAIN_PERIOD = 20
-_MAX_STAGES = 6
 _SYSTEM_KEYS = (*STATISTICS, "miss_probability", "quantiles", "ages", "trace")
 _CHAIN_KEYS = (*_SYSTEM_KEYS, *FIGURES, *RUNS)
 _WEAK = {
@@ -54,15 +53,6 @@ def _deadline(chain: Chain) -> str:
     return str(ends(analyze(chain, "write").mean)[0] // 1)
 
 
-def _shown(chain: Chain) -> dict[str, str]:
-    return {"stages": " ".join(chain.words())}
-
-
-def _fields(stage: Stage) -> dict[str, str | None]:
-    values = {name: getattr(stage, name) for name in ("period", "offset", "delay", "p", "burst")}
-    return {name: None if x is None else str(x) for name, x in values.items()}
-
-
 class _Examiner:
     """Asks the program about one system or chain after another."""
 
@@ -80,9 +70,9 @@ class _Examiner:
             self.asked = parameters(age.system)
             request: dict[str, Any] = self.asked | {"deadline": str(age.estimate // 1)}
         else:
-            self.asked = _shown(age.chain)
+            self.asked = chain_parameters(age.chain)
             request = {
-                "stages": list(map(_fields, age.chain.stages)),
+                "stages": list(map(stage_fields, age.chain.stages)),
                 "deadline": _deadline(age.chain),
             }
             request["window"] = str(DEFAULT_WINDOW)
@@ -116,13 +106,15 @@ class _Examiner:
             if name in RUNS and any(stage["p"] != "1" for stage in request["stages"]):
                 verdicts.add("ignored")
                 continue
+            with blame(name):
+                quantity = Quantity.parse(name)
             try:
-                right = right_value(age, name, request["deadline"])
+                right = quantity.of(age, request["deadline"])
             except LimitError:
                 verdicts.add("undecided")
                 continue
             with blame(name):
-                verdicts.add(verdict := claimed(text, name, None, self._tolerance).judge(right))
+                verdicts.add(verdict := claimed(text, quantity, None, self._tolerance).judge(right))
             if verdict == "mismatch":
                 wrong |= {f"program's {name}": text.strip(), f"right {name}": exact_text(right)}
         if "trace" in reply:
@@ -189,38 +181,6 @@ class _Examiner:
             )
 
 
-def _smaller(chain: Chain) -> Iterator[Chain]:
-    """The chain without one of its stages, or with one stage made simpler."""
-    stages = chain.stages
-    for i in range(len(stages) if len(stages) > 2 else 0):
-        yield Chain(stages[:i] + stages[i + 1 :])
-    for i, stage in enumerate(stages):
-        changes: list[dict[str, Any]] = [{"p": 1, "burst": None}, {"burst": None}]
-        for name, least in ("offset", 0), ("delay", 0), ("period", 1):
-            changes += [{name: x} for x in range(least, min(int(abs(getattr(stage, name))), 6))]
-        for simpler in (replace(stage, **change) for change in changes):
-            if simpler != stage:
-                yield Chain((*stages[:i], simpler, *stages[i + 1 :]))
-
-
-def _search_chains(
-    wrong_values: Callable[[ChainAnalysis], dict[str, str] | None],
-    examples: int,
-    seed: int,
-    max_period: int,
-) -> Search:
-    check_max_period(max_period)
-
-    def judge(chain: Chain) -> Counterexample | None:
-        try:
-            values = wrong_values(analyze(chain))
-        except LimitError:
-            raise Undefined("the chain is too wide to analyse") from None
-        return None if values is None else Counterexample(_shown(chain), values)
-
-    return search(chains(_MAX_STAGES, max_period), judge, examples, seed, _smaller)
-
-
 def hunt_program(
     command: str,
     tolerance: Tolerance | None,
@@ -237,15 +197,13 @@ def hunt_program(
         examiner = _Examiner(child, tolerance, keys)
         try:
             if model == "chain":
-                result = _search_chains(examiner, examples, seed, max_period)
+                result = search_chains(examiner, examples, seed, max_period)
             else:
                 result = search_systems(examiner, model, assume, examples, seed, max_period)
         except ProgramFault as error:
             result = Search(Counterexample(examiner.asked, {}), examiner.answered, 0, {}, seed)
             fault = str(error)
-    space = describe(model, max_period)
-    if model == "chain":
-        space = f"chains of 2…{_MAX_STAGES} stages, periods 1…{max_period}"
+    space = describe_chains(max_period) if model == "chain" else describe(model, max_period)
     compared = [key for key in keys if key in examiner.keys]
     notes = [] if result.counterexample else list(examiner.notes())
     return ProgramSearch(replace(result, space=space), compared, fault, notes)
@@ -255,13 +213,14 @@ def chain_command(example: Counterexample) -> list[str]:
     """The arguments with which `chain` shows the right values."""
     chain = Chain(example.parameters["stages"])
     names = [x.removeprefix("right ") for x in example.values if x.startswith("right ")]
-    words, reads = chain.words(), [int(x[4:]) for x in names if x.startswith("age_")]
-    for level in (x.removeprefix("quantile_") for x in names if x.startswith("quantile_")):
-        words += ["--quantile", level]
-    if reads:
+    wrong = {name: Quantity.parse(name) for name in names}
+    words = chain.words()
+    for name in (name for name, x in wrong.items() if x.statistic == "quantile"):
+        words += ["--quantile", name.partition("_")[2]]  # as the program wrote it
+    if reads := [x.argument for x in wrong.values() if x.statistic == "age"]:
         words += ["--ages", str(max(reads) + 1)]
-    if set(names) & {"miss_probability", *RUNS}:
+    if wrong.keys() & {"miss_probability", *RUNS}:
         words += ["--deadline", _deadline(chain)]
-    if set(names) & set(RUNS) and set(names) <= {*RUNS, *FIGURES}:  # --runs moves the others
+    if wrong.keys() & RUNS and wrong.keys() <= {*RUNS, *FIGURES}:  # --runs moves the others
         words.append("--runs")
     return words

@@ -1,22 +1,19 @@
 """The tables that `compare` reads: of systems, of chains, of stages, and of samples."""
 
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
-from functools import partial
-from itertools import dropwhile, islice, pairwise
+from itertools import dropwhile, pairwise
 from pathlib import Path
 from typing import Any
 
 from aoi_exact.chain import Chain
-from aoi_exact.conformance.chain_bugs import FIGURES, RUNS
-from aoi_exact.conformance.samples.traces import Field, Samples, is_no_age, written
+from aoi_exact.conformance.samples.cells import is_no_age, written
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.parsing import NumberLike
-from aoi_exact.quantity import DEFAULT_WINDOW
+from aoi_exact.quantity import DEFAULT_WINDOW, FIGURES, RUNS, Quantity
 from aoi_exact.system import System
-from aoi_exact.tables.headers import RESULTS, WORDS, Column, Naming, Vocabulary, mapping_flag
+from aoi_exact.tables.headers import WORDS, Column, Naming, Vocabulary
 from aoi_exact.tables.reading import Options, Row, Table, open_table
 from aoi_exact.tables.subjects.chains import entry, grouped
 from aoi_exact.tables.subjects.samples import SAMPLES
@@ -44,12 +41,7 @@ _UNCLEAR = {
     r"^(avg|average|mean_|(min|max)(imum|_)|median)(?!.*(period|offset|burst|loss))": _WHICH_AGE,
 }
 _OTHER_KINDS = " Chains need a column stages or period, and samples a column age."
-_LEAST_ROWS_TO_GUESS, _MOST_ROWS_TO_GUESS = 10, 10_000
-_RUN = (
-    r"((sim|simulation|random|rng|mc)_?)?"
-    r"(run|seed|rep|repl|replica|replicate|replication|repetition|trial|episode|experiment)"
-    r"(_?(id|no|nr|num|number|idx|index))?"
-)
+_LEAST_ROWS_TO_GUESS = 10
 _OF_VECTORS = "format|version|schema|id|kind|model|size|flags|runs|paper(_.+)?"
 
 
@@ -174,12 +166,12 @@ def holds_samples(table: Table) -> bool:
     return table.vocabulary.spellings is SAMPLES.spellings
 
 
-def claimed_name(column: Column) -> str | None:
-    """The value that this column claims, if it claims one."""
+def claimed_quantity(column: Column) -> Quantity | None:
+    """What this column claims, if it claims anything."""
     name = (column.name or "").removesuffix("_decimal")
-    name = _SYNONYMS.get(name, name)
-    is_claim = name in (*RESULTS, *FIGURES, *RUNS) or name.startswith(("quantile_", "age_"))
-    return name if is_claim else None
+    with suppress(InputError):
+        return Quantity.parse(_SYNONYMS.get(name, name))
+    return None
 
 
 def _of_chain(rows: list[Row], chain: Chain, deadline: NumberLike, given: Given) -> Case:
@@ -215,43 +207,3 @@ def cases(table: Table, given: Given) -> Iterator[Case]:
                 case = _of_chain([row], _chain_in(row, given), row.own("deadline") or None, given)
         if case:
             yield case
-
-
-def second_column(table: Table) -> str | None:
-    """What a table of samples gives beside the age."""
-    names = [name for name in ("count", "time", "index") if name in table.places]
-    if "count" in names and "time" in names:
-        raise InputError("a histogram has counts and a trace has times; name one with --keep")
-    return names[0] if names else None
-
-
-def _refuse_unread_counts(table: Table) -> None:
-    """A histogram whose counts go by an unknown title must not pass for a short trace."""
-    rows = [cells for _, cells in islice(table.raw(), _MOST_ROWS_TO_GUESS)]
-    if len(rows) < 2 or len({str(x[table.places["age"]]) for x in rows}) < len(rows):
-        return
-    for place in table.unnamed():
-        cells, title = [str(x[place]).strip() for x in rows], table.columns[place].title
-        if not all(re.fullmatch(r"[0-9]{1,99}([.,]0*)?", x) for x in cells):
-            continue
-        numbers = (int(re.split("[.,]", x)[0]) for x in cells)
-        if any(y != x + 1 for x, y in pairwise(numbers)):  # else it numbers the rows
-            raise InputError(
-                f"no age is there twice, and column {quoted(title)} has whole numbers. If they "
-                f"are a histogram's counts, give {mapping_flag('count', title)}; if not, name it "
-                "with --keep"
-            )
-
-
-def read_samples(table: Table, samples: Samples, skip: int, first_read: int | None) -> None:
-    mark = table.decimal_mark or ("." if table.records.delimiter == "," else None)
-
-    def field(name: str) -> Field:
-        place = table.places[name]
-        unit = table.columns[place].unit or None
-        return Field(place, partial(table.text, place), unit, reads_points=mark == ".")
-
-    runs = table.take(_RUN)
-    if table.unnamed() and second_column(table) in (None, "index"):
-        _refuse_unread_counts(table)
-    samples.take(table.raw(), field("age"), field(samples.second or "age"), skip, first_read, runs)

@@ -1,7 +1,7 @@
 """A table of systems or chains and claimed values, against the right values."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cache, partial
 from math import isqrt, lcm
 from typing import Any, NamedTuple
@@ -10,16 +10,18 @@ from gmpy2 import mpq
 
 from aoi_exact.analysis.statistics import analyze
 from aoi_exact.chain import Chain
-from aoi_exact.conformance.bugs import BUGS, Answers, Bug, Unknown, exact_value
-from aoi_exact.conformance.chain_bugs import CHAIN_BUGS, FIGURES
-from aoi_exact.conformance.claimed import Claimed, Tolerance, claimed, level_text, right_value
-from aoi_exact.conformance.results.cases import SYSTEM_ROWS, Case, Given, cases, claimed_name
+from aoi_exact.conformance.bugs.answers import Model, Unknown
+from aoi_exact.conformance.bugs.catalogue import OF_CHAINS, OF_COUNTING, OF_SYSTEMS
+from aoi_exact.conformance.claimed import Claimed, Tolerance, claimed
+from aoi_exact.conformance.results.cases import SYSTEM_ROWS, Case, Given, cases, claimed_quantity
 from aoi_exact.conformance.samples.frequencies import log_below
 from aoi_exact.errors import InputError, blame
 from aoi_exact.exact.parsing import integer, rational
 from aoi_exact.exact.printing import short
 from aoi_exact.exact.times import Time
-from aoi_exact.quantity import DEFAULT_WINDOW
+from aoi_exact.quantity import DEFAULT_WINDOW, FIGURES, Quantity
+from aoi_exact.reports.compared import Comparison, WrongValue
+from aoi_exact.reports.judgement import level_text
 from aoi_exact.reports.values import Value
 from aoi_exact.system import System
 from aoi_exact.tables.reading import Row, Table
@@ -47,35 +49,20 @@ _OF_SAMPLING = (
 )
 
 
-@dataclass(frozen=True)
-class Finding:
-    line: int
-    column: str
-    claimed: str
-    right: Value
-    verdict: str
-
-
-@dataclass
-class Comparison:
-    rows: int = 0
-    compared: int = 0
-    sampled: int = 0  # values that are not the exact one, and need not be
-    findings: list[Finding] = field(default_factory=list)
-    causes: list[Bug] = field(default_factory=list)  # each explains every value of the table
-    notes: dict[str, None] = field(default_factory=dict)
+#: The line and the quantity of each mismatch.
+_Wrong = set[tuple[int, Quantity]]
 
 
 class _Claim(NamedTuple):
     row: Row
     title: str
     text: str
-    name: str
+    quantity: Quantity
     value: Claimed
 
 
 @dataclass(frozen=True)
-class _Reader:
+class _ClaimReader:
     """Reads the claims of a case. A mean may be off by `errors` times its stderr."""
 
     tolerance: Tolerance | None
@@ -85,25 +72,25 @@ class _Reader:
         seen = set()  # each stage of a chain may repeat the chain's values
         for row in case.rows:
             for place, column in enumerate(row.table.columns):
-                if not (name := claimed_name(column)):
+                if not (quantity := claimed_quantity(column)):
                     continue
                 says_none = row.cells[place] is None and str(column.name).startswith("max")
                 text = "null" if says_none else row.text(place)
                 if text and text != "withheld" and (place, text) not in seen:
                     seen.add((place, text))
                     rounded = column.rounded or str(column.name).endswith("_decimal")
-                    with blame(column.name or name):
-                        value = claimed(text, name, case.subject.unit, self.tolerance, rounded)
-                    if _has_stderr(case, name):
+                    with blame(str(column.name)):
+                        value = claimed(text, quantity, case.subject.unit, self.tolerance, rounded)
+                    if _has_stderr(case, quantity):
                         value = value.widened(self.errors * _stderr(case))
-                    yield _Claim(row, column.title, text, name, value)
+                    yield _Claim(row, column.title, text, quantity, value)
 
 
-def _has_stderr(case: Case, name: str) -> bool:
+def _has_stderr(case: Case, quantity: Quantity) -> bool:
     """The stderr is that of the mean, or where there is none, of the mean reaction time."""
-    if name not in ("mean", "mean_reaction_time") or not case.own("stderr"):
+    if quantity.statistic != "mean" or not case.own("stderr"):
         return False
-    return name == "mean" or not (case.own("mean") or case.own("mean_decimal"))
+    return quantity.at is None or not (case.own("mean") or case.own("mean_decimal"))
 
 
 def _stderr(case: Case) -> mpq:
@@ -145,98 +132,76 @@ def _unevenness(case: Case, at: str, age: Any) -> mpq:
 
 def _may_be_sampled(case: Case, claim: _Claim, analysis: Any) -> bool:
     """Whether samples could give this value, though it is not the exact one."""
-    (name, at), value = FIGURES.get(claim.name, (claim.name, case.at)), claim.value
-    if name.startswith("age_") or value.lower is None or value.upper is None:
+    name, at = _located(case, claim.quantity)
+    value = claim.value
+    if name == "age" or value.lower is None or value.upper is None:
         return False
-    if name not in ("mean", "min", "max") and not name.startswith("quantile_"):
+    if name not in ("mean", "min", "max", "quantile"):
         return bool(value.upper >= 0 and (name != "miss_probability" or value.lower <= 1))
     age = analysis(at)
     if value.upper < age.min or (age.max is not None and value.lower > age.max):
         return False
-    if _has_stderr(case, claim.name):
+    if _has_stderr(case, claim.quantity):
         return value.widened(_unevenness(case, at, age)).judge(age.mean) != "mismatch"
     return True
 
 
-def _point(case: Case, name: str) -> str:
-    return case.deadline_at if name == "miss_probability" else case.at
+def _located(case: Case, quantity: Quantity) -> tuple[str, str]:
+    return quantity.statistic, quantity.at or case.at
 
 
-def _renumbered(by: int, subject: System | Chain, at: str = "read") -> Answers:
-    age = analyze(subject, at)
-
-    def answers(name: str, deadline: Any) -> Any:
-        if name.startswith("age_"):
-            name = f"age_{int(name.removeprefix('age_')) + by}"
-        return exact_value(age, name, deadline)
-
-    return answers
+def _point(case: Case, quantity: Quantity) -> str:
+    return case.deadline_at if quantity.statistic == "miss_probability" else case.at
 
 
-_COUNTING = (
-    Bug(
-        "reads-from-one",
-        "reads counted from 1, so that age_1 is the age at read 0",
-        [partial(_renumbered, -1)],
-    ),
-    Bug(
-        "first-read-missed",
-        "a list that starts at read 1, so that age_0 is the age there",
-        [partial(_renumbered, 1)],
-    ),
-)
-
-
-def _explains(model: Any, case: Case, claims: list[_Claim], wrong: set[tuple[int, str]]) -> bool:
+def _explains(model: Model, case: Case, claims: list[_Claim], wrong: _Wrong) -> bool:
     """Whether the bug gives these values. If the model cannot tell, only a right value may pass."""
-    answers = cache(
-        lambda at: model(case.subject, *([at] if isinstance(case.subject, Chain) else []))
-    )
-    for row, _, _, name, value in claims:
+    answers = cache(partial(model, case.subject))
+    for row, _, _, quantity, value in claims:
         try:
-            if name == "window_misses" and integer(case.window) != DEFAULT_WINDOW:
+            if quantity.statistic == "window_misses" and integer(case.window) != DEFAULT_WINDOW:
                 raise Unknown
-            if value.judge(answers(_point(case, name))(name, case.deadline)) != "match":
+            if value.judge(answers(_point(case, quantity))(quantity, case.deadline)) != "match":
                 return False
         except Unknown:
-            if (row.line, name) in wrong:
+            if (row.line, quantity) in wrong:
                 return False
     return True
 
 
-def _causes(table: Table, given: Given, read: _Reader, wrong: set[tuple[int, str]]) -> list[Bug]:
-    bugs = [*(BUGS if table.vocabulary is SYSTEM_ROWS else CHAIN_BUGS), *_COUNTING]
+def _causes(table: Table, given: Given, read: _ClaimReader, wrong: _Wrong) -> dict[str, str]:
+    bugs = [*(OF_SYSTEMS if table.vocabulary is SYSTEM_ROWS else OF_CHAINS), *OF_COUNTING]
     suspects = [(bug, model) for bug in bugs for model in bug.models]
     wrong_lines = {line for line, _ in wrong}
     for mismatched in (True, False):  # the mismatches rule out most bugs, so they go first
         for case in cases(table, given):
             if not suspects:
-                return []
+                return {}
             if any(row.line in wrong_lines for row in case.rows) == mismatched:
                 claims = list(read(case))
                 if table.vocabulary is SYSTEM_ROWS and isinstance(case.subject, Chain):
                     suspects = [] if mismatched else suspects  # no model has free clocks
                 else:
                     suspects = [x for x in suspects if _explains(x[1], case, claims, wrong)]
-    return [bug for bug in bugs if any(bug is suspect for suspect, _ in suspects)]
+    return {bug.flag: bug.description for bug, _ in suspects}
 
 
 def _is_crossed(case: Case, claim: _Claim, claims: list[_Claim]) -> bool:
     """Whether this is a min above the max that is claimed beside it, or that max."""
-    named = {FIGURES.get(x.name, (x.name, case.at)): x.value for x in claims}
-    name, at = FIGURES.get(claim.name, (claim.name, case.at))
+    named = {_located(case, x.quantity): x.value for x in claims}
+    name, at = _located(case, claim.quantity)
     least, most = named.get(("min", at)), named.get(("max", at))
     if name not in ("min", "max") or not least or not most:
         return False
     return least.lower is not None and most.upper is not None and bool(least.lower > most.upper)
 
 
-def _judged(case: Case, read: _Reader) -> Iterator[tuple[_Claim, Value, str]]:
+def _judged(case: Case, read: _ClaimReader) -> Iterator[tuple[_Claim, Value, str]]:
     analysis, is_sampled = cache(partial(analyze, case.subject)), _is_sampled(case)
     claims = list(read(case))
     for claim in claims:
-        age = analysis(_point(case, claim.name))
-        right = right_value(age, claim.name, case.deadline, case.window)
+        age = analysis(_point(case, claim.quantity))
+        right = claim.quantity.of(age, case.deadline, case.window)
         verdict: str = claim.value.judge(right)
         if verdict != "match" and is_sampled and _may_be_sampled(case, claim, analysis):
             verdict = "mismatch" if _is_crossed(case, claim, claims) else "sampled"
@@ -251,23 +216,23 @@ def compare(table: Table, given: Given, tolerance: Tolerance | None, level: mpq)
     result, wrong = Comparison(), set()
     place = table.places.get("stderr")
     means = 0 if place is None else sum(bool(row.cells[place]) for row in table)
-    read = _Reader(tolerance, _standard_errors(max(means, 1), level))
+    read = _ClaimReader(tolerance, _standard_errors(max(means, 1), level))
     for case in cases(table, given):
         result.rows += 1 if POSITION in table.places else len(case.rows)
         judged = []
         with case.rows[0].blamed():
             judged = list(_judged(case, read))
-        for (row, title, text, name, _), right, verdict in judged:
+        for (row, title, text, quantity, _), right, verdict in judged:
             if verdict == "sampled":
                 result.sampled += 1
-                result.notes[_UNEVEN if _has_stderr(case, name) else _SAMPLED] = None
+                result.notes[_UNEVEN if _has_stderr(case, quantity) else _SAMPLED] = None
                 continue
             result.compared += 1
             if verdict != "match":
-                result.findings.append(Finding(row.line, title, text, right, verdict))
+                result.findings.append(WrongValue(row.line, title, text, right, verdict))
             if verdict == "mismatch":
-                wrong.add((row.line, name))
-                if name.startswith("age_") and _is_lossy(case.subject):
+                wrong.add((row.line, quantity))
+                if quantity.statistic == "age" and _is_lossy(case.subject):
                     result.notes[_UNDER_LOSS] = None
                 elif (
                     _is_lossy(case.subject)
@@ -275,7 +240,7 @@ def compare(table: Table, given: Given, tolerance: Tolerance | None, level: mpq)
                     and table.unnamed(_OF_SAMPLING)
                 ):
                     result.notes[_IF_SAMPLED] = None
-            if _has_stderr(case, name):
+            if _has_stderr(case, quantity):
                 result.notes[_with_stderr(read.errors, level)] = None
     if not result.compared + result.sampled:
         names = "mean, variance, min, max, quantile_0.99, miss_probability or age_0"

@@ -1,25 +1,33 @@
 """The mistakes that would explain a simulator's wrong samples."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from gmpy2 import mpq
 
-from aoi_exact.chain import Clock, label
-from aoi_exact.chain.lateness import NO_LOSS, Loss
+from aoi_exact.chain import Chain, Clock, label
+from aoi_exact.chain.settings import STAGE_TIMES
+from aoi_exact.conformance.bugs.catalogue import (
+    DELAY_NAMES,
+    MOST_STAGES_TRIED,
+    NO_DELAYS,
+    NO_OFFSETS,
+    OF_LOSS,
+    READ_BEFORE_WRITE,
+    missing_delay,
+)
 from aoi_exact.conformance.claimed import Tolerance
+from aoi_exact.conformance.samples.cells import GRAINS
 from aoi_exact.conformance.samples.frequencies import NoBound
 from aoi_exact.conformance.samples.reads import Reads, integers
-from aoi_exact.conformance.samples.traces import GRAINS
 from aoi_exact.conformance.samples.trials import Trial, time_text
 from aoi_exact.errors import InputError
 from aoi_exact.exact.printing import short
 
 _MOST_RENUMBERED = 100_000
-_MOST_STAGES_TRIED = 8  # one by one, for a cause
 
 
 class _Cause(NamedTuple):
@@ -28,30 +36,31 @@ class _Cause(NamedTuple):
     trial: Trial
 
 
-def _changed_stages(trial: Trial, is_system: bool) -> Iterator[tuple[str, str, list[Clock]]]:
-    """The chains that a simulator with one of the usual mistakes would really simulate."""
-    clocks, passed = list(trial.reads.clocks), range(len(trial.reads.stages))
-
-    def changed(stages: Iterable[int], **fields: Any) -> list[Clock]:
-        values = {i: {name: x(clocks[i]) for name, x in fields.items()} for i in stages}
-        return [replace(x, **values.get(i, {})) for i, x in enumerate(clocks)]
-
-    lossy = [i for i in passed if clocks[i].loss]
-    if all(clocks[i].loss.is_independent for i in lossy):
-        swapped = changed(lossy, loss=lambda x: Loss.of(1 - x.loss.p))
-        yield "p-for-loss", "p taken for the chance of a loss, which is 1 − p", swapped
-    yield "no-loss", "nothing is ever lost", changed(lossy, loss=lambda _: NO_LOSS)
-    delayed = [i for i in passed if clocks[i].delay]
-    for i in delayed if len(delayed) <= _MOST_STAGES_TRIED else []:
-        name = f"the delay of {label(i + 1, trial.samples.chain.stages[i])}"
-        if is_system:
-            name = f"the {('generation', 'transmission', 'last')[i]} delay"
-        yield "missing-delay", f"{name} left out", changed([i], delay=lambda _: 0)
+def _changed_chains(trial: Trial, is_system: bool) -> Iterator[_Cause]:
+    """The chains that a simulator with one of the usual bugs would really simulate."""
+    chain, reads = trial.samples.chain, trial.reads
+    delayed = [i for i, x in enumerate(reads.stages) if x.delay]
+    bugs = list(OF_LOSS)
+    for i in delayed if len(delayed) <= MOST_STAGES_TRIED else []:
+        name = f"the delay of {label(i + 1, chain.stages[i])}"
+        bugs.append(missing_delay(i, DELAY_NAMES[i] if is_system else name))
     if len(delayed) > 1:
-        yield "missing-delay", "every delay left out", changed(delayed, delay=lambda _: 0)
-    late = changed(range(len(clocks) - 1), delay=lambda x: x.delay + 1)
-    yield "read-before-write", "a read taken before a write at the same instant", late
-    yield "no-offsets", "offsets ignored", changed(range(len(clocks)), offset=lambda _: 0)
+        bugs.append(NO_DELAYS)
+    for bug in (*bugs, READ_BEFORE_WRITE, NO_OFFSETS):
+        assert bug.change
+        with suppress(InputError):
+            other = Reads(_in_ticks_of(chain, bug.change(chain)), reads.at)
+            if (other.stages, other.offset) != (reads.stages, reads.offset):
+                yield _Cause(bug.flag, bug.description, replace(trial, reads=other))
+
+
+def _in_ticks_of(chain: Chain, changed: Chain) -> tuple[Clock, ...]:
+    """The clocks of the changed chain, whose own tick may be longer."""
+    factor = int(changed.tick / chain.tick)
+    return tuple(
+        replace(x, **{name: getattr(x, name) * factor for name in STAGE_TIMES})
+        for x in changed.clocks
+    )
 
 
 def _shift(trial: Trial) -> int:
@@ -126,9 +135,7 @@ def _suspects(trial: Trial, is_system: bool) -> Iterator[_Cause]:
         which = f"{abs(by):,} {'before' if by > 0 else 'after'} its own"
         moved = replace(trial, renumber=by)
         yield _Cause("other-read", f"each row has the age of the read that is {which}", moved)
-    for flag, description, clocks in _changed_stages(trial, is_system):
-        if clocks != list(trial.reads.clocks):
-            yield _Cause(flag, description, replace(trial, reads=Reads(clocks, trial.reads.at)))
+    yield from _changed_chains(trial, is_system)
 
 
 def _explaining(

@@ -11,12 +11,13 @@ from gmpy2 import mpq
 from aoi_exact.chain import Chain
 from aoi_exact.conformance.claimed import DEFAULT_LEVEL, Tolerance, level_from
 from aoi_exact.conformance.samples.causes import likely_causes
+from aoi_exact.conformance.samples.cells import GRAINS, Field
 from aoi_exact.conformance.samples.frequencies import NoBound
-from aoi_exact.conformance.samples.judgement import LISTED, Deviation, Impossible, Judgement
-from aoi_exact.conformance.samples.traces import GRAINS, Field, Samples
+from aoi_exact.conformance.samples.traces import Samples
 from aoi_exact.conformance.samples.trials import Trial, time_text
 from aoi_exact.errors import InputError, blame
 from aoi_exact.exact.parsing import NumberLike, integer
+from aoi_exact.reports.judgement import LISTED, Deviation, Impossible, Judgement
 from aoi_exact.system import System
 
 

@@ -46,11 +46,15 @@ class Reads:
         #: The stages that the data passes.
         self.stages = clocks[:-1] if at == "read" else clocks
         self.period = last.period
-        self.offset = last.offset if at == "read" else last.offset + last.delay
+        self._lag = 0 if at == "read" else last.delay
+        self.offset = self.time(0)
         self.hyperperiod = lcm(*(x.period for x in clocks))
         self.per_hyperperiod = self.hyperperiod // self.period
         self.is_lossless = not any(x.loss for x in self.stages)
         self._reach = self.hyperperiod + sum(3 * x.period + abs(x.offset) + x.delay for x in clocks)
+
+    def time(self, read: Any) -> Any:
+        return self.clocks[-1].start(read) + self._lag
 
     def _widened(self, values: Array, factor: int = 1, more: int = 0) -> Array:
         """In a type that holds their multiples, and whatever is then worked out from those."""
@@ -58,7 +62,7 @@ class Reads:
         return values.astype(_holding(largest))
 
     def _times(self, reads: Array, more: int = 0) -> Array:
-        times: Array = self.offset + self._widened(reads, self.period, more) * self.period
+        times: Array = self.time(self._widened(reads, self.period, more))
         return times
 
     def ages_through(self, stages: Sequence[Clock], reads: Array) -> Array:
@@ -104,7 +108,7 @@ class Reads:
 
     def ages_at(self, read: int, most: int) -> list[int]:
         """The least ages that can occur at this read."""
-        time = self.offset + read * self.period
+        time = self.time(read)
         sieve = self.clocks[self._sieve]
         newest = sieve.newest(backwards(self.stages[self._sieve :], time) + sieve.delay)
         samples = self._samples(integers(range(newest, newest - 100 * most, -1)))

@@ -3,122 +3,43 @@
 import copy
 import itertools
 import pickle
-import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
 from functools import lru_cache
 from itertools import islice
-from math import isfinite
 from tempfile import SpooledTemporaryFile
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 from gmpy2 import mpq
 
 from aoi_exact.chain import Chain
-from aoi_exact.conformance.claimed import Tolerance, is_no_number
-from aoi_exact.conformance.samples.off_times import advice
+from aoi_exact.conformance.claimed import Tolerance
+from aoi_exact.conformance.samples.cells import (
+    GRAINS,
+    Field,
+    Row,
+    all_near_whole,
+    each,
+    is_no_age,
+    written,
+)
 from aoi_exact.conformance.samples.reads import CHUNK, Array, Reads, integers
+from aoi_exact.conformance.samples.times import ReadColumn
 from aoi_exact.errors import InputError, LimitError, blame, quoted
-from aoi_exact.exact.parsing import decimal_digits, integer, plain, rational
-from aoi_exact.exact.printing import short
-from aoi_exact.exact.times import SECONDS, Time, split_unit
+from aoi_exact.exact.parsing import rational
+from aoi_exact.exact.times import split_unit
 from aoi_exact.system import MAX_DIGITS
 
-#: Ages are held in this many parts of a tick. A float may be off by one part.
-GRAINS = 10_000
-_NO_AGE = ("", "-", "na", "n/a")
-_FEW_AGES, _FEW_TIMES = 200, 50
+_FEW_AGES = 200
 _FLOAT_NOISE = mpq(1, 10**7)
 _TOO_LONG = 10 ** (2 * MAX_DIGITS)
-_USUAL = re.compile(r"(-?\d{1,40})(?:\.(\d{1,40}))?(?:[eE]([+-]?\d\d?))?([mun]?s)?", re.ASCII)
-
-
-class Written(NamedTuple):
-    value: mpq
-    place: mpq  # what its last digit is worth; 0 for a number that did not come as a decimal
-    digits: int = 0  # significant ones; 0 for a whole number or a fraction, which are exact
-
-
-@lru_cache(1024)
-def _worth(power: int, written_unit: str | None, unit: str | None) -> mpq:
-    return Time(mpq(10) ** power, written_unit).to(unit)
-
-
-def written(cell: Any, unit: str | None) -> Written:
-    """A time in `unit`, with how finely it is written."""
-    if not isinstance(cell, str):
-        if not isinstance(cell, float | np.floating):
-            return Written(rational(cell), mpq(0))
-        return Written(mpq(float(cell)) if isfinite(cell) else rational(cell), mpq(0), 17)
-    if match := _USUAL.fullmatch(cell):
-        whole, fraction, power, suffix = match.groups("")
-        place = _worth(int(power or 0) - len(fraction), suffix or None, unit)
-        digits = len((whole + fraction).lstrip("-0")) or 1
-        return Written(int(whole + fraction) * place, place, digits if fraction or power else 0)
-    value, (number, written_unit) = Time.read(cell).to(unit), split_unit(plain(cell))
-    if "/" in number or (written_unit or "").endswith("Hz"):
-        return Written(value, mpq(0))
-    amount, place = decimal_digits(number)
-    digits = len(str(abs(amount) / place)) if place != 1 else 0
-    return Written(value, place * _worth(0, written_unit, unit), digits)
-
-
-def is_no_age(cell: Any) -> bool:
-    """Whether this is how a simulator says that nothing has arrived yet."""
-    text = str(cell).strip()
-    return text.lower() in _NO_AGE or is_no_number(text)
-
-
-class _NoRead(InputError):
-    """A time at which there is no read."""
 
 
 def _count(cell: Any) -> int:
     if (count := rational(cell)) < 0 or count.denominator != 1:
         raise InputError(f"{quoted(cell)} is no number of reads; shares cannot be judged")
     return int(count)
-
-
-#: A row's number, and its cells.
-Row: TypeAlias = tuple[int, Sequence[Any]]
-
-
-class Field(NamedTuple):
-    """Where in a row a value is, and how its cell becomes ready to parse."""
-
-    place: int
-    text: Callable[[Any], Any] = lambda cell: cell
-    unit: str | None = None  # of a bare number
-    reads_points: bool = True  # whether a point is sure to mark decimals
-
-    def worth(self, unit: str | None) -> mpq:
-        """What a bare 1 is in this unit; 0 if that does not scale, as for a frequency."""
-        is_time = self.unit is None or (self.unit in SECONDS and unit)
-        return _worth(0, self.unit, unit) if is_time else mpq(0)
-
-
-def _all_near_whole(
-    field: Field, cells: list[Any], scale: mpq, start: mpq, allowed: mpq
-) -> Array | None:
-    """Each cell·scale − start as a whole number, if all are bare numbers within `allowed` of one.
-
-    This is a short cut, in doubles. It gives up unless their rounding cannot matter, and what it
-    does give is what exact arithmetic would.
-    """
-    if not scale or (not field.reads_points and "." in "".join(map(str, cells))):
-        return None
-    try:
-        factor, shift, half = float(scale), float(start), float(allowed / 2)
-        with np.errstate(all="ignore"):
-            values = np.array(list(map(float, cells))) * factor
-    except (ValueError, TypeError, OverflowError):
-        return None
-    if not (factor > 1e-100 and (abs(values).max() + abs(shift)) * 2**-50 < half):
-        return None
-    wholes: Array = np.rint(values - shift).astype(np.int64)
-    return wholes if abs(values - shift - wholes).max() < half else None
 
 
 class Chunk(NamedTuple):
@@ -153,7 +74,6 @@ class Samples:
         self.second = None if timeless else second
         self._spool = SpooledTemporaryFile(1 << 22)  # noqa: SIM115
         self._ends, self.tolerance = [0], tolerance
-        self._period = self.reads.period * chain.tick
         self._read_0 = origin + self.reads.offset * chain.tick
         self.count = self.skipped = 0
         #: The number of the first read, if it is known; and whether the others follow it in a row.
@@ -229,33 +149,6 @@ class Samples:
         place = place if digits >= 6 else self._finest or 0
         return bool(place > step or (place == step and least % place))
 
-    def _read(self, cell: Any) -> int:
-        if self.second == "index":
-            return integer(cell)
-        value, place, _ = written(cell, self.chain.unit)
-        read = round(exact := (value - self._read_0) / self._period)
-        if read != exact:
-            off = abs(exact - read)
-            if place >= self._period:
-                raise InputError(f"{quoted(cell)} has too few digits to tell which read it is")
-            if 1000 * off > 1 and 2 * off * self._period > place:
-                before = self._read_0 + exact // 1 * self._period
-                raise _NoRead(
-                    f"there is no {self.reads.at} at {quoted(cell)}: they are at {short(before)} "
-                    f"and {short(before + self._period)}"
-                )
-        return int(read)
-
-    def _column(
-        self, name: str, read: Callable[[Any], int], lines: list[int], cells: list[Any]
-    ) -> Array:
-        values: list[int] = []
-        try:
-            values.extend(map(read, cells))
-        except InputError as error:
-            raise type(error)(f"{self.place(lines[len(values)])}, {name}: {error}") from None
-        return integers(values)
-
     def _follow(self, lines: list[int], reads: Array) -> None:
         if self._last is None:
             self.first, lines, steps = int(reads[0]), lines[1:], np.diff(reads)
@@ -273,23 +166,6 @@ class Samples:
             self.in_a_row = self.in_a_row and bool((steps == 1).all())
             self.gap = min(self.gap or int(steps.min()), int(steps.min()))
 
-    def _reads(self, field: Field, lines: list[int], cells: list[Any]) -> Array:
-        scale, start = mpq(1), mpq(0)
-        if self.second == "time":
-            scale, start = field.worth(self.chain.unit) / self._period, self._read_0 / self._period
-        allowed = mpq(1, 1000 if self.second == "time" else 10**6)
-        if (reads := _all_near_whole(field, cells, scale, start, allowed)) is not None:
-            return reads
-        try:
-            return self._column(str(self.second), lambda x: self._read(field.text(x)), lines, cells)
-        except _NoRead as error:
-            times, unit = [], self.chain.unit
-            with suppress(InputError):
-                times = [written(field.text(x), unit).value for x in cells[:_FEW_TIMES]]
-            is_bare = not times or not split_unit(str(field.text(cells[0])))[1]
-            how = advice(times, self._read_0, self._period, unit, is_bare)
-            raise InputError(f"{error}. {how}") from None
-
     def _ages(self, field: Field, lines: list[int], cells: list[Any]) -> Array:
         def grains(cell: Any) -> int:
             return self._grains(field.text(cell))
@@ -303,12 +179,12 @@ class Samples:
             scale, start = field.worth(self.chain.unit) / self.chain.tick / step, mpq(least, step)
             # A whole number that is off the grid is further off than this.
             allowed = mpq(1, max(GRAINS * step, 2 * scale.denominator * start.denominator))
-            if (steps := _all_near_whole(field, cells, scale, start, allowed)) is not None:
+            if (steps := all_near_whole(field, cells, scale, start, allowed)) is not None:
                 longest = max(cells, key=lambda cell: len(str(cell)))
                 for cell in longest, *(cells[i] for i in steps.argsort()[-10:]):
                     grains(cell)  # these show how finely the ages are written
                 return integers((least + n * step) * GRAINS for n in steps.tolist())
-        return self._column("age", lru_cache(None, typed=True)(grains), lines, cells)
+        return each("age", lru_cache(None, typed=True)(grains), lines, cells, self.place)
 
     def take(
         self,
@@ -340,10 +216,11 @@ class Samples:
             if first_read is not None and self.other_run is not None:
                 raise InputError("first_read: is for one run, and the file has several")
             if self.second == "count":
-                counts = self._column("count", lambda x: _count(second.text(x)), lines, seconds)
+                counts = each("count", lambda x: _count(second.text(x)), lines, seconds, self.place)
                 counts = counts.astype(object)
             elif self.second:
-                reads = self._reads(second, lines, seconds)
+                column = ReadColumn(self.second, second, self.chain, self.reads.at, self._read_0)
+                reads = column.reads(lines, seconds, self.place)
             elif first_read is not None:
                 start = first_read + self.skipped + self.count
                 reads = integers(range(start, start + len(lines)))

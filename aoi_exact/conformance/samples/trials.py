@@ -6,9 +6,10 @@ from functools import cached_property
 
 from gmpy2 import mpq
 
+from aoi_exact.conformance.samples.cells import GRAINS
 from aoi_exact.conformance.samples.frequencies import Band, NoBound, Sampled, bands
 from aoi_exact.conformance.samples.reads import Array, Reads, integers
-from aoi_exact.conformance.samples.traces import GRAINS, Chunk, Samples
+from aoi_exact.conformance.samples.traces import Chunk, Samples
 from aoi_exact.errors import LimitError
 from aoi_exact.exact.printing import short
 

@@ -3,16 +3,15 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from itertools import islice
 from typing import Any
 
 from gmpy2 import mpq
 
-from aoi_exact.analysis.statistics import ChainAnalysis, analyze
+from aoi_exact.analysis.statistics import analyze
 from aoi_exact.chain import Chain, Stage
-from aoi_exact.conformance.bugs import Bug, Unknown, exact_value
-from aoi_exact.conformance.chain_bugs import CHAIN_BUGS, FIGURES
+from aoi_exact.conformance.bugs.answers import Answers, Unknown, exactly
+from aoi_exact.conformance.bugs.catalogue import OF_CHAINS, Bug
 from aoi_exact.conformance.vectors.suite import (
     FIRST_AGES,
     LEVELS,
@@ -21,12 +20,14 @@ from aoi_exact.conformance.vectors.suite import (
     differs,
     numbers,
     size,
+    stage_fields,
     value_columns,
 )
-from aoi_exact.quantity import STATISTICS
+from aoi_exact.quantity import FIGURES, STATISTICS, Quantity
 from aoi_exact.reports.results import statistics
 
 WINDOW = 10
+_FLAGGED = (*map(Quantity, STATISTICS), *FIGURES.values())
 
 _WHOLE = [
     *("1 1", "2 3", "3 2", "50 20", "2 3 2", "10 1 10", "10 15 6", "4 3 6 4", "10 15 15 5"),
@@ -68,10 +69,10 @@ def _chains() -> Iterator[Chain]:
     yield from map(Chain, _OTHERS)
 
 
-def _catches(bug: Bug, chain: Chain, age: ChainAnalysis) -> bool:
+def _catches(bug: Bug, chain: Chain, right: Answers) -> bool:
     """Whether an analyser with this bug gets a statistic at the read, or a figure, wrong."""
     with suppress(Unknown):
-        return differs(bug.models[0](chain), partial(exact_value, age), [*STATISTICS, *FIGURES])
+        return differs(bug.models[0](chain, "read"), right, _FLAGGED)
     return False
 
 
@@ -88,16 +89,13 @@ def _runs(chain: Chain, deadline: mpq) -> dict[str, Any] | None:
 
 def _case(chain: Chain) -> Case:
     age, deadline = analyze(chain), analyze(chain, "write").mean // chain.tick * chain.tick
+    right = exactly(chain)
     return {
         "id": "_".join(chain.words()),
         "model": "chain",
         "size": size(chain),
-        "flags": [bug.flag for bug in CHAIN_BUGS if _catches(bug, chain, age)],
-        "stages": [
-            {name: str(getattr(stage, name)) for name in ("period", "offset", "delay", "p")}
-            | {"burst": stage.burst and str(stage.burst)}
-            for stage in chain.stages
-        ],
+        "flags": [bug.flag for bug in OF_CHAINS if _catches(bug, chain, right)],
+        "stages": list(map(stage_fields, chain.stages)),
         "deadline": str(deadline),
         "ages": [str(x) for x in islice(age.ages(), FIRST_AGES)],
         **numbers(vars(statistics(age, LEVELS, deadline))),
@@ -111,7 +109,7 @@ def _columns(case: Case) -> dict[str, Any]:
     values = {name: case[name] for name in FIGURES}
     values |= {name: runs.get(name) for name in ("throughput", "longest_exceedance")}
     return {
-        "stages": " ".join(Chain(Stage(**stage) for stage in case["stages"]).words()),
+        "stages": case["id"].replace("_", " "),
         "deadline": case["deadline"],
         "window": runs.get("window"),
         **value_columns(case, values),
@@ -119,4 +117,4 @@ def _columns(case: Case) -> dict[str, Any]:
     }
 
 
-CHAINS = Suite("chain-vectors", 1, CHAIN_BUGS, _chains, _case, _columns)
+CHAINS = Suite("chain-vectors", 1, OF_CHAINS, _chains, _case, _columns)

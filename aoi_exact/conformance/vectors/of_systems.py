@@ -1,14 +1,12 @@
 """The reference values for systems. A case's flags come from running the bugs' models on it."""
 
 from collections.abc import Iterator
-from functools import partial
 from itertools import islice, product
 from math import gcd
 from typing import Any
 
 from aoi_exact.analysis.statistics import Analysis, analyze
-from aoi_exact.conformance.bugs import BUGS, Bug
-from aoi_exact.conformance.claimed import right_value
+from aoi_exact.conformance.bugs.catalogue import OF_SYSTEMS, Bug
 from aoi_exact.conformance.vectors.suite import (
     FIRST_AGES,
     LEVELS,
@@ -19,7 +17,7 @@ from aoi_exact.conformance.vectors.suite import (
     size,
     value_columns,
 )
-from aoi_exact.quantity import STATISTICS
+from aoi_exact.quantity import STATISTICS, Quantity
 from aoi_exact.reports.documents import paper_document
 from aoi_exact.reports.estimates import paper_model, paper_values
 from aoi_exact.reports.results import statistics
@@ -79,10 +77,11 @@ def _catches(bug: Bug, age: Analysis, case: Case) -> bool:
         return bool(age.max == 0 and case["paper"])
     if bug.flag in ("float-logarithm", "p-one") and case["model"] != "extended":
         return False  # only Corollary 2 has the logarithm
-    names = [f"age_{k}" for k in range(FIRST_AGES)] + [f"quantile_{x}" for x in LEVELS]
-    if bug.flag in ("floor-for-ceiling", "n-for-n-prime"):
-        names = []  # these are faults of the distribution's formulas
-    return differs(bug.models[0](age.system), partial(right_value, age), [*names, *STATISTICS])
+    asked = list(map(Quantity, STATISTICS))
+    if bug.flag not in ("floor-for-ceiling", "n-for-n-prime"):  # faults of the distribution only
+        ages = [Quantity("age", argument=k) for k in range(FIRST_AGES)]
+        asked = [*ages, *(Quantity("quantile", argument=x) for x in LEVELS), *asked]
+    return differs(bug.models[0](age.system, "read"), lambda x, _: x.of(age), asked)
 
 
 def _case(system: System) -> Case:
@@ -99,7 +98,7 @@ def _case(system: System) -> Case:
         **numbers(vars(statistics(age, LEVELS, deadline))),
         "paper": paper,
     }
-    return case | {"flags": [bug.flag for bug in BUGS if _catches(bug, age, case)]}
+    return case | {"flags": [bug.flag for bug in OF_SYSTEMS if _catches(bug, age, case)]}
 
 
 def _columns(case: Case) -> dict[str, Any]:
@@ -114,4 +113,4 @@ def _columns(case: Case) -> dict[str, Any]:
     }
 
 
-SYSTEMS = Suite("vectors", 1, BUGS, _systems, _case, _columns)
+SYSTEMS = Suite("vectors", 1, OF_SYSTEMS, _systems, _case, _columns)

@@ -8,11 +8,13 @@ from typing import Any, TypeAlias
 
 from gmpy2 import mpq
 
-from aoi_exact.chain import Chain
-from aoi_exact.conformance.bugs import Answers, Bug, Unknown
+from aoi_exact.chain import Chain, Stage
+from aoi_exact.chain.settings import SETTINGS
+from aoi_exact.conformance.bugs.answers import Answers, Unknown
+from aoi_exact.conformance.bugs.catalogue import Bug
 from aoi_exact.errors import InputError
 from aoi_exact.exact.printing import decimal
-from aoi_exact.quantity import STATISTICS
+from aoi_exact.quantity import STATISTICS, Quantity
 from aoi_exact.simulation import clocks_of, hyperperiod
 from aoi_exact.system import System
 
@@ -23,6 +25,7 @@ LEVELS = (mpq(9, 25), mpq(1, 2), mpq(99, 100), mpq(9999, 10000))
 FIRST_AGES = 12
 DIGITS = 20
 _SMALL_SLOTS = 100_000
+_ALWAYS_GIVEN = ("period", "offset", "delay", "p", "burst")
 
 
 @dataclass(frozen=True)
@@ -74,11 +77,18 @@ def size(subject: System | Chain) -> str:
     return "small" if max(hyperperiod(subject), *times) <= _SMALL_SLOTS else "large"
 
 
-def differs(answers: Answers, right: Answers, names: Iterable[str], deadline: Any = None) -> bool:
+def stage_fields(stage: Stage) -> dict[str, str | None]:
+    """A stage for another implementation. A further setting appears only where it is used."""
+    used = (x.name for x in SETTINGS if getattr(stage, x.name) != x.default)
+    values = {name: getattr(stage, name) for name in (*_ALWAYS_GIVEN, *used)}
+    return {name: None if x is None else str(x) for name, x in values.items()}
+
+
+def differs(answers: Answers, right: Answers, quantities: Iterable[Quantity]) -> bool:
     """Whether a bug's model is known to get one of these statistics wrong."""
-    for name in names:
+    for quantity in quantities:
         with suppress(Unknown):
-            if answers(name, deadline) != right(name, deadline):
+            if answers(quantity, None) != right(quantity, None):
                 return True
     return False
 
@@ -97,8 +107,10 @@ def numbers(values: dict[str, Any]) -> dict[str, Any]:
 def value_columns(case: Case, more: dict[str, Any]) -> dict[str, Any]:
     """The columns of the ages, of the statistics that every case has, and of more numbers."""
     values = {name: case[name] for name in (*STATISTICS, "miss_probability")}
-    values |= {f"quantile_{level}": x for level, x in case["quantiles"].items()}
-    row = {f"age_{k}": x for k, x in enumerate(case["ages"])}
+    values |= {
+        str(Quantity("quantile", argument=level)): x for level, x in case["quantiles"].items()
+    }
+    row = {str(Quantity("age", argument=k)): x for k, x in enumerate(case["ages"])}
     for name, x in (values | more).items():
         row |= {name: x and x["exact"], f"{name}_decimal": x and x["decimal"]}
     return row

@@ -1,16 +1,20 @@
 """The verdict on a simulator's samples, and its words."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
+from typing import Any
 
 from gmpy2 import mpq
 
-from aoi_exact.conformance.claimed import level_text
 from aoi_exact.errors import quoted
 from aoi_exact.exact.printing import decimal, short
 
 #: The most ages that are listed beside one that cannot occur.
 LISTED = 6
+
+
+def level_text(level: mpq) -> str:
+    return "1e-6" if level == mpq(1, 10**6) else decimal(level, 3, "up")
 
 
 @dataclass(frozen=True)
@@ -122,3 +126,10 @@ class Judgement:
             causes = "; or ".join(f"{text} ({flag})" for flag, text in self.likely_causes.items())
             yield f"Likely cause, as the samples would then pass: {causes}."
         yield from self.notes
+
+
+def judgement_document(judgement: Judgement) -> dict[str, Any]:
+    document: dict[str, Any] = asdict(judgement) | {"likely_causes": list(judgement.likely_causes)}
+    if judgement.impossible:
+        del document["impossible"]["place"]
+    return document

@@ -1,0 +1,58 @@
+"""Which columns of a table hold the samples."""
+
+import re
+from functools import partial
+from itertools import islice, pairwise
+
+from aoi_exact.conformance.samples.cells import Field
+from aoi_exact.conformance.samples.traces import Samples
+from aoi_exact.errors import InputError, quoted
+from aoi_exact.tables.headers import mapping_flag
+from aoi_exact.tables.reading import Table
+
+_MOST_ROWS_TO_GUESS = 10_000
+_RUN = (
+    r"((sim|simulation|random|rng|mc)_?)?"
+    r"(run|seed|rep|repl|replica|replicate|replication|repetition|trial|episode|experiment)"
+    r"(_?(id|no|nr|num|number|idx|index))?"
+)
+
+
+def second_column(table: Table) -> str | None:
+    """What a table of samples gives beside the age."""
+    names = [name for name in ("count", "time", "index") if name in table.places]
+    if "count" in names and "time" in names:
+        raise InputError("a histogram has counts and a trace has times; name one with --keep")
+    return names[0] if names else None
+
+
+def _refuse_unread_counts(table: Table) -> None:
+    """A histogram whose counts go by an unknown title must not pass for a short trace."""
+    rows = [cells for _, cells in islice(table.raw(), _MOST_ROWS_TO_GUESS)]
+    if len(rows) < 2 or len({str(x[table.places["age"]]) for x in rows}) < len(rows):
+        return
+    for place in table.unnamed():
+        cells, title = [str(x[place]).strip() for x in rows], table.columns[place].title
+        if not all(re.fullmatch(r"[0-9]{1,99}([.,]0*)?", x) for x in cells):
+            continue
+        numbers = (int(re.split("[.,]", x)[0]) for x in cells)
+        if any(y != x + 1 for x, y in pairwise(numbers)):  # else it numbers the rows
+            raise InputError(
+                f"no age is there twice, and column {quoted(title)} has whole numbers. If they "
+                f"are a histogram's counts, give {mapping_flag('count', title)}; if not, name it "
+                "with --keep"
+            )
+
+
+def read_samples(table: Table, samples: Samples, skip: int, first_read: int | None) -> None:
+    mark = table.decimal_mark or ("." if table.records.delimiter == "," else None)
+
+    def field(name: str) -> Field:
+        place = table.places[name]
+        unit = table.columns[place].unit or None
+        return Field(place, partial(table.text, place), unit, reads_points=mark == ".")
+
+    runs = table.take(_RUN)
+    if table.unnamed() and second_column(table) in (None, "index"):
+        _refuse_unread_counts(table)
+    samples.take(table.raw(), field("age"), field(samples.second or "age"), skip, first_read, runs)

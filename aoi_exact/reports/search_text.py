@@ -1,0 +1,35 @@
+"""What `hunt` found, as text."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from aoi_exact.reports.columns import assignments, print_columns
+
+
+def print_search(
+    summary: str, found: Mapping[str, Any], case: Mapping[str, str], level: str
+) -> None:
+    """`found` is the JSON document, `case` the counterexample's parameters that are to be shown,
+    and `level` that of false alarms on a program's traces.
+    """
+    example = found["counterexample"]
+    if found.get("fault"):
+        print(f"The program {found['fault']}\nThat was after {found['examples']:,} answers, at:")
+    else:
+        seed = "" if found["exhaustive"] else f", seed {found['seed']}"
+        print(f"{summary.capitalize()} ({found['space']}{seed}){':' if example else '.'}")
+    if example:
+        print(f"  {assignments(case)}")
+        print_columns([[name, "=", value] for name, value in example["values"].items()], "  ")
+    if found["command"]:
+        print(f"See it with: {found['command']}")
+    if found.get("compared"):
+        print(f"Compared: {', '.join(found['compared'])}.")
+        if "trace" in found["compared"]:
+            print(f"All traces together have a level of false alarms of {level}.")
+    for note in found.get("notes", ()):
+        print(note)
+    if found["excluded"]:
+        print(f"Not counted: {found['excluded']:,} excluded by the assumptions.")
+    for reason, count in found["undefined"].items():
+        print(f"Not counted: {count:,} undefined ({reason}).")
