@@ -235,8 +235,8 @@ IN_THIRDS = "10/3:offset=1:delay=1/3 5:offset=4/3:delay=2/3:p=0.9 2"
     ("header", "row", "words"),
     [
         ("", lambda k, t, age: f"{age}", STAGES),
-        ("", lambda k, t, age: f"{t} {age}", STAGES),
-        ("", lambda k, t, age: f"{k + 1},{age}", STAGES),
+        ("", lambda k, t, age: f"{t} {age}", STAGES + " --column time=1,age=2"),
+        ("", lambda k, t, age: f"{k + 1},{age}", STAGES + " --column index=1,age=2"),
         ("", lambda k, t, age: f"{age},{t}", STAGES + " --column age=1,time=2"),
         ("index,age\n", lambda k, t, age: f"{k}.0,{age}", STAGES),
         ("k;AoI\n", lambda k, t, age: f"{k + 1};{age},0", STAGES),
@@ -265,7 +265,7 @@ def test_traces_as_simulators_write_them(compare, header, row, words):
 
 @pytest.mark.parametrize("word", ["None", "nan", "inf", "NA", "-"])
 @pytest.mark.parametrize(
-    ("header", "row"), [("", "{1}"), ("", "{0},{1}"), ("", "{0} {1}"), ("age\n", "{1}")]
+    ("header", "row"), [("", "{1}"), ("time age\n", "{0} {1}"), ("age\n", "{1}")]
 )
 def test_a_trace_may_start_with_a_word_for_no_age(compare, word, header, row):
     found = compare(lines(header, lambda k, t, age: row.format(t, age), [word, *AGES[1:30]]))
@@ -324,10 +324,9 @@ def test_a_histogram_and_its_plot(compare, tmp_path):
     [
         ("age\n3\n", "", "say of what"),
         ("age,samples\n3,70\n5,9\n", STAGES, "--column count=samples"),
-        ("time,age\n6,3\n7,4\n8,5\n", STAGES, "one more at the end, 1, and"),
-        ("time,age\n1,3\n3,5\n5,7\n", STAGES, "one more at the end, 2:offset=1, and"),
-        ("time,age\n2,3\n8,9\n", STAGES, "add 2 to its offset"),
-        ("time,age\n0.012,0.003\n0.018,0.009\n", IN_MS, "give --unit s"),
+        ("time,age\n6,3\n7,4\n8,5\n", STAGES, "as one more stage"),
+        ("time,age\n0.012,0.003\n0.018,0.009\n", IN_MS, "such as time_s"),
+        ("0,14\n6,20\n12,26\n", STAGES, "--column time=1,age=2"),
         ("run,age\n0,3\n1,3\n", STAGES + " --first-read 0", "is for one run"),
         ("mean_aoi\n3\n", STAGES, "mean_reaction_time (the time-average AoI)"),
         ("stages,max_latency\n2 3,3\n", "", "with --at read, write or any"),

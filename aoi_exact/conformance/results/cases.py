@@ -3,12 +3,11 @@
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
-from itertools import dropwhile, pairwise
 from pathlib import Path
 from typing import Any
 
 from aoi_exact.chain import Chain
-from aoi_exact.conformance.samples.cells import is_no_age, written
+from aoi_exact.conformance.samples.cells import is_no_age
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.parsing import NumberLike
 from aoi_exact.quantity import DEFAULT_WINDOW, FIGURES, RUNS, Quantity
@@ -41,7 +40,6 @@ _UNCLEAR = {
     r"^(avg|average|mean_|(min|max)(imum|_)|median)(?!.*(period|offset|burst|loss))": _WHICH_AGE,
 }
 _OTHER_KINDS = " Chains need a column stages or period, and samples a column age."
-_LEAST_ROWS_TO_GUESS = 10
 _OF_VECTORS = "format|version|schema|id|kind|model|size|flags|runs|paper(_.+)?"
 
 
@@ -101,25 +99,9 @@ class Case:
         return next(filter(None, (row.own(name) for row in self.rows)), "")
 
 
-def _headless(subject: System | Chain, rows: list[list[str]]) -> list[str]:
-    """Two columns are a trace only if they rise as its reads and its ages must."""
+def _headless(rows: list[list[str]]) -> list[str]:
     if len(rows[0]) == 1:
         return ["age"]
-    chain = subject if isinstance(subject, Chain) else Chain.from_system(subject)
-    source, period = chain.stages[0].period, chain.stages[-1].period
-    rows = list(dropwhile(lambda row: is_no_age(row[-1]), rows))
-    with suppress(ValueError):  # a cell is no number, or a row has not two
-        reads, ages = (
-            [round(written(cell, chain.unit).value * 100 / chain.tick) for cell in column]
-            for column in zip(*rows, strict=True)
-        )
-        steps, rises = ([(y - x) * chain.tick / 100 for x, y in pairwise(z)] for z in (reads, ages))
-        follow = all(x <= period and (x - period) % source == 0 for x in rises) and max(rises) > 0
-        if follow and len(rows) >= _LEAST_ROWS_TO_GUESS:
-            if set(steps) == {1}:
-                return ["index", "age"]
-            if set(steps) == {period}:
-                return ["time", "age"]
     raise InputError(
         "the file has no header, and several columns. Say which is which, as in "
         "--column time=1,age=2, --column index=1,age=2 or --column age=1,count=2; for one column "
@@ -131,8 +113,8 @@ def _headless(subject: System | Chain, rows: list[list[str]]) -> list[str]:
 def opened(path: Path, options: Options, given: Given) -> Iterator[Table]:
     """Open the file as the kind of table that fits it, of those that the command line allows."""
     samples, kinds = replace(SAMPLES, is_missing=is_no_age), [SYSTEM_ROWS, CHAIN_ROWS, STAGE_ROWS]
-    if subject := given.chain or given.system:
-        samples = replace(samples, headless=lambda rows: _headless(subject, rows))
+    if given.chain or given.system:
+        samples = replace(samples, headless=_headless)
     if given.chain:  # no column is needed, but a file that has none of ours is likely of ages
         advice = f" That is for samples. If the file has results, {_WHICH_AGE}."
         kinds = [replace(CHAIN_ROWS, required=("age",), advice=advice)]

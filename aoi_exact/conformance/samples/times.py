@@ -1,6 +1,5 @@
 """Which read a row of a trace is of, by its time or its index."""
 
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,18 +7,16 @@ from gmpy2 import mpq
 
 from aoi_exact.chain import Chain
 from aoi_exact.conformance.samples.cells import Field, Place, all_near_whole, each, written
-from aoi_exact.conformance.samples.off_times import advice
 from aoi_exact.conformance.samples.reads import Array
 from aoi_exact.errors import InputError, quoted
 from aoi_exact.exact.parsing import integer
 from aoi_exact.exact.printing import short
-from aoi_exact.exact.times import split_unit
 
-_FEW_TIMES = 50
-
-
-class _NoRead(InputError):
-    """A time at which there is no read."""
+_ADVICE = (
+    "Check the last stage's period and offset, and the times' unit, which a title such as time_s "
+    "gives. If the simulator looks at the last stage's output with a period of its own, give that "
+    "as one more stage, and no --at"
+)
 
 
 @dataclass(frozen=True)
@@ -45,9 +42,9 @@ class ReadColumn:
                 raise InputError(f"{quoted(cell)} has too few digits to tell which read it is")
             if 1000 * off > 1 and 2 * off * self._period > place:
                 before = self.read_0 + exact // 1 * self._period
-                raise _NoRead(
+                raise InputError(
                     f"there is no {self.at} at {quoted(cell)}: they are at {short(before)} "
-                    f"and {short(before + self._period)}"
+                    f"and {short(before + self._period)}. {_ADVICE}"
                 )
         return int(read)
 
@@ -59,12 +56,4 @@ class ReadColumn:
         allowed = mpq(1, 1000 if self.name == "time" else 10**6)
         if (reads := all_near_whole(field, cells, scale, start, allowed)) is not None:
             return reads
-        try:
-            return each(self.name, lambda x: self._read(field.text(x)), lines, cells, place)
-        except _NoRead as error:
-            times, unit = [], self.chain.unit
-            with suppress(InputError):
-                times = [written(field.text(x), unit).value for x in cells[:_FEW_TIMES]]
-            is_bare = not times or not split_unit(str(field.text(cells[0])))[1]
-            how = advice(times, self.read_0, self._period, unit, is_bare)
-            raise InputError(f"{error}. {how}") from None
+        return each(self.name, lambda x: self._read(field.text(x)), lines, cells, place)
