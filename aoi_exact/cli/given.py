@@ -1,5 +1,6 @@
 """How the commands that take chains are given them."""
 
+import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, NamedTuple
@@ -66,8 +67,9 @@ def given_chains(
         refuse_table_flags("goes with --input", reading)
         yield typed_chain(stages or [], let, unit)
         return
+    only = only and unicodedata.normalize("NFC", only)
     names = set()
-    for name, chain, deadline, at in read_chains(input, reading, let, unit):
+    for name, chain, deadline, at, *_ in read_chains(input, reading, let, unit):
         if only is not None:
             names.add(name)
         if only in (None, name):

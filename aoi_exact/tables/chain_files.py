@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from aoi_exact.tables.reading import Options, open_table
-from aoi_exact.tables.subjects import toro
+from aoi_exact.tables.subjects import toro, whole_chains
 from aoi_exact.tables.subjects.chains import Entry, entry, grouped
 from aoi_exact.tables.subjects.stages import STAGES
 
@@ -19,7 +19,10 @@ def read_chains(
     if path.is_dir() or toro.is_in_folder(path):
         yield from toro.read_folder(path if path.is_dir() else path.parent, options, let, unit)
         return
-    with open_table(path, options, STAGES) as table:
+    with open_table(path, options, STAGES, whole_chains.WHOLE_CHAINS) as table:
+        if table.vocabulary is whole_chains.WHOLE_CHAINS:
+            yield from whole_chains.entries(table, let, unit)
+            return
         for name, rows in grouped(table):
             if found := entry(name, rows, let, unit):
                 yield found

@@ -6,20 +6,21 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
-from typing import Any
+from typing import Any, NamedTuple
 
 from aoi_exact.chain.settings import SETTINGS
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.parsing import plain
 from aoi_exact.exact.times import known_unit
-from aoi_exact.quantity import STATISTICS, Quantity
+from aoi_exact.quantity import FIGURES, RUNS, STATISTICS, Quantity
 from aoi_exact.system import PARAMETERS, PERIODS
 
 INPUTS = (*PARAMETERS, "receiver_offset", "loss", "model", "slot", "unit", "deadline")
 RESULTS = (*STATISTICS, "miss_probability")
 #: Columns that hold no number.
 WORDS = (
-    *("model", "unit", "chain", "stage", "stages", "free_running", "members", "at", "deadline_at"),
+    *("model", "unit", "free_running", "at", "deadline_at"),
+    *("chain", "stage", "stages", "order", "members"),
     *(x.name for x in SETTINGS if x.kind in ("switch", "text")),
 )
 MEANINGS = {
@@ -37,6 +38,13 @@ _TRAILING = re.compile(
 )
 _QUANTILE = re.compile(r"(?:quantile|q)_?\(?([\d.,][\d.,/%e]*)\)?|p(\d\d(?:[.,]\d+)?)")
 _AGE = re.compile(r"age_?(\d{1,30})")
+#: The columns that our own results add to a table.
+_OURS = re.compile(
+    rf"({'|'.join((*RESULTS, *FIGURES, *RUNS))}|quantile_[\d/]+)(_decimal)?"
+    "|quantiles|contributions|runs|window"
+)
+#: These are near to a name, but are no misspelling of it.
+_OTHER_WORDS = ("state", "mode", "module", "resource", "periodic", "slots")
 _RESULT_HINTS = {
     r"^(avg|average)|^mean_": ("mean",),
     r"^var$": ("variance",),
@@ -44,6 +52,18 @@ _RESULT_HINTS = {
     r"^max(imum|_)": ("max",),
     r"quanti|percentile|median": ("quantile_0.5",),
 }
+
+
+class Threat(NamedTuple):
+    """A kind of column that is not read, though it could make the age larger."""
+
+    pattern: str  # for a part of its header
+    why: str
+    harmless: str = r"[±+-]?0+([.,]0*)? ?\D{0,4}|no|none|false|off"  # a pattern for such cells
+    within_delay: bool = False  # a time that a long enough delay includes
+    vague: bool = False  # it may also be a column of ours, under another title
+    settled_by: str = ""  # a column that says all that it could
+    as_delay: str = ""  # what is assumed if --column makes it a delay
 
 
 @dataclass(frozen=True)
@@ -59,6 +79,7 @@ class Vocabulary:
     hints: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     #: Parts of a header that name something outside the model, and what to say of it.
     unmodelled: Mapping[str, str] = field(default_factory=dict)
+    threats: tuple[Threat, ...] = ()
     #: Said when the table seems to be of another kind.
     advice: str = ""
     #: Cells that count as empty.
@@ -87,10 +108,13 @@ class Column:
     rank: int = 0  # of two columns with one name, the higher is read
     resembles: tuple[str, ...] = ()
     remark: str = ""  # why it is not read
+    threat: Threat | None = None
+    second_to: str | None = None  # the name that it would have, but for a column of higher rank
+    kept: bool = False  # the user's own, or one of our results
 
 
-#: Ranks: by another spelling, by its own name, by --column.
-SPELT, NAMED, MAPPED = range(3)
+#: Ranks: by another spelling, by its own name, as in "e2e deadline", by --column.
+SPELT, NAMED, SPECIFIC, MAPPED = range(4)
 
 
 def key(title: str) -> str:
@@ -148,7 +172,7 @@ class Naming:
             if bare == known.replace("_", ""):
                 return Column(title, known, rank=NAMED)
             if pattern and re.fullmatch(pattern, squeezed):
-                return Column(title, known)
+                return Column(title, known, rank=SPECIFIC if known == "deadline" else SPELT)
         for known, pattern in vocabulary.rates.items():
             if re.fullmatch(pattern, squeezed):
                 return Column(title, known, rate=True)
@@ -190,24 +214,37 @@ class Naming:
             return (self._mapping(title) or self._known(title)).name
         return None
 
-    def _column(self, title: str) -> Column:
+    def _threat(self, title: str) -> Threat | None:
+        name = key(title)[:200]
+        return next((x for x in self.vocabulary.threats if re.search(x.pattern, name)), None)
+
+    def _column(self, title: str, is_output: bool) -> Column:
         if mapped := self._mapping(title):
-            return replace(mapped, title=title, unit=mapped.unit or split_title(title)[1] or "")
+            unit = mapped.unit or split_title(title)[1] or ""
+            return replace(mapped, title=title, unit=unit, threat=self._threat(title))
         if self.is_kept(title):
-            return Column(title)
+            return Column(title, threat=self._threat(title), second_to=self.name(title), kept=True)
         if (known := self._known(title)).name:
             return known
-        name, (stem, unit) = key(title)[:200], split_title(title)
+        if key(title) == "assumptions" or (is_output and _OURS.fullmatch(key(title))):
+            return Column(title, kept=True)
+        return self._unknown(title)
+
+    def _unknown(self, title: str) -> Column:
+        name, threat = key(title)[:200], self._threat(title)
+        stem, unit = split_title(title)
+        remarks = (x for part, x in self.vocabulary.unmodelled.items() if re.search(part, name))
+        if remark := next(remarks, ""):
+            return Column(title, resembles=self._resembled(name, ""), remark=remark)
+        if threat and not threat.vague:
+            return Column(title, unit=unit or "", threat=threat)
         if unit is None and (meant := self.name(stem)):
             remark = (
                 f"its unit is unknown. Convert it, or give {mapping_flag(meant, title)} if its "
                 "numbers are right without one"
             )
-            return Column(title, resembles=(meant,), remark=remark)
-        remarks = (x for part, x in self.vocabulary.unmodelled.items() if re.search(part, name))
-        if remark := next(remarks, ""):
-            return Column(title, resembles=self._resembled(name, ""), remark=remark)
-        return Column(title, resembles=self._resembled(name, key(stem)[:200]))
+            return Column(title, resembles=(meant,), remark=remark, threat=threat)
+        return Column(title, resembles=self._resembled(name, key(stem)[:200]), threat=threat)
 
     def _resembled(self, name: str, stem: str) -> tuple[str, ...]:
         known, hints = list(self.vocabulary.spellings), self.vocabulary.hints
@@ -216,7 +253,7 @@ class Naming:
         if name.removeprefix("input_").startswith("miss_prob"):
             return ("miss_probability",) if self.results else ()
         hinted = [x for pattern, names in hints.items() if re.search(pattern, name) for x in names]
-        alike = [x for x in hinted or known if x[0] == stem[:1]]
+        alike = [x for x in hinted or known if x[0] == stem[:1] and stem not in _OTHER_WORDS]
         misspelt = get_close_matches(stem, alike, 1, 0.85 if hinted else 0.8)
         misspelt = misspelt or [x for x in alike if sorted(x) == sorted(stem)]
         if set(misspelt) & {"p", "loss"}:
@@ -233,7 +270,10 @@ class Naming:
 
     def columns(self, titles: list[str]) -> list[Column]:
         """Read a header. Of two columns with one name, that of lower rank is passed through."""
-        found = [self._column(title) for title in titles]
+        stems = self.kept - set(map(key, titles))  # --keep WCET stands for "WCET (ms)" too
+        self.kept |= {key(x) for x in titles if key(split_title(x)[0]) in stems}
+        is_output = not self.results and not {"variance", "variance_decimal"}.isdisjoint(titles)
+        found = [self._column(title, is_output) for title in titles]
         self.refuse_unmapped(titles)
         best: dict[tuple[str | None, bool], Column] = {}
         for x in sorted((x for x in found if x.name), key=lambda x: -x.rank):
@@ -244,7 +284,15 @@ class Naming:
                     f"columns {quoted(first.title)} and {quoted(x.title)} both give {x.name}; "
                     f"rename one, or name it with --keep.{advice}"
                 )
-        return [x if best.get((x.name, x.rounded), x) is x else Column(x.title) for x in found]
+        return [_ranked(x, best.get((x.name, x.rounded), x)) for x in found]
+
+
+def _ranked(column: Column, best: Column) -> Column:
+    if best is column:
+        return column
+    if best.rank == NAMED and column.name not in WORDS:
+        return replace(column, name=None, second_to=column.name)
+    return Column(column.title)
 
 
 def refuse_lookalike(suspect: Column, present: Collection[str | None]) -> None:
@@ -264,6 +312,14 @@ def refuse_lookalike(suspect: Column, present: Collection[str | None]) -> None:
     )
 
 
+def _typed(title: str) -> str:
+    return title.strip() if title.isprintable() and len(title) <= 60 else "TITLE"
+
+
 def mapping_flag(name: str, title: str) -> str:
-    fits = title.isprintable() and len(title) <= 60
-    return "--column " + shlex.quote(f"{name}={title.strip() if fits else 'TITLE'}")
+    return "--column " + shlex.quote(f"{name}={_typed(title)}")
+
+
+def keep_flag(title: str) -> str:
+    stem, unit = split_title(title)
+    return "--keep " + shlex.quote(_typed(stem if unit else title))

@@ -1,9 +1,10 @@
 """A table's rows. They are read one at a time, so memory stays flat."""
 
 import re
+import unicodedata
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
@@ -11,7 +12,7 @@ from typing import Any
 
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.parsing import AMBIGUOUS, plain
-from aoi_exact.exact.times import HERTZ, split_unit
+from aoi_exact.exact.times import HERTZ, SECONDS, split_unit, unit_named
 from aoi_exact.tables import headers
 from aoi_exact.tables.formats.records import (
     Absent,
@@ -20,8 +21,10 @@ from aoi_exact.tables.formats.records import (
     Numeral,
     Records,
     Rows,
+    Unclear,
     note,
 )
+from aoi_exact.tables.formats.sheet_numbers import as_fraction
 from aoi_exact.tables.headers import Column, Naming, Vocabulary
 from aoi_exact.tables.opening import opened
 
@@ -29,7 +32,8 @@ from aoi_exact.tables.opening import opened
 MARK_ROWS = 10_000
 _LEADING_NUMBER = re.compile(r"[+-]?[\d.,]*")
 _YES, _NO = ("yes", "y", "true", "1", "x", "free"), ("no", "n", "false", "0", "")
-_DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d:\d\d:\d\d")
+_DATE = re.compile(r"\d{4}-\d\d-\d\d|-?\d+:\d\d:\d\d")
+_NOTHING = ("", "n/a", "-", "–", "unknown")
 
 
 @dataclass(frozen=True)
@@ -49,13 +53,23 @@ class Options:
 
 class Table:
     def __init__(self, records: Records, naming: Naming, options: Options) -> None:
-        self.records, self.options, self._naming = records, options, naming
+        self.records = records
+        self.options = options
         self.vocabulary = naming.vocabulary
         self.columns = naming.columns(records.titles)
         self.places = {x.name: i for i, x in enumerate(self.columns) if x.name and not x.rounded}
         self._filled: set[int] = set()  # the columns that have had a value so far
         self._taken: set[int] = set()
+        self.stand_ins: set[int] = set()  # the columns that have filled another's empty cell
         self._notes: dict[str, str] = {}
+        #: What is assumed of every row, in whole sentences.
+        self.assumed: list[str] = []
+        #: The places of the columns that may stand against a row's result.
+        self.suspects = [
+            place
+            for place, x in enumerate(self.columns)
+            if (x.threat or x.second_to) and not (x.name or x.kept)
+        ]
         self._refuse_gaps()
 
     def _refuse_gaps(self) -> None:
@@ -101,7 +115,8 @@ class Table:
     def refuse_surplus(self, cells: list[Any]) -> None:
         if cells and isinstance(cells[0], Damaged):
             raise InputError(cells[0])
-        if not self.vocabulary.ragged and any(str(cell).strip() for cell in cells):
+        filled = (str(cell).strip().lower() not in ("", "n/a") for cell in cells)
+        if not self.vocabulary.ragged and any(filled):
             column, delimiter = f"column {len(self.columns) + 1}", self.records.delimiter
             advice = f"; quote any value that holds a {delimiter!r}" if delimiter else ""
             raise InputError(f"{column}: the row has more cells than the header{advice}")
@@ -118,13 +133,18 @@ class Table:
         if text.lower() in self.vocabulary.blanks:
             return ""
         if column.name in ("chain", "stage") and text:
-            return str(cell).strip()
+            return unicodedata.normalize("NFC", str(cell).strip())
         if column.name in headers.WORDS:
             return text
         if _DATE.match(text):
             raise InputError(f"{quoted(text)} is a date or a time of day; enter the cell as text")
         if text.startswith("=") and self.records.form == "xlsx":
             raise InputError("the formula has no stored value; open the workbook and save it")
+        if isinstance(cell, Unclear):
+            raise InputError(
+                f"the cell holds {quoted(text)}, in a format that may show another number or unit; "
+                "format it as General, and put its unit in the header"
+            )
         if not isinstance(cell, Numeral | Formatted):
             text = self._disambiguated(text)
         if text.endswith(tuple("0123456789.,")) and not text.rstrip(".")[-1:].isalpha():
@@ -166,6 +186,7 @@ class Table:
         if mark == "." and points_usual and not self.decimal_mark:
             advice = "if it marks thousands, give --decimal comma"
             self.note("mark", f"the point in {quoted(text)} is read as a decimal point; {advice}")
+            self.assume("A point before three digits is read as a decimal point.")
             return text
         raise InputError(f"{quoted(text)} is ambiguous; give --decimal point or --decimal comma")
 
@@ -173,12 +194,16 @@ class Table:
         """Say this once the table has been read, unless the topic has a note already."""
         self._notes.setdefault(topic, message)
 
+    def assume(self, sentence: str) -> None:
+        if sentence not in self.assumed:
+            self.assumed.append(sentence)
+
     def unnamed(self, pattern: str = ".*") -> list[int]:
         """The places of the columns with such a title that are neither read nor the user's own."""
         return [
             place
             for place, x in enumerate(self.columns)
-            if not (x.name or place in self._taken or self._naming.is_kept(x.title))
+            if not (x.name or x.kept or place in self._taken)
             and re.fullmatch(pattern, headers.key(x.title))
         ]
 
@@ -189,8 +214,29 @@ class Table:
 
     def unread(self) -> list[Column]:
         """The columns that have had a value, are not read, and are not declared the user's own."""
-        filled = ((x, self.columns[x]) for x in self.unnamed() if x in self._filled)
-        return [x if x.title.strip() else Column(f"column {place + 1}") for place, x in filled]
+        places = (x for x in self.unnamed() if x in self._filled and x not in self.stand_ins)
+        return [replace(self.columns[x], title=self.title(x)) for x in places]
+
+    def title(self, place: int) -> str:
+        return self.columns[place].title.strip() or f"column {place + 1}"
+
+    def assumptions(self, rows: Collection["Row"]) -> tuple[str, ...]:
+        """What was assumed in reading these rows, in whole sentences."""
+        sentences = [*self.assumed, *(x for row in rows for x in row.assumed)]
+        unread = []
+        for place, x in enumerate(self.columns):
+            title = quoted(self.title(place))
+            if x.name and x.name.endswith("delay") and x.threat and x.threat.as_delay:
+                sentences.append(f"The column {title} is taken as the delay, {x.threat.as_delay}.")
+            is_own = (x.kept or place in self._taken) and not (x.threat or x.second_to)
+            passed_over = (row.has(place) and place not in row.stand_ins for row in rows)
+            if not x.name and not is_own and any(passed_over):
+                unread.append(title)
+        if len(unread) == 1:
+            sentences.append(f"The column {unread[0]} is not read.")
+        elif unread:
+            sentences.append(f"The columns {', '.join(unread)} are not read.")
+        return tuple(dict.fromkeys(sentences))
 
     def say_notes(self) -> None:
         for x in self.columns:
@@ -216,17 +262,68 @@ class Row:
     cells: list[Any]  # one for each column
     surplus: list[Any]
     error: str | None = None  # with `keep_going`, what was wrong with it
+    assumed: list[str] = field(default_factory=list)
+    stand_ins: set[int] = field(default_factory=set)
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        """What was assumed in reading the row so far, in whole sentences."""
+        return self.table.assumptions([self])
+
+    def has(self, place: int) -> bool:
+        cell = self.cells[place]
+        return cell is not None and str(cell).strip().lower() not in _NOTHING
 
     def text(self, place: int) -> str:
         """A cell, ready to parse, with its column's unit."""
         self.table.refuse_surplus(self.surplus)
-        with blame(self.table.columns[place].name or ""):
+        with blame(self.table.columns[place].name or f"column {place + 1}"):
             return self.table.text(place, self.cells[place])
 
     def own(self, name: str) -> str:
         """The row's own text under this name, or ""."""
+        if (place := self.table.places.get(name)) is None:
+            return ""
+        if text := self.text(place):
+            return text if name in headers.WORDS else self._exact(place, text)
+        for place in self.table.suspects:
+            if self.table.columns[place].second_to == name and (text := self.second(place)):
+                self.stand_ins.add(place)
+                self.table.stand_ins.add(place)
+                return text
+        return ""
+
+    def second(self, place: int) -> str:
+        """The number in a column that gives what another does, or "" if it holds something else."""
+        column, cell = self.table.columns[place], plain(str(self.cells[place]))
+        is_rate = column.unit in HERTZ or re.search(r"(?i)hz|[fs]ps|\d ?/s", cell)
+        if not re.search(r"^(\w+#)?[+-]?[.,]?\d", cell) or (column.rate and not is_rate):
+            return ""
+        return self._exact(place, self.text(place))
+
+    def _exact(self, place: int, text: str) -> str:
+        """A workbook holds 100/3 to 15 digits, and those would give the clocks another pattern."""
+        if self.table.records.form != "xlsx":
+            return text
+        exact = as_fraction(text) if isinstance(self.cells[place], Numeral | Formatted) else text
+        if exact == text:
+            return text
+        self.assumed.append(f"The workbook's {text} is taken as {exact}.")
+        self.table.note("fraction", f"{text} is read as {exact}, and any such number likewise")
+        return exact
+
+    def with_unit(self, text: str, period: bool = False) -> str:
+        """A bare time is in the unit of its own row. Only a period can be a frequency."""
+        if not (name := self.own("unit")) or not text[-1:].isdigit():
+            return text
+        with blame("unit"):
+            unit = unit_named(name)
+        return text + unit if period or unit in SECONDS else text
+
+    def gives(self, name: str) -> bool:
+        """Whether the row has such a column. In JSON, each object has its own keys."""
         place = self.table.places.get(name)
-        return "" if place is None else self.text(place)
+        return place is not None and not isinstance(self.cells[place], Absent)
 
     def get(self, name: str) -> str | None:
         return self.own(name) or self.table.options.defaults.get(name)
@@ -242,6 +339,7 @@ class Row:
             title = quoted(self.table.columns[self.table.places[name]].title)
             place = self.table.place(self.line)
             self.table.note(name, f"empty cells of {title}, first on {place}, stand for {default}")
+            self.assumed.append(f"Empty cells of {title} stand for {default}.")
         return text
 
     def refuse_lookalikes(self) -> None:

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from aoi_exact import Chain, InputError
+from aoi_exact import Chain, InputError, analyze
 from aoi_exact.tables.chain_files import read_chains
 from aoi_exact.tables.formats.writing import write_rows
 from aoi_exact.tables.reading import Options
@@ -28,6 +28,10 @@ TASKS = {
 STEER = Chain(["20:delay=20", "50:offset=5:delay=30"])
 
 
+def brief(entries):
+    return [(x.name, x.chain, x.deadline, x.at) for x in entries]
+
+
 @pytest.fixture
 def chains(saved):
     def read(text, let=False, unit=None, **options):
@@ -40,7 +44,7 @@ def chains(saved):
 def test_a_row_for_each_stage(tmp_path, suffix):
     write_rows(path := tmp_path / f"stages.{suffix}", csv.reader(io.StringIO(STAGES)))
     found = list(read_chains(path, Options()))
-    assert found == [("brake", BRAKE, None, None), ("lamp ℃", LAMP, None, None)]
+    assert brief(found) == [("brake", BRAKE, None, None), ("lamp ℃", LAMP, None, None)]
 
 
 def test_rows_belong_together_by_name_or_to_the_name_above(chains):
@@ -52,12 +56,12 @@ def test_rows_belong_together_by_name_or_to_the_name_above(chains):
 def test_loss_bursts_free_clocks_and_the_deadline(chains):
     text = "task;rate (Hz);PER (%);burst length;free;deadline\na;100;-;;no;0,05s\nb;50;5;2,5;x;\n"
     chain = Chain(["100Hz:name=a", "50Hz:p=0.95:burst=2.5:free:name=b"], let=True, unit="ms")
-    assert chains(text, let=True, unit="ms") == [("chain 1", chain, 50, None)]
+    assert brief(chains(text, let=True, unit="ms")) == [("chain 1", chain, 50, None)]
 
 
 def test_each_row_has_its_own_unit(chains):
-    ((_, chain, deadline, _),) = chains("period,delay,unit,deadline\n5,1,ms,\n500,0,us,9000\n")
-    assert (chain, deadline) == (Chain(["5ms:delay=1ms", "500us"]), 9)
+    (found,) = chains("period,delay,unit,deadline\n5,1,ms,\n500,0,us,9000\n")
+    assert (found.chain, found.deadline) == (Chain(["5ms:delay=1ms", "500us"]), 9)
 
 
 def test_a_deadline_for_the_chains_that_have_none(chains):
@@ -81,6 +85,15 @@ def test_a_column_that_may_tell_chains_apart_is_noted(chains, caplog):
         ("period,deadline\n10ms,30\n20us,\n", "deadline: has no unit"),
         ("period,free\n10,\n20,maybe\n", "line 3, column 'free'"),
         ("stage,period\n2,10\n1,20\n3,5\n", "sort them"),
+        ("order,period\n20,10\n10,20\n", "sort them"),
+        ("chain,period\nBrake,1\nBrake,2\nbrake,1\nbrake,2\n", "one chain or two"),
+        ("chain,period\na b,1\na b,2\na\u00a0b,1\na\u00a0b,2\n", "one chain or two"),
+        ("signal path,period\na,1\na,2\nb,1\nb,2\n", "Did you mean chain"),
+        ("rate (Hz),period (ms)\n30,10\n50,20\n", "both give period, and differ"),
+        ("period,delay,latency\n10,1,4\n20,1,1\n", "both give delay, and differ"),
+        ("period,delay\n10,1,n/a,2\n20,1\n", "more cells"),
+        ("stages,p\n10 20,0.5\n", "'p' would not be read"),
+        ("stages,jitter\n10 20,1\n", "could make the age larger"),
         ("period,ofset\n10,1\n20,1\n", "Did you mean offset"),
         ("period\n" + "1\n" * 1001, "1,000 stages"),
         ("source,network,receiver\n1,2,3\n", "aoi-exact analyze"),
@@ -107,12 +120,13 @@ def test_a_bad_row_takes_its_whole_chain_with_it(chains):
     ids=["lines", "array", "under a key"],
 )
 def test_a_tasks_deadline_is_its_let_and_a_name_may_repeat(chains, caplog, text):
-    assert chains(text) == [("steer", STEER, None, None)] * 2
+    assert brief(chains(text)) == [("steer", STEER, None, None)] * 2
     assert "read as its LET" in caplog.text
 
 
 def test_a_deadline_beside_the_tasks_is_the_chains(chains):
-    assert chains(json.dumps(TASKS | {"deadline": 99}, indent=1)) == [("steer", STEER, 99, None)]
+    found = chains(json.dumps(TASKS | {"deadline": 99}, indent=1))
+    assert brief(found) == [("steer", STEER, 99, None)]
 
 
 @pytest.fixture
@@ -123,6 +137,8 @@ def toro(saved, tmp_path):
             "sense;6;1;n/a;n/a;unknown;n/a;n/a;2\n"
             "fuse;15;4;n/a;n/a;unknown;n/a;n/a;5\n"
             "act;9;2;n/a;n/a;unknown;n/a;n/a;3\n"
+            "BET_a;8;1;n/a;n/a;unknown;1;3;0;n/a\n"
+            "late;8;1;n/a;n/a;unknown;1;3;2\n"
             "log;10;0;1;2;core;1;4;n/a\n"
         )
         saved(tasks, "tasks.csv")
@@ -138,7 +154,7 @@ def test_a_folder_of_toro(toro, caplog):
     words.append("9:offset=2:delay=3:name=act")
     expected = [("main", Chain(words), 40, "write"), ("short", Chain(words[1:]), None, "write")]
     for path in (folder, folder / "tasks.csv", folder / "chains.csv"):
-        assert list(read_chains(path, Options())) == expected
+        assert brief(read_chains(path, Options())) == expected
     assert caplog.text == ""
 
 
@@ -156,3 +172,62 @@ def test_what_a_folder_lacks(toro):
     (folder / "chains.csv").unlink()
     with pytest.raises(InputError, match=r"has no chains\.csv"):
         list(read_chains(folder, Options()))
+
+
+def test_toro_goes_by_a_tasks_name(toro):
+    folder = toro("main;40;sense;BET_a;n/a")
+    with pytest.raises(InputError, match="'BET_a': by its name has a response time"):
+        list(read_chains(folder, Options()))
+    (found,) = read_chains(folder, Options(), let=True)
+    assert [x.delay for x in found.chain.stages] == [2, 8]
+    assert "A task without a LET is given one of its period." in found.assumptions
+    with pytest.raises(InputError, match=r"'late': column 'wcrt'.*above the delay"):
+        list(read_chains(toro("main;40;sense;late"), Options()))
+
+
+def test_which_rows_are_one_chain(chains):
+    found = chains("Event chain,Task,Period (ms)\nA,a,40\nA,b,20\nB,c,100\nB,d,10\n")
+    assert [(x.name, len(x.chain.stages)) for x in found] == [("A", 2), ("B", 2)]
+    (found,) = chains("chain,period\nT\u00fcr,1\nT\u00fcr,2\nTu\u0308r,3\nTu\u0308r,4\n")
+    assert (found.name, len(found.chain.stages)) == ("T\u00fcr", 4)
+
+
+def test_a_tasks_id_is_not_its_place(chains):
+    (found,) = chains("task_id,period,delay\n2,10,1\n1,15,2\n3,4,1\n")
+    assert analyze(found.chain).max_reaction_time == 31
+
+
+def test_the_end_to_end_deadline_counts(chains, caplog):
+    (found,) = chains("Period (ms),Deadline (ms),E2E deadline (ms)\n50,50,100\n50,50,100\n")
+    assert (found.deadline, "LET" in caplog.text) == (100, False)
+    assert "The column 'Deadline (ms)' is not read." in found.assumptions
+
+
+def test_a_rate_or_a_period_in_each_row(chains, caplog):
+    (found,) = chains("Rate (Hz),Period (ms),Delay (ms)\n30,,8\n,10,1\n")
+    assert found.chain == Chain(["30Hz:delay=8ms", "10ms:delay=1ms"])
+    assert (found.assumptions, caplog.text) == ((), "")
+    (found,) = chains("Rate (Hz),Period (ms)\n30,33\n100,10\n")
+    assert found.chain == Chain(["33ms", "10ms"])
+
+
+def test_empty_surplus_cells_are_ignored(chains):
+    assert chains("period,delay\n10,1,n/a\n20,2,,\n") == chains("period,delay\n10,1\n20,2\n")
+
+
+@pytest.mark.parametrize("flags", [["--runs", "--quantile", "99%"], ["--decimals-only"]])
+@pytest.mark.parametrize("suffix", ["csv", "json", "xlsx"])
+def test_our_results_are_read_back(command, tmp_path, caplog, suffix, flags):
+    words, output = ["30Hz:delay=5ms", "10ms:offset=1ms"], tmp_path / f"results.{suffix}"
+    command("chain", *words, "--at", "any", "--deadline", "100/3", "--output", output, *flags)
+    caplog.clear()
+    (found,) = read_chains(output, Options())
+    assert (found.chain, str(found.deadline), found.at) == (Chain(words), "100/3", "any")
+    assert (found.assumptions, caplog.text) == ((), "")
+    assert found.offsets_given and found.delays_given
+
+
+def test_a_whole_chain_in_another_unit(chains):
+    (found,) = chains("name,stages,deadline,unit,assumptions\na,10 20,30,ms,None.\n", unit="us")
+    assert brief([found]) == [("a", Chain(["10000us", "20000us"]), 30_000, None)]
+    assert (found.assumptions, found.offsets_given, found.delays_given) == ((), False, False)

@@ -46,9 +46,10 @@ def test_loss_as_a_flag(command, analyzed):
 def test_p_beside_loss(analyzed):
     agreeing = analyzed(table("p,loss", "0.9,10%\n10,5,20,,0.1"))
     assert (agreeing.column("mean"), agreeing.notes) == (["100/99"] * 2, "")
-    differing = analyzed(table("p,loss", "0.9,0.5"))
+    differing = analyzed(table("p,loss", "0.9,0.05"))
     assert differing.column("mean") == ["100/99"]
     assert "p is not 1 − loss" in differing.notes
+    assert "more than 1 − p" in analyzed(table("p,loss", "0.9,0.5")).error
 
 
 @pytest.mark.parametrize(
@@ -87,7 +88,7 @@ def test_a_hint_can_be_pasted(analyzed):
         ("receiver delay", "--at write"),
         ("burst loss", "bursts"),
         ("loss (dB)", "unit is unknown"),
-        ("transmission delay min", "unit is unknown"),
+        ("transmission delay min", "a delay that varies"),
     ],
 )
 def test_what_means_something_else_is_not_suggested(analyzed, title, cause):
@@ -97,8 +98,11 @@ def test_what_means_something_else_is_not_suggested(analyzed, title, cause):
 
 
 @pytest.mark.parametrize("title", ["jitter", "clock drift (ppm)", "retries", "WCET", "network 2"])
-def test_what_is_not_modelled_is_said(analyzed, title):
-    assert f"column '{title}' is not read: " in analyzed(table(title, 1)).notes
+def test_what_could_make_the_age_larger_is_refused(analyzed, command, saved, title):
+    assert f"'{title}' is not read, but could make" in analyzed(table(title, 1)).error
+    assert "could make" in command("compare", saved(table(f"mean,{title}", "0,1"))).error
+    assert analyzed(table(title, 0)).column("mean") == ["0"]
+    assert analyzed(table(title, 1), "--keep", title).column("mean") == ["0"]
 
 
 def test_columns_that_bear_on_nothing_pass(analyzed):

@@ -1,6 +1,6 @@
 import io
 import zipfile
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import openpyxl
 import pytest
@@ -9,6 +9,8 @@ from gmpy2 import mpq
 
 from aoi_exact import LimitError, System, analyze
 from aoi_exact.tables.formats import workbooks, writing
+from aoi_exact.tables.reading import Options, open_table
+from aoi_exact.tables.subjects.systems import SYSTEMS
 
 HEADER = ["source", "network", "receiver"]
 
@@ -151,3 +153,71 @@ def test_a_workbook_past_a_limit(analyzed, monkeypatch):
 def test_a_damaged_workbook(analyzed, part, old, new):
     done = analyzed(edited(workbook(HEADER, [10, 20, 5]), part, old, new))
     assert (done.status, "damaged" in done.error) == (2, True)
+
+
+@pytest.mark.parametrize("shape", ["General", "# ?/?"])
+def test_fifteen_digits_of_a_short_fraction_are_that_fraction(analyzed, shape):
+    done = analyzed(workbook(HEADER, [(1000 / 30, shape), 10, 20]))
+    assert done.column("mean") == ["40/3"]
+    assert "33.3333333333333 is read as 100/3" in done.notes
+
+
+@pytest.mark.parametrize(
+    ("number", "read"),
+    [(1000 / 27, "1000/27"), (1000 / 29.97, "100000/2997"), (3**0.5, "1.73205080756888")],
+)
+def test_which_numbers_are_fractions(saved, number, read):
+    with open_table(saved(workbook(HEADER, [number, 2, 1])), Options(), SYSTEMS) as table:
+        (row,) = table
+        assert (row.own("source"), len(row.assumptions)) == (read, "/" in read)
+
+
+def test_a_percentage_can_be_a_fraction(analyzed):
+    done = analyzed(workbook([*HEADER, "p"], [1, 1, 1, (1 / 3, "0%")]))
+    assert done.column("mean") == ["2"]
+
+
+@pytest.mark.parametrize("code", [27, 31, 36, 50, 58, 71, 81])
+def test_an_east_asian_date_is_refused(analyzed, code):
+    data = workbook(HEADER, [(46298, 14), 20, 5])
+    data = edited(data, "xl/styles.xml", b'numFmtId="14"', b'numFmtId="%d"' % code)
+    assert "is a date" in analyzed(data).error
+
+
+@pytest.mark.parametrize(
+    "shape", ['[<1]0.000" s";0" ms"', '0," ms"', '0" [µs]"', '0.0"‰"', "0.0‰", "0,", "0%%"]
+)
+def test_a_format_that_is_not_understood_is_refused_where_it_is_read(analyzed, shape):
+    assert "format it as General" in analyzed(workbook(HEADER, [(50, shape), 20, 5])).error
+    assert analyzed(workbook([*HEADER, "x"], [10, 20, 5, (50, shape)])).column("x") == ["50"]
+
+
+@pytest.mark.parametrize(
+    "shape", ["#,##0.00", "0.00E+00", "[Red]0;(0)", "_(* #,##0_)", "[<1]0.000;0", "# ?/8", "@"]
+)
+def test_formats_that_change_no_number(analyzed, shape):
+    assert analyzed(workbook(HEADER, [(10, shape), 20, 5])).column("mean") == ["15/2"]
+
+
+@pytest.mark.parametrize("epoch", [b"<workbookPr ", b'<workbookPr date1904="1" '])
+def test_a_duration_passes_unchanged(analyzed, tmp_path, epoch):
+    data = workbook([*HEADER, "took"], [10, 20, 5, (1.5, "[h]:mm")])
+    data = edited(data, "xl/workbook.xml", b"<workbookPr ", epoch)
+    assert analyzed(data).column("took") == ["36:00:00"]
+    analyzed(data, "--output", output := tmp_path / "results.xlsx")
+    assert openpyxl.load_workbook(output).active["D2"].value == timedelta(hours=36)
+
+
+def test_strict_ooxml_is_named(analyzed):
+    usual = b"schemas.openxmlformats.org/spreadsheetml/2006/main"
+    strict = b"purl.oclc.org/ooxml/spreadsheetml/main"
+    data = edited(workbook(HEADER, [10, 20, 5]), "xl/workbook.xml", usual, strict)
+    assert "Strict Open XML" in analyzed(data).error
+
+
+def test_parts_outside_the_usual_folder(analyzed):
+    data, moved = workbook([*HEADER, "loss"], [10, 5, 20, (0.1, "0.0%")]), io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as source, zipfile.ZipFile(moved, "w") as target:
+        for name in source.namelist():
+            target.writestr(name.replace("xl/", "a/"), source.read(name).replace(b"xl/", b"a/"))
+    assert analyzed(moved.getvalue()).column("mean") == ["100/99"]

@@ -19,13 +19,17 @@ class Numeral(str):
     """A number of JSON or of a workbook, as text so that no digit is lost. It has one reading."""
 
 
+class Unclear(Numeral):
+    """A workbook's number whose format may show it as another, or in an unknown unit."""
+
+
 class Formatted(str):
     """A workbook's number whose format makes it a percentage, a time with a unit, or a date."""
 
     number: float
-    number_format: str
+    number_format: str | int  # its text, or the number of one that is built in
 
-    def __new__(cls, text: str, number: float, number_format: str) -> Self:
+    def __new__(cls, text: str, number: float, number_format: str | int) -> Self:
         cell = super().__new__(cls, text)
         cell.number, cell.number_format = number, number_format
         return cell

@@ -10,30 +10,32 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime, time
 from decimal import Decimal
-from functools import lru_cache, partial
+from functools import partial
 from itertools import islice
 from pathlib import Path
+from types import SimpleNamespace
 from typing import IO, Any
 from xml.etree.ElementTree import Element, iterparse
 
-from openpyxl.reader.excel import ExcelReader
-from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE, is_date_format
+from openpyxl.reader.excel import ExcelReader, _find_workbook_part  # type: ignore[attr-defined]
+from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE
 from openpyxl.styles.stylesheet import apply_stylesheet
 from openpyxl.utils.datetime import from_excel, to_excel
 from openpyxl.utils.escape import unescape
 from openpyxl.worksheet._reader import WorkSheetParser
-from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
+from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS, STYLES_TYPE
 
 from aoi_exact.errors import InputError, LimitError, quoted
-from aoi_exact.exact.times import known_unit
 from aoi_exact.tables.formats.grids import EARLY_ROWS, Grid
-from aoi_exact.tables.formats.records import Formatted, Numeral, Rows
+from aoi_exact.tables.formats.records import Formatted, Numeral, Rows, Unclear
+from aoi_exact.tables.formats.sheet_numbers import DIGITS, meaning
 
 #: Unpacked bytes: of the whole workbook, and of any part or row that is held in memory.
 MAX_UNPACKED, MAX_HELD = 1 << 30, 1 << 24
 _MAX_COLUMNS = 16_384
 _NS = f"{{{SHEET_MAIN_NS}}}"
-_LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[[^\]]*\]')
+#: The built-in formats of dates and times in East Asian languages and Thai.
+_ASIAN_DATES = {*range(27, 37), *range(50, 59), *range(71, 82)}
 
 
 class _Metered:
@@ -67,17 +69,10 @@ def _string(item: Element) -> str:
     return "".join(run.text or "" for run in runs)
 
 
-@lru_cache(256)
-def _meaning(number_format: str) -> str:
-    """What a format makes of a number: "date", "%", a unit to put after it, or nothing."""
-    first = number_format.split(";")[0]
-    literal = "".join(map("".join, _LITERAL.findall(first))).strip()
-    if is_date_format(first):
-        return "date"
-    if "%" in _LITERAL.sub("", first):
-        return "%"
-    scaled = re.search(r"[0#],+(?![0#,])", first)  # shown in thousands, so not in that unit
-    return f" {literal}" if not scaled and (literal == "%" or known_unit(literal)) else ""
+def _duration(days: float) -> str:
+    seconds, milliseconds = divmod(round(abs(days) * 86_400_000), 1000)
+    text = f"{'-' * (days < 0)}{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+    return f"{text}.{milliseconds:03}" if milliseconds else text
 
 
 class _Workbook:
@@ -86,11 +81,22 @@ class _Workbook:
         self._archive = reader.archive
         self._refuse_large()
         reader.read_manifest()
+        main = _find_workbook_part(reader.package).PartName[1:]
+        settings = self._held(main)
+        if b"purl.oclc.org/ooxml/spreadsheetml" in settings:
+            raise InputError(
+                "the workbook is in the format Strict Open XML, which is not read; save it as an "
+                "ordinary Excel Workbook, or the sheet as CSV"
+            )
         reader.read_workbook()
-        apply_stylesheet(self._archive, reader.wb)
+        styles = reader.package.find(STYLES_TYPE)
+        # openpyxl asks the archive for the styles by their usual name.
+        archive: Any = SimpleNamespace(
+            read=lambda x: self._held(styles.PartName[1:] if styles else x)
+        )
+        apply_stylesheet(archive, reader.wb)
         self._book = reader.wb
         # Libraries that do not compute formulas store 0 for each, and set this.
-        settings = self._archive.read(reader.parser.workbook_part_name)
         self._uncomputed = b'fullCalcOnLoad="1"' in settings
         self.sheets = [
             (sheet.name, link.target, sheet.state == "visible")
@@ -110,12 +116,16 @@ class _Workbook:
                 f"{MAX_UNPACKED >> 20:,} MiB; save the sheet as CSV"
             )
         for part in parts:
-            held = re.search(r"(workbook|styles|types\])\.xml(\.rels)?$", part.filename, re.I)
-            if held and part.file_size > MAX_HELD:
-                raise LimitError(
-                    f"the workbook's {quoted(part.filename)} is past the limit of "
-                    f"{MAX_HELD >> 20} MiB; save the sheet as CSV"
-                )
+            if re.search(r"(types\]\.xml|\.rels)$", part.filename, re.I):
+                self._held(part.filename)
+
+    def _held(self, part: str) -> bytes:
+        if self._archive.getinfo(part).file_size > MAX_HELD:
+            raise LimitError(
+                f"the workbook's {quoted(part)} is past the limit of {MAX_HELD >> 20} MiB; "
+                "save the sheet as CSV"
+            )
+        return bytes(self._archive.read(part))
 
     def _elements(self, part: str, tag: str) -> Iterator[Element]:
         """Each such element. It is dropped after use, as is all that lies between."""
@@ -138,15 +148,27 @@ class _Workbook:
     def _number(self, number: float, style: int) -> str:
         code = self._book._cell_styles[style].numFmtId if style else 0
         custom = code - BUILTIN_FORMATS_MAX_SIZE
-        shape = self._book._number_formats[custom] if custom >= 0 else BUILTIN_FORMATS.get(code, "")
-        # A spreadsheet keeps 15 digits; those beyond are the noise of its arithmetic.
-        text = str(number) if isinstance(number, int) else f"{number:.15g}"
-        if not (meaning := _meaning(shape)):
-            return Numeral(text)
-        if meaning == "%":
-            return Formatted(f"{Decimal(text).scaleb(2):f}%", number, shape)
-        if meaning != "date":
-            return Formatted(text + meaning, number, shape)
+        shape = self._book._number_formats[custom] if custom >= 0 else BUILTIN_FORMATS.get(code)
+        text = str(number) if isinstance(number, int) else f"{number:.{DIGITS}g}"
+        if code in _ASIAN_DATES:
+            return self._date(number, code)
+        if shape is None:
+            return Unclear(text)
+        match meaning(shape, number < 0):
+            case None:
+                return Unclear(text)
+            case "":
+                return Numeral(text)
+            case "%":
+                return Formatted(f"{Decimal(text).scaleb(2):f}%", number, shape)
+            case "date":
+                return self._date(number, shape)
+            case "duration":
+                return Formatted(_duration(number), number, shape)
+            case unit:
+                return Formatted(f"{text}{unit}", number, shape)
+
+    def _date(self, number: float, shape: str | int) -> str:
         try:
             date: Any = from_excel(number, self._book.epoch)
         except (OverflowError, ValueError):

@@ -1,7 +1,8 @@
 """The chains that the rows of a table of stages make up."""
 
+import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from gmpy2 import mpq
@@ -9,10 +10,13 @@ from gmpy2 import mpq
 from aoi_exact.chain import MAX_STAGES, Chain, Stage
 from aoi_exact.chain.settings import STAGE_TIMES
 from aoi_exact.errors import InputError, LimitError, blame, quoted
+from aoi_exact.exact.parsing import plain, rational
 from aoi_exact.exact.times import Time
+from aoi_exact.tables.headers import NAMED, keep_flag, key
 from aoi_exact.tables.reading import Row, Table
 from aoi_exact.tables.subjects.shared import refuse_bare_deadline
-from aoi_exact.tables.subjects.stages import POSITION, stage_of, time_in
+from aoi_exact.tables.subjects.stages import POSITION, stage_of
+from aoi_exact.tables.subjects.threats import refuse_threats
 
 
 class Entry(NamedTuple):
@@ -22,6 +26,10 @@ class Entry(NamedTuple):
     chain: Chain
     deadline: mpq | None  # in the chain's unit
     at: str | None  # the point at which the deadline applies, if the file says
+    assumptions: tuple[str, ...] = ()  # what the reading assumed, in whole sentences
+    #: Whether the file has such values, or a column for them.
+    offsets_given: bool = False
+    delays_given: bool = False
 
 
 def common_deadline(
@@ -40,6 +48,17 @@ def common_deadline(
             "task's LET, give --column delay=deadline"
         )
     return values.pop() if values else None
+
+
+def _refuse_near_names(names: Iterable[str]) -> None:
+    seen: dict[str, str] = {}
+    for name in names:
+        letters = re.sub(r"[\s\u00ad\u200b-\u200f\ufeff]", "", plain(name).casefold())
+        if (other := seen.setdefault(letters, name)) != name:
+            raise InputError(
+                f"the names {quoted(other)} and {quoted(name)} differ only in case or spacing, so "
+                "they may be one chain or two; write them alike, or rename one"
+            )
 
 
 def grouped(table: Table) -> Iterator[tuple[str, list[Row]]]:
@@ -67,12 +86,15 @@ def grouped(table: Table) -> Iterator[tuple[str, list[Row]]]:
         raise LimitError(
             f"a chain may have {MAX_STAGES:,} stages; the column chain tells them apart"
         )
-    if "chain" not in table.places and POSITION not in table.places and table.unread():
+    may_name_chains = any(not (x.threat or x.second_to) for x in table.unread())
+    if may_name_chains and table.places.keys().isdisjoint({"chain", POSITION}):
         table.note("chain", "all rows are read as one chain; --column chain=TITLE splits them")
+        table.assume("All rows are read as one chain.")
     if POSITION in table.places and any(x.title.startswith("LET") for x in table.columns):
         table.note("LET", "each task's deadline is read as its LET, the time from read to write")
-    if len({name.casefold() for name, _ in sizes}) < len({name for name, _ in sizes}):
-        table.note("case", "names that differ only in case are read as different chains")
+        table.assume("Each task's deadline is taken as its LET, the time from read to write.")
+    if POSITION not in table.places:
+        _refuse_near_names(name for name, _ in sizes)
     numbers = {chain: number for number, chain in enumerate(sizes, 1)}
     waiting: dict[tuple[str, int], list[Row]] = {}
     for chain, row in keyed():
@@ -86,17 +108,31 @@ def _stages(rows: list[Row], let: bool) -> tuple[list[Stage], list[str]]:
     stages, deadlines = [], []
     for row in rows:
         with row.blamed():
-            if deadline := time_in(row, row.own("deadline")):
+            if deadline := row.with_unit(row.own("deadline")):
                 deadlines.append(deadline)
             stages.append(stage_of(row, let))
     return stages, deadlines
 
 
-def _refuse_disorder(names: list[str]) -> None:
-    counted = [str(number) for number in range(len(names) + 1)]
-    for in_order in (counted[:-1], counted[1:]):
-        if names != in_order and set(names) == set(in_order):
-            raise InputError("its stages are numbered in another order than their rows; sort them")
+def _refuse_disorder(rows: list[Row]) -> None:
+    """Numbers that say where a stage stands must agree with the rows. A task's id says nothing."""
+    table = rows[0].table
+    for name in table.places.keys() & {"order", "stage"}:
+        title = table.title(table.places[name])
+        texts = [row.own(name) for row in rows]
+        if name == "order" or key(title) in ("stage", "step", "hop"):
+            numbers = [rational(x) for x in texts if x.isascii() and x.isdigit()]
+            if len(numbers) == len(rows) and numbers != sorted(numbers):
+                raise InputError(
+                    f"column {quoted(title)} numbers the stages in another order than their rows. "
+                    f"If the data flows by those numbers, sort them; if by the rows, give "
+                    f"{keep_flag(title)}"
+                )
+
+
+def deadline_point(rows: list[Row]) -> str | None:
+    points = (row.own(x).lower() for x in ("deadline_at", "at") for row in rows)
+    return next(filter(None, points), None)
 
 
 def entry(name: str, rows: list[Row], let: bool, unit: str | None) -> Entry | None:
@@ -104,18 +140,35 @@ def entry(name: str, rows: list[Row], let: bool, unit: str | None) -> Entry | No
     table, (stages, deadlines) = rows[0].table, _stages(rows, let)
     if len(stages) < len(rows):
         return None
-    if len(deadlines) == len(rows) and table.places.keys().isdisjoint({"delay", POSITION}):
+    unspecific = any(x.name == "deadline" and x.rank == NAMED for x in table.columns)
+    on_each = unspecific and len(deadlines) == len(rows)
+    if on_each and table.places.keys().isdisjoint({"delay", POSITION}):
         advice = "if it is each task's LET, give --column delay=deadline"
         table.note("deadline", f"the deadline is read as that of the whole chain; {advice}")
+        rows[0].assumed.append(
+            "The deadline is taken as that of the whole chain, not of each task."
+        )
     if not deadlines and "deadline" in table.options.defaults:
         deadlines = [table.options.defaults["deadline"]]
     try:
-        _refuse_disorder([stage.name or "" for stage in stages])
+        _refuse_disorder(rows)
         chain = Chain(stages, let=let, unit=unit)
-        points = (row.own(x).lower() for x in ("deadline_at", "at") for row in rows)
         deadline = common_deadline(deadlines, stages, chain, unit)
-        return Entry(name, chain, deadline, next(filter(None, points), None))
     except InputError as error:
         with rows[error.stage or 0].blamed(), blame(f"chain {quoted(name)}"):
             raise
-    return None
+        return None
+    for row, stage in zip(rows, chain.stages, strict=True):
+        with row.blamed():
+            refuse_threats(row, stage.delay, chain.unit)
+        if row.error:
+            return None
+    return Entry(
+        name,
+        chain,
+        deadline,
+        deadline_point(rows),
+        table.assumptions(rows),
+        offsets_given=any(row.gives("offset") for row in rows),
+        delays_given=any(row.gives("delay") for row in rows),
+    )

@@ -23,20 +23,22 @@ CHANCE_HINTS = {
     r"|(err|error|fail|failure)_?(rat|\(?%)": ("p", "loss")
 }
 UNMODELLED = {
-    r"^ber($|_|\()|bit_?err": "bit errors are not lost messages; give those in a column loss",
-    r"jitter|drift|skew": "the clocks are taken to be exact",
-    r"retr(y|ies|ansmi)": "a lost message is not sent again; give the loss that is left",
-    r"[wb]c[er]t|(exec|execution|response)_?time": "only a fixed delay is modelled",
+    r"^ber($|_|\()|bit_?err": "bit errors are not lost messages; give those in a column loss"
 }
 RATE = "(rate|frequency|freq)"
-DEADLINE = "(age|aoi|e2e|endtoend|chain)deadline"
+DEADLINE = "(age|aoi|e2e|endtoend|chain)deadline|deadline(e2e|endtoend)"
 
 
-def _complements(p: str, loss: str) -> bool:
-    try:
-        return bool(probability(p) == delivered(loss))
-    except InputError:
-        return False
+def _compare_with_loss(row: Row, p: str, loss: str) -> None:
+    with blame("p"):
+        chance = probability(p)
+    with blame("loss"):
+        if (left := delivered(loss)) < chance:
+            raise InputError("is more than 1 − p; name the one that does not count with --keep")
+    if left != chance:
+        place = row.table.place(row.line)
+        row.table.note("both", f"p is not 1 − loss, first on {place}; p is read, and loss not")
+        row.assumed.append("The loss is less than 1 − p, and p is taken.")
 
 
 def success_of(row: Row) -> str | mpq:
@@ -45,9 +47,8 @@ def success_of(row: Row) -> str | mpq:
     if loss and not p:
         with blame("loss"):
             return delivered(loss)
-    if loss and not _complements(p, loss):
-        place = row.table.place(row.line)
-        row.table.note("both", f"p is not 1 − loss, first on {place}; p is read, and loss not")
+    if loss:
+        _compare_with_loss(row, p, loss)
     if p := row.get("p") or "":
         return p
     row.optional("p" if "p" in row.table.places else "loss", "no loss (p = 1)")

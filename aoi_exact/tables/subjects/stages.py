@@ -5,12 +5,11 @@ from typing import Any
 
 from aoi_exact.chain import Stage
 from aoi_exact.chain.settings import SETTINGS, Setting
-from aoi_exact.errors import InputError, blame
-from aoi_exact.exact.times import SECONDS, unit_named
+from aoi_exact.errors import InputError
 from aoi_exact.tables.formats.records import Numeral
-from aoi_exact.tables.headers import Vocabulary, key
+from aoi_exact.tables.headers import Threat, Vocabulary, key
 from aoi_exact.tables.reading import Row
-from aoi_exact.tables.subjects import shared
+from aoi_exact.tables.subjects import shared, threats
 
 #: The column in which the stages of a JSON object are counted, from 0.
 POSITION = "_position_in_the_list"
@@ -36,11 +35,12 @@ def _stage_rows(fields: dict[str, Any]) -> Iterator[dict[str, Any]]:
 
 STAGES = Vocabulary(
     {
-        "chain": r"(effect|causeeffect)?chain(name|id)?",
+        "chain": r"(event|effect|causeeffect|task|signal|e2e)?chain(name|id|no|nr)?",
         "stage": r"(stage|task|runnable)(name|id)?|name|hop|step",
         **{x.name: x.spellings for x in SETTINGS if x.name != "name"},
         **shared.CHANCES,
         "deadline": shared.DEADLINE,
+        "order": "position|seq|sequence",
         "at": "",
         "deadline_at": "",
         "unit": "",
@@ -49,40 +49,46 @@ STAGES = Vocabulary(
     ("period",),
     rates={"period": shared.RATE},
     hints=shared.CHANCE_HINTS
-    | {r"offset|phase": ("offset",), r"delay|latency": ("delay",), r"burst": ("burst",)},
-    unmodelled=shared.UNMODELLED
     | {
-        r"^(order|position|seq|sequence)$": "the stages are taken in the order of their rows",
-        r"sync|clock": "the stages share a clock, except where the column free says yes",
+        r"offset|phase": ("offset",),
+        r"burst": ("burst",),
+        r"(^|_)(chain|path|flow)(_?(name|id|no|nr))?$": ("chain",),
     },
+    unmodelled=shared.UNMODELLED,
+    threats=(
+        *threats.COMMON,
+        threats.DURATION,
+        Threat(
+            r"(^|_)a?sync|^clock($|_?(domain|source|id))|time_?base",
+            "the stages share a clock, except where a column free says yes",
+            harmless="(?!)",
+            settled_by="free",
+        ),
+        threats.DELAY,
+    ),
     advice=" A table of chains has a row for each stage; aoi-exact analyze takes one of systems.",
     blanks=("n/a", "-", "–"),
     shape=_stage_rows,
 )
 
 
-def time_in(row: Row, text: str | None, period: bool = False) -> str | None:
-    """A bare number is in the unit of its own row. Only a period can be a frequency."""
-    if not text or not (name := row.own("unit")) or not text[-1].isdigit():
-        return text
-    with blame("unit"):
-        unit = unit_named(name)
-    return text + unit if period or unit in SECONDS else text
+def _time(row: Row, text: str | None) -> str | None:
+    return text and row.with_unit(text)
 
 
 def _value(row: Row, setting: Setting, let: bool) -> Any:
     """What the row gives for a setting, or None."""
     match setting.name, setting.kind:
         case "period", _:
-            return time_in(row, row.required("period"), period=True)
+            return row.with_unit(row.required("period"), period=True)
         case "p", _:
             return shared.success_of(row)
         case "name", _:
             return row.own("stage") or None
         case "delay", _:
-            return time_in(row, row.optional("delay", "the period" if let else "0"))
+            return _time(row, row.optional("delay", "the period" if let else "0"))
         case name, "time":
-            return time_in(row, row.optional(name, str(setting.default or 0)))
+            return _time(row, row.optional(name, str(setting.default or 0)))
         case name, "switch":
             return row.says_yes(name)
         case name, _:

@@ -4,9 +4,9 @@ from typing import Any
 
 from aoi_exact.chain import Chain
 from aoi_exact.system import DELAYS, OFFSETS, PERIODS, TIMES, System
-from aoi_exact.tables.headers import INPUTS, Vocabulary
+from aoi_exact.tables.headers import INPUTS, Threat, Vocabulary
 from aoi_exact.tables.reading import Row
-from aoi_exact.tables.subjects import shared
+from aoi_exact.tables.subjects import shared, threats
 
 _PERIOD = "(period|cycle|cycletime|interval|periodtime)"
 _DELAY = "(delay|latency)"
@@ -47,12 +47,18 @@ SYSTEMS = Vocabulary(
     },
     unmodelled=shared.UNMODELLED
     | {
-        r"burst": "losses are taken to be independent; aoi-exact chain takes bursts",
         r"^(receiver|actuator|controller|output)_?(delay|latency)": "the age is taken when the "
         "receiver reads; aoi-exact chain --at write adds a delay after that",
-        r"^(source|network|receiver|stage|hop)_?\d|^(gateway|relay|hops)($|_)": "a system has "
-        "three stages; aoi-exact chain takes any number",
     },
+    threats=(
+        *threats.COMMON,
+        Threat("burst", "losses are taken to be independent; aoi-exact chain takes bursts"),
+        Threat(
+            r"^(source|network|receiver|stage|hop)_?\d|^(gateway|relay|hops)($|_)",
+            "a system has three stages; aoi-exact chain takes any number",
+        ),
+        threats.DELAY,
+    ),
     advice=TO_CHAIN,
     shape=_system_row,
 )
@@ -68,6 +74,8 @@ def subject_of(row: Row) -> System | Chain:
     values |= {name: row.optional(name, delay) for name in DELAYS}
     values |= {name: row.get(name) for name in ("slot", "unit")}
     system = System.from_times(**values, p=shared.success_of(row), model=model)
+    longest = max(system.generation_delay, system.transmission_delay) * system.tick
+    threats.refuse_threats(row, longest, system.unit)
     return Chain.from_system(system).free_running() if row.says_yes("free_running") else system
 
 

@@ -1,5 +1,7 @@
 """The chains in a folder of the TORO tool."""
 
+import re
+import unicodedata
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import replace
@@ -8,14 +10,17 @@ from pathlib import Path
 from aoi_exact.chain import Chain, Stage
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.tables.formats.decoding import on_disk
-from aoi_exact.tables.headers import Vocabulary
+from aoi_exact.tables.headers import MAPPED, Vocabulary
 from aoi_exact.tables.reading import Options, Row, Table, open_table
 from aoi_exact.tables.subjects.chains import Entry, common_deadline
 from aoi_exact.tables.subjects.stages import STAGES, stage_of
+from aoi_exact.tables.subjects.threats import refuse_threats
 
 _FILES = ("tasks.csv", "chains.csv")
-#: These serve TORO to find response times, which do not matter under LET.
-_UNUSED = ("priority", "bcet", "wcet", "resource", "bcrt", "wcrt")
+#: These serve TORO to find response times, and get no note.
+_SCHEDULING = "priority|resource|[bw]c[er]t"
+#: TORO tells by its name that a task has a bounded execution time, and no LET.
+_BET = re.compile("BET(?![A-Z])")
 _TASKS = replace(STAGES, required=("stage", "period"), advice="", blanks=("n/a", "unknown"))
 _CHAINS = Vocabulary(
     {"chain": "chainname", "deadline": "e2edeadline", "members": ""},
@@ -34,43 +39,64 @@ def _tasks(table: Table) -> dict[str, Row]:
     return tasks
 
 
-def _stage(name: str, tasks: dict[str, Row], let: bool) -> Stage:
-    if name not in tasks:
-        raise InputError(f"tasks.csv has no task {quoted(name)}")
-    row = tasks[name]
-    with blame(f"task {quoted(name)}"):
-        if not row.own("delay") and not let:
-            raise InputError(
-                "has no LET, and a response time that varies is not modelled. Give it one, or "
-                "--let for a LET of one period; either makes it another system"
-            )
+def _stage(row: Row, let: bool) -> Stage:
+    name, table = row.own("stage"), row.table
+    mapped = any(x.name == "delay" and x.rank == MAPPED for x in table.columns)
+    if row.own("delay") and (mapped or not _BET.match(name)):
         return stage_of(row, let)
+    if not let:
+        cause = "by its name has a response time" if _BET.match(name) else "has no LET"
+        raise InputError(
+            f"{cause}, and a response time that varies is not modelled. --let gives it a LET of "
+            "one period, which makes it another system"
+        )
+    row.assumed.append("A task without a LET is given one of its period.")
+    return replace(stage_of(row, let), delay=None)
+
+
+def _entry(row: Row, tasks: dict[str, Row], let: bool, unit: str | None) -> Entry:
+    cells = row.cells[row.table.places["members"] :] + row.surplus
+    names = [unicodedata.normalize("NFC", str(x).strip()) for x in cells]
+    names = [x for x in names if x.lower() not in ("", "n/a")]
+    stages = []
+    for name in names:
+        if name not in tasks:
+            raise InputError(f"tasks.csv has no task {quoted(name)}")
+        with blame(f"task {quoted(name)}"):
+            stages.append(_stage(tasks[name], let))
+    chain, text = Chain(stages, let=let, unit=unit), row.get("deadline")
+    for name, stage in zip(names, chain.stages, strict=True):
+        with blame(f"task {quoted(name)}"):
+            refuse_threats(tasks[name], stage.delay, chain.unit)
+    rows = [tasks[name] for name in names]
+    return Entry(
+        row.required("chain"),
+        chain,
+        common_deadline([text] if text else [], stages, chain, unit),
+        "write",
+        rows[0].table.assumptions(rows) + row.assumptions,
+        offsets_given=rows[0].gives("offset"),
+        delays_given=any(x.delay for x in stages),
+    )
 
 
 def read_folder(folder: Path, options: Options, let: bool, unit: str | None) -> Iterator[Entry]:
     for name in _FILES:
         if not (folder / name).is_file():
             raise InputError(f"{folder} has no {name}; a folder must be in the layout of TORO")
-    for_tasks = replace(options, keep=(*options.keep, *_UNUSED))
     for_chains = replace(options, columns=())
     with ExitStack() as stack:
         with blame("tasks.csv"):
-            listed = stack.enter_context(open_table(folder / "tasks.csv", for_tasks, _TASKS))
+            listed = stack.enter_context(open_table(folder / "tasks.csv", options, _TASKS))
+            listed.take(_SCHEDULING)
             tasks = _tasks(listed)
         stack.enter_context(blame("chains.csv"))
         table = stack.enter_context(open_table(folder / "chains.csv", for_chains, _CHAINS))
         row = None
         for row in table:
-            found = None
             with row.blamed():
-                members = (
-                    str(x).strip() for x in row.cells[table.places["members"] :] + row.surplus
-                )
-                stages = [_stage(name, tasks, let) for name in members if name]
-                chain, text = Chain(stages, let=let, unit=unit), row.get("deadline")
-                deadline = common_deadline([text] if text else [], stages, chain, unit)
-                found = Entry(row.required("chain"), chain, deadline, "write")
-            if found:
+                found = _entry(row, tasks, let, unit)
+            if not row.error:
                 yield found
         if row is None:
             raise InputError("the table has no rows")

@@ -1,0 +1,110 @@
+"""No smaller age is given while a column that is not read could make it larger."""
+
+import re
+import shlex
+
+import pytest
+
+from aoi_exact import InputError
+from aoi_exact.tables.chain_files import read_chains
+from aoi_exact.tables.reading import Options, open_table
+from aoi_exact.tables.subjects.systems import SYSTEMS, subject_of
+
+CAR = "Chain,Task,ECU,Period (ms),WCET (ms)\nBrake,Camera,CAM,40,8\nBrake,Fusion,ADAS,20,6\n"
+
+
+@pytest.fixture
+def chain(saved):
+    def read(text, let=False, **options):
+        (found,) = read_chains(saved(text), Options(**options), let)
+        return found
+
+    return read
+
+
+def beside(title, cell, delay=5):
+    return f"period (ms),delay (ms),{title}\n40,{delay},{cell}\n20,{delay},\n"
+
+
+def test_each_choice_for_execution_times_works(command, saved):
+    path = saved(CAR)
+    done = command("chain", "--input", path)
+    flags = re.findall(r"(?m)^  (--.*?): ", done.error)
+    assert (done.status, done.out) == (2, "")
+    assert flags == ["--column delay=WCET", "--let", "--keep WCET"]
+    assert "never waits" in done.error and "response times" in done.error
+    for flag in flags:
+        assert command("chain", "--input", path, *shlex.split(flag)).status == 0
+
+
+def test_each_choice_is_among_the_assumptions(chain):
+    mapped = chain(CAR, columns=[("delay", "WCET")])
+    assert ([x.delay for x in mapped.chain.stages], mapped.delays_given) == ([8, 6], True)
+    assert mapped.assumptions == (
+        "The column 'WCET (ms)' is taken as the delay, so the task never waits.",
+        "The column 'ECU' is not read.",
+    )
+    kept = chain(CAR, keep=["WCET", "ECU"])
+    assert kept.assumptions == ("The column 'WCET (ms)' is not read.",)
+    assert (kept.delays_given, kept.offsets_given) == (False, False)
+    assert chain(CAR, let=True).assumptions == ("The columns 'ECU', 'WCET (ms)' are not read.",)
+
+
+@pytest.mark.parametrize(
+    ("title", "cell"),
+    [
+        *[(x, 1) for x in ("Release jitter", "drift (ppm)", "max retries", "bus delay")],
+        *[(x, 6) for x in ("WCRT", "Response time (ms)", "WCET", "max delay", "Delay (max)")],
+        ("wcrt (s)", 1),
+        ("wcrt (cycles)", 1),
+        ("wcrt", "long"),
+        ("Activation", "sporadic"),
+        ("synchronized", "no"),
+    ],
+)
+def test_what_a_delay_does_not_cover(chain, title, cell):
+    with pytest.raises(InputError, match="could make the age larger"):
+        chain(beside(title, cell))
+    assert chain(beside(title, cell), keep=[title]).assumptions == (
+        f"The column '{title}' is not read.",
+    )
+
+
+@pytest.mark.parametrize(
+    ("title", "cell"),
+    [
+        ("WCET", 5),
+        ("WCET (cycles)", 9000),
+        ("WCRT (us)", 5000),
+        ("jitter", "0 ms"),
+        ("jitter", "n/a"),
+        ("Activation", "Periodic"),
+        ("state", "done"),
+    ],
+)
+def test_what_adds_nothing(chain, title, cell):
+    assert [x.delay for x in chain(beside(title, cell)).chain.stages] == [5, 5]
+
+
+def test_response_times_are_never_a_delay_of_0(chain):
+    text = "task,period,offset,bcrt,wcrt\na,8,1,1,3\nb,12,0,2,7\n"
+    with pytest.raises(InputError, match=r"'wcrt'.*response time") as refusal:
+        chain(text)
+    assert "--column" not in str(refusal.value)
+    assert [x.delay for x in chain(text, let=True).chain.stages] == [8, 12]
+    with pytest.raises(InputError, match="above the delay"):
+        chain(text.replace(",7", ",13"), let=True)
+
+
+def test_a_greatest_latency_is_not_called_a_delay(chain):
+    with pytest.raises(InputError, match="--column 'deadline=Max latency'") as refusal:
+        chain("Period (ms),Max latency (ms)\n40,100\n20,\n")
+    assert not re.search("Did you mean|delay=", str(refusal.value))
+
+
+def test_each_row_of_systems_has_its_own_assumptions(saved):
+    text = "source,network,receiver,p,note\n10,5,20,,a\n10,5,20,1,\n"
+    with open_table(saved(text), Options(), SYSTEMS) as table:
+        found = [row.assumptions for row in table if subject_of(row)]
+    empty = "Empty cells of 'p' stand for no loss (p = 1)."
+    assert found == [(empty, "The column 'note' is not read."), ()]
