@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from difflib import get_close_matches
 
 ENDING_SIGNALS = [x for x in signal.Signals if x.name in ("SIGINT", "SIGTERM", "SIGHUP")]
+_MOST_LISTED = 20
 
 
 class InputError(ValueError):
@@ -25,10 +26,20 @@ class RunError(RuntimeError):
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """Return " Did you mean …?" with the known word nearest to `word`."""
-    by_case = {name.lower(): name for name in known}
-    nearest = get_close_matches(word.lower()[:80], by_case, n=1, cutoff=0)
-    return f" Did you mean {by_case[nearest[0]]}?"
+    """Name the known word that this is a misspelling of; or else list them, if they are few.
+
+    A word that is only the nearest could mean something else, and lead to a wrong answer.
+
+    >>> suggestion("dealy", ["delay", "free"]), suggestion("freq", ["delay", "free"])
+    (' Did you mean delay?', ' There are: delay, free.')
+    """
+    word = word.lower()[:80]
+    by_case = {name.lower(): name if name.isprintable() else quoted(name) for name in known}
+    alike = [name for name in by_case if name[:1] == word[:1]]
+    swapped = [name for name in alike if sorted(name) == sorted(word)]
+    if nearest := swapped or get_close_matches(word, alike, n=1, cutoff=0.81):
+        return f" Did you mean {by_case[nearest[0]]}?"
+    return f" There are: {', '.join(by_case.values())}." if len(by_case) <= _MOST_LISTED else ""
 
 
 def quoted(value: object) -> str:

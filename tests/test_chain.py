@@ -3,7 +3,9 @@ import pickle
 import pytest
 from gmpy2 import mpq
 
-from aoi_exact import Chain, InputError, Stage
+from aoi_exact import Chain, InputError, Stage, System, analyze, plots, symbolic
+from aoi_exact.offsets import best_offsets
+from aoi_exact.paper import BasicModel, ExtendedModel
 
 
 def test_times_are_scaled_to_a_common_tick():
@@ -43,3 +45,33 @@ def test_let_fills_only_the_missing_delays():
 def test_a_bad_chain_is_refused_with_its_cause(stages, message):
     with pytest.raises(InputError, match=message):
         Chain(stages)
+
+
+@pytest.mark.parametrize("word", ["wcet", "drift", "retries", "freq", "decay", "deadline"])
+def test_a_word_that_means_something_else_gets_no_suggestion(word):
+    with pytest.raises(InputError, match=rf"'{word}'\. There are: offset, delay"):
+        Chain(f"10:{word}=1 5")
+
+
+@pytest.mark.parametrize("wrong", ["10 3", [10, 3], None])
+@pytest.mark.parametrize(
+    "function",
+    [
+        analyze,
+        symbolic,
+        best_offsets,
+        plots.distribution,
+        plots.timeline,
+        plots.mean_against_p,
+        Chain.from_system,
+        BasicModel,
+        ExtendedModel,
+    ],
+)
+def test_what_is_no_system_or_chain_is_bad_input(function, wrong):
+    with pytest.raises(InputError, match="give a System"):
+        function(wrong)
+
+
+def test_a_system_has_best_offsets():
+    assert best_offsets(System(6, 10, 15)).value == best_offsets(Chain("10 15 6")).value

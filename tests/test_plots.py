@@ -49,6 +49,7 @@ def test_samples_lie_over_the_masses():
     figure = plots.distribution(System(2, 2, 3), samples={0: 30, 2: 70})
     assert figure.axes[0].lines[-1].get_xydata().tolist() == [[0, 0.3], [2, 0.7]]
     assert figure.axes[1].lines[-1].get_xydata().tolist() == [[0, 0.7]]
+    assert labels(figure)[0].startswith("exact mean")
 
 
 def test_the_timeline_ends_at_the_maximum_data_age(tmp_path):
@@ -98,6 +99,25 @@ def test_any_system_is_drawn_with_nearly_all_its_mass(system, tmp_path):
     assert "<svg" in (tmp_path / "age.svg").read_text()
 
 
+def test_a_deadline_that_is_always_missed_is_on_the_axis():
+    figure = plots.distribution(Chain("4:delay=100 3"), deadline=10, title="Chain $a")
+    assert all(axes.get_xlim()[0] <= 10 for axes in figure.axes)
+    assert "deadline: 10 (100% missed)" in labels(figure)
+    assert figure.get_suptitle().startswith("Chain \\$a\n")
+
+
+def test_large_times_and_small_tails_are_readable():
+    figure = plots.distribution(Chain("33333333ns 10ms:p=0.9 5ms"), deadline="150ms")
+    assert "33,333,333\xa0ns" in figure.get_suptitle()
+    assert labels(figure)[1].startswith("deadline: 150,000,000 ns (missed with probability ")
+
+
+def test_a_timeline_has_its_deadline_and_its_name():
+    figure = plots.timeline(Chain("10ms 15ms", let=True), "0.06s", title="Brake")
+    assert "deadline: 60 ms" in labels(figure) and figure.axes[0].get_xlim()[1] > 60
+    assert figure.get_suptitle().startswith("Brake\n")
+
+
 def test_nine_panels():
     figure = plots.error_panels(study(range(2, 6), range(3), ["0.1", "0.5", "0.7", 1]))
     assert len(figure.axes) == 9
@@ -106,4 +126,7 @@ def test_nine_panels():
 
 def test_an_enclosure_is_labelled_as_a_bound():
     figure = plots.distribution(System(6, 10, 15, p="0.9"), deadline=10**6)
-    assert any(label.startswith("deadline: 1e6 (≤ ") for label in labels(figure))
+    assert any(
+        label.startswith("deadline: 1,000,000 (missed with probability ≤ ")
+        for label in labels(figure)
+    )

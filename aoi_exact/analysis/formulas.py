@@ -4,7 +4,7 @@ from functools import cached_property
 from typing import Any, Literal, overload
 
 from aoi_exact.analysis.three_clocks.formulas_in_p import Formulas
-from aoi_exact.chain import Chain
+from aoi_exact.chain import Chain, as_chain
 from aoi_exact.system import System
 
 __all__ = ["ChainFormulas", "Formulas", "symbolic"]
@@ -47,6 +47,6 @@ def symbolic(system: System | Chain, at: str = "read") -> Formulas | ChainFormul
     >>> symbolic(Chain("10:p=0.9 3 7")).mean
     11/2 + (10 - 10*p1)/p1
     """
-    if isinstance(system, System):
-        return Formulas(system) if at == "read" else ChainFormulas(Chain.from_system(system), at)
-    return ChainFormulas(system, at)
+    if isinstance(system, System) and at == "read":
+        return Formulas(system)
+    return ChainFormulas(as_chain(system), at)

@@ -4,8 +4,7 @@ from typing import Literal, overload
 
 from aoi_exact.analysis.of_chain import ChainAnalysis
 from aoi_exact.analysis.of_system import Analysis
-from aoi_exact.chain import Chain
-from aoi_exact.errors import InputError
+from aoi_exact.chain import Chain, as_chain
 from aoi_exact.system import System
 
 __all__ = ["Analysis", "ChainAnalysis", "analyze"]
@@ -29,8 +28,6 @@ def analyze(system: System | Chain, at: str = "read") -> Analysis | ChainAnalysi
     >>> analyze(Chain([10, 15, 15, 5], let=True)).max_reaction_time
     mpq(65,1)
     """
-    if isinstance(system, System):
-        return Analysis(system) if at == "read" else ChainAnalysis(Chain.from_system(system), at)
-    if not isinstance(system, Chain):
-        raise InputError(f"analyze takes a System or a Chain, not a {type(system).__name__}")
-    return ChainAnalysis(system, at)
+    if isinstance(system, System) and at == "read":
+        return Analysis(system)
+    return ChainAnalysis(as_chain(system), at)

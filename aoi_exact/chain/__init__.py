@@ -17,7 +17,7 @@ from aoi_exact.exact.parsing import NumberLike, rational
 from aoi_exact.exact.times import common_tick
 from aoi_exact.system import MAX_DIGITS, System, common_unit, refuse_bare
 
-__all__ = ["MAX_STAGES", "Chain", "Clock", "Stage", "label"]
+__all__ = ["MAX_STAGES", "Chain", "Clock", "Stage", "as_chain", "label", "subject_of"]
 
 T = TypeVar("T")
 
@@ -69,6 +69,8 @@ class Chain:
         >>> Chain.from_system(System(6, 10, 15, source_offset=3))
         Chain(['10:offset=3:name=source', '15:name=network', '6:name=receiver'])
         """
+        if not isinstance(system, System):
+            raise InputError(f"give a System, not a {type(system).__name__}")
         s, tick = system, system.tick
         rows = [
             ("source", s.source, s.source_offset, s.generation_delay, 1),
@@ -97,7 +99,22 @@ class Chain:
         return f"Chain({self.words()})"
 
 
+def subject_of(value: object) -> System | Chain:
+    """What a function of the library was given, if it is a system or a chain."""
+    if not isinstance(value, System | Chain):
+        hint = "; write Chain(…) around the stages" if isinstance(value, str | list | tuple) else ""
+        raise InputError(f"give a System or a Chain, not a {type(value).__name__}{hint}")
+    return value
+
+
+def as_chain(value: object) -> Chain:
+    subject = subject_of(value)
+    return subject if isinstance(subject, Chain) else Chain.from_system(subject)
+
+
 def _as_stages(items: Iterable[Stage | NumberLike]) -> list[Stage]:
+    if not isinstance(items, Iterable):
+        raise InputError(f"give a list of stages, not a {type(items).__name__}")
     stages = []
     for number, item in enumerate(items.split() if isinstance(items, str) else items, 1):
         if number > MAX_STAGES:

@@ -16,6 +16,7 @@ from aoi_exact.files import check_target
 from aoi_exact.reports.chain_table import write_listing
 from aoi_exact.reports.documents import document
 from aoi_exact.reports.results import Listing, Report, Request
+from aoi_exact.reports.rows import heading
 from aoi_exact.reports.text import print_report
 
 Quantile = Annotated[list[str] | None, text_option("LEVEL", "Such as 99%. Repeatable.")]
@@ -82,14 +83,19 @@ def draw(report: Report, request: Request, plot: Path | None, timeline: Path | N
     if plot or timeline:
         from aoi_exact import plots
 
+    title = None if report.name is None else heading(report.name)
     if timeline:
         with blame("--timeline"):
-            plots.save(plots.timeline(report.chain), timeline)
+            plots.save(plots.timeline(report.chain, report.deadline, title=title), timeline)
     if plot:
         subject = report.system if report.paper and report.system else report.chain
         with blame("--plot"):  # a deadline is drawn against the age that it is meant for
             figure = plots.distribution(
-                subject, report.deadline, quantiles=request.levels, at=report.deadline_at
+                subject,
+                report.deadline,
+                quantiles=request.levels,
+                at=report.deadline_at,
+                title=title,
             )
             plots.save(figure, plot)
 

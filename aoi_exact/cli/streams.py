@@ -3,6 +3,7 @@
 import codecs
 import io
 import os
+import select
 import sys
 import unicodedata
 from typing import Any, TextIO
@@ -73,7 +74,9 @@ class _Output(io.FileIO):
     def write(self, data: Any) -> int:
         if not self.failed:
             try:
-                return super().write(data)
+                while (written := super().write(data)) is None:  # it is non-blocking, and full
+                    select.select([], [self], [])
+                return written
             except OSError as error:
                 self.failed = True
                 if self.fileno() == 1 and isinstance(error, BrokenPipeError):
@@ -84,14 +87,15 @@ class _Output(io.FileIO):
 
 
 def _guarded(stream: TextIO | None, descriptor: int) -> TextIO:
-    if isinstance(stream, io.TextIOWrapper) and stream.isatty():
+    is_terminal = bool(stream and stream.isatty())
+    if isinstance(stream, io.TextIOWrapper) and is_terminal and os.name == "nt":  # it is no file
         stream.reconfigure(errors="spell-out")
         return stream
     return io.TextIOWrapper(
         io.BufferedWriter(_Output(descriptor, "w", closefd=False)),
         stream.encoding if stream else "utf-8",
         "spell-out",
-        line_buffering=descriptor == 2 or getattr(stream, "write_through", False),
+        line_buffering=is_terminal or descriptor == 2 or getattr(stream, "write_through", False),
     )
 
 

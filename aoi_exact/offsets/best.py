@@ -12,12 +12,13 @@ from gmpy2 import mpq
 from aoi_exact.analysis.cut_method.parts import pieces
 from aoi_exact.analysis.cut_method.work import watched
 from aoi_exact.analysis.statistics import analyze
-from aoi_exact.chain import Chain, Clock
+from aoi_exact.chain import Chain, Clock, as_chain
 from aoi_exact.chain.clock import one_loss_each
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.interval import Enclosure, ends
 from aoi_exact.exact.parsing import NumberLike, rational
 from aoi_exact.offsets.candidates import Budget, OutOfTime, least_added, search
+from aoi_exact.system import System
 
 #: (classes, candidates) for each pass. The first few only make sure of good offsets early.
 _BUDGETS = [(500, 4), (5_000, 32), (50_000, 256), (500_000, 4096), (5_000_000, 1 << 20)]
@@ -113,7 +114,9 @@ def _reaction_time(chain: Chain, mean: bool) -> mpq | Enclosure:
     return age.mean_reaction_time if mean else age.max_reaction_time
 
 
-def best_offsets(chain: Chain, minimize: str = "max", *, time_limit: NumberLike = 10) -> Offsets:
+def best_offsets(
+    chain: Chain | System, minimize: str = "max", *, time_limit: NumberLike = 10
+) -> Offsets:
     """Find the offsets with the least "max" or "mean" reaction time.
 
     The first stage keeps its offset, and so does each that starts a free clock. The chain is first
@@ -125,6 +128,7 @@ def best_offsets(chain: Chain, minimize: str = "max", *, time_limit: NumberLike 
     >>> best.value, best.optimal, best.as_given
     (mpq(155,1), True, mpq(160,1))
     """
+    chain = as_chain(chain)
     if minimize not in ("max", "mean"):
         raise InputError(f"minimize: must be max or mean, not {quoted(minimize)}")
     with blame("time limit"):

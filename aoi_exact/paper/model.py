@@ -12,6 +12,8 @@ class Model:
     """The letters of A′ = Abn, B′ = Bba and N′ = Nna, for a system that the paper covers."""
 
     def __init__(self, system: System, name: str, delay: int) -> None:
+        if not isinstance(system, System):
+            raise InputError(f"give a System, not a {type(system).__name__}")
         self.system = system
         self.Ap, self.Bp, self.Np = system.receiver, system.source, system.network
         self.A, self.B, self.N, self.a, self.b, self.n, g = system.decomposition

@@ -11,12 +11,24 @@ from gmpy2 import mpq
 
 from aoi_exact.analysis.age_statistics import Ages
 from aoi_exact.analysis.statistics import Analysis, ChainAnalysis, analyze
-from aoi_exact.chain import Chain
+from aoi_exact.chain import Chain, as_chain
 from aoi_exact.errors import blame
 from aoi_exact.exact.interval import Enclosure, ends, scaled
 from aoi_exact.exact.parsing import NumberLike, probability, rational
 from aoi_exact.exact.printing import decimal, short
-from aoi_exact.plots.style import BLUE, DARK, ORANGE, RED, Figure, drawn, entitle, number, styled
+from aoi_exact.plots.style import (
+    BLUE,
+    DARK,
+    ORANGE,
+    RED,
+    Figure,
+    described,
+    drawn,
+    entitle,
+    number,
+    styled,
+    time_axis,
+)
 from aoi_exact.reports.estimates import paper_values
 from aoi_exact.system import System, in_ticks
 
@@ -24,6 +36,7 @@ _MAX_BARS, _MAX_POINTS, _PROBES = 160, 320, 24
 _LEFT_OF_BARS = mpq(1, 500)
 _MARGIN = mpq(1, 2)  # how far an axis grows for a line, as a share of the ages' range
 _LEAST_TAIL, _LEAST_FOR_DEADLINE = mpq(1, 10**6), mpq(1, 10**15)
+_LEAST_PERCENTAGE = mpq(1, 10**5)
 _DASHES = ["--", "-.", (0, (6, 2, 1, 2, 1, 2)), (0, (8, 3))]
 _POINTS = {"read": "at a read", "write": "at a write", "any": "at any instant"}
 
@@ -104,7 +117,7 @@ def _draw_tail(panel: _Panel, ages: Ages) -> None:
     elif ages.is_bounded:
         del xs[-1], tails[-1]
     style = "steps-post" if is_stepped else "default"
-    before = xs[0] - ((panel.last - xs[0]) / 40 or ages.step)
+    before = panel.first - ((panel.last - xs[0]) / 40 or ages.step)
     points = (
         [panel.x(x) for x in [before, xs[0], *xs]],
         [1, 1, *(max(y, bottom / 1e3) for y in tails)],
@@ -150,15 +163,19 @@ def distribution(
     quantiles: Iterable[NumberLike] = (),
     at: str = "read",
     samples: Mapping[NumberLike, int] | None = None,
+    title: str | None = None,
 ) -> Figure:
     """Draw the masses of the age, and P(age > x) on a log axis, for a system or a chain.
 
     The mean, the quantiles, the deadline and any bounds of the paper are marked. `samples` maps
-    ages to how often a simulator gave them, and is laid over the exact values.
+    ages to how often a simulator gave them, and is laid over the exact values. A `title`, such
+    as the chain's name, goes above the stages.
     """
     age = analyze(system, at)
     with age.advising():
-        return _figure(age, deadline, quantiles, at, samples)
+        figure = _figure(age, deadline, quantiles, at, samples)
+    entitle(figure, described(as_chain(system)), title)
+    return figure
 
 
 def _figure(
@@ -191,8 +208,10 @@ def _figure(
     )
     edges = _grid(ages, left.last, _MAX_BARS)
     notes = _draw_masses(left, ages, edges, unit)
+    if deadline is not None:  # one that is always missed must be seen, however far off it is
+        left.first = right.first = min(first, in_ticks(system, deadline, "deadline"))
     _draw_tail(right, ages)
-    handles = _marks(left, right, age, levels, deadline)
+    handles = _marks(left, right, age, levels, deadline, "exact mean" if samples else "mean")
     if samples:
         counts = {rational(x) / tick: count for x, count in samples.items()}
         handles.append(_draw_samples(left, right, ages, edges, counts))
@@ -205,9 +224,15 @@ def _figure(
         if panel.first == panel.last:  # a single age
             middle, half = panel.x(first), 1.1 * drawn(ages.step * tick)
             panel.axes.set(xlim=(middle - half, middle + half), xticks=[middle])
-    entitle(figure, system if isinstance(system, Chain) else Chain.from_system(system))
+        time_axis(panel.axes)
     figure.legend(handles=handles, loc="outside lower center", ncols=3)
     return figure
+
+
+def _missed(share: mpq | Enclosure) -> str:
+    if 0 < ends(share)[1] < _LEAST_PERCENTAGE:
+        return f"missed with probability {number(share, digits=3)}"
+    return f"{number(scaled(share, 100), digits=3)}% missed"
 
 
 def _marks(
@@ -216,6 +241,7 @@ def _marks(
     age: Analysis | ChainAnalysis,
     levels: list[mpq],
     deadline: NumberLike,
+    mean_label: str,
 ) -> list[Any]:
     """Draw the vertical lines, and return what the legend is to show."""
     unit, tick, handles = age.subject.unit, age.subject.tick, []
@@ -229,7 +255,7 @@ def _marks(
             panel.axes.axvline(panel.x(ticks), **style)
         handles.extend(right.axes.plot([], [], label=label, **style))
 
-    mark(age.mean, "mean", color="black")
+    mark(age.mean, mean_label, color="black")
     paper = paper_values(age, levels) if isinstance(age, Analysis) else None
     for i, level in enumerate(levels):
         percent, dashes = f"{short(100 * level)}%", _DASHES[i % len(_DASHES)]
@@ -242,9 +268,15 @@ def _marks(
                 ls=dashes,
             )
     if deadline is not None:
-        missed = number(scaled(age.miss_probability(deadline), 100), digits=3)
         time = in_ticks(age.subject, deadline, "deadline") * tick
-        mark(time, "deadline", f" ({missed}% missed)", color=RED, ls=":", lw=1.8)
+        mark(
+            time,
+            "deadline",
+            f" ({_missed(age.miss_probability(deadline))})",
+            color=RED,
+            ls=":",
+            lw=1.8,
+        )
     if paper and left.first < left.last:
         if paper.max_bound is not None:
             mark(paper.max_bound, "paper's bound on the max", color=ORANGE, ls="--")

@@ -5,9 +5,9 @@ from dataclasses import replace
 from gmpy2 import mpq
 
 from aoi_exact.analysis.statistics import analyze
-from aoi_exact.chain import Chain
+from aoi_exact.chain import Chain, as_chain
 from aoi_exact.errors import InputError
-from aoi_exact.plots.style import Figure, drawn, entitle, literal, number, styled
+from aoi_exact.plots.style import Figure, described, drawn, entitle, literal, number, styled
 from aoi_exact.system import System
 
 _LEVELS = [mpq(k, 50) for k in range(5, 51)]
@@ -16,7 +16,7 @@ _LEVELS = [mpq(k, 50) for k in range(5, 51)]
 @styled()
 def mean_against_p(system: System | Chain, *, at: str = "read") -> Figure:
     """Draw the mean against p: a system's, or each lossy stage's with the others as given."""
-    chain = system if isinstance(system, Chain) else Chain.from_system(system)
+    chain = as_chain(system)
     lossy = [i for i, stage in enumerate(chain.stages) if stage.p < 1] if chain is system else [1]
     if not lossy:
         raise InputError("no stage has loss; give one a p, as in 10ms:p=0.9")
@@ -39,5 +39,5 @@ def mean_against_p(system: System | Chain, *, at: str = "read") -> Figure:
     axes.set(xlabel="p, the probability that an output gets through", ylabel=name, ylim=(0, None))
     axes.grid(color="0.9", lw=0.6)
     axes.legend()
-    entitle(figure, chain, with_p=len(lossy) > 1)
+    entitle(figure, described(chain, with_p=len(lossy) > 1))
     return figure

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from gmpy2 import mpq
 
@@ -36,6 +37,7 @@ if _backend and matplotlib.rcParams._get_backend_or_none() is None:  # type: ign
 
 BLUE, DARK, ORANGE, RED = "#7fa8cf", "#1f4e79", "#c66a00", "#c0152f"
 _MAX_DESCRIBED = 8
+_GROUPED_FROM, _GROUPED_BELOW = 10**5, 10**12
 
 
 @contextmanager
@@ -76,23 +78,39 @@ def drawn(value: mpq | Enclosure) -> float:
 def number(value: mpq | Enclosure, unit: str | None = None, digits: int = 5) -> str:
     """The digits that the value settles, or else an upper bound."""
     text = decimal_text(value, digits) or f"≤ {decimal(ends(value)[1], digits, 'up')}"
+    lower, upper = map(round, ends(value))
+    if lower == upper and _GROUPED_FROM <= abs(lower) < _GROUPED_BELOW:
+        text = f"{int(lower):,}"
     return f"{text} {unit}" if unit else text
 
 
-def literal(name: str) -> str:
+def time_axis(axes: Any) -> None:
+    """Write the times on the x axis in full, as `number` does."""
+    if _GROUPED_FROM <= max(map(abs, axes.get_xlim())) < _GROUPED_BELOW:
+        axes.xaxis.set_major_formatter("{x:,.12g}")
+        axes.locator_params(axis="x", nbins=int(axes.bbox.width / axes.figure.dpi))
+
+
+def literal(name: str, most: int = 24) -> str:
     """A user's name, short, and not read as mathematics."""
     name = printable(name)
-    return (name if len(name) <= 24 else f"{name[:23]}…").replace("$", r"\$")
+    return (name if len(name) <= most else f"{name[: most - 1]}…").replace("$", r"\$")
 
 
-def entitle(figure: Figure, chain: Chain, with_p: bool = True) -> None:
-    """Give the stages in the title, with all that is not at its default."""
+def entitle(figure: Figure, text: str, title: str | None = None) -> None:
+    """Put the text above the figure, and the user's own `title` above that."""
+    width = int(figure.get_figwidth() * 14.5)
+    lines = [literal(title, 3 * width), text] if title else [text]
+    figure.suptitle("\n".join(textwrap.fill(line, width) for line in lines), fontsize=8.5)
+
+
+def described(chain: Chain, with_p: bool = True) -> str:
+    """The stages, with all that is not at its default."""
     if len(chain.stages) > _MAX_DESCRIBED:
         periods = [stage.period for stage in chain.stages]
         span = f"{number(min(periods))} to {number(max(periods), chain.unit)}"
-        figure.suptitle(f"A chain of {len(periods)} stages with periods from {span}", fontsize=9)
-        return
-    described = []
+        return f"A chain of {len(periods)} stages with periods from {span}"
+    parts = []
     for stage in chain.stages:
         notes = ["free"] if stage.free else []
         for name in ("offset", "delay"):
@@ -103,6 +121,5 @@ def entitle(figure: Figure, chain: Chain, with_p: bool = True) -> None:
         if stage.burst:
             notes.append(f"bursts of {number(stage.burst)}")
         text = f"{literal(stage.name or '')} {number(stage.period, chain.unit, 6)}".strip()
-        described.append((f"{text} ({', '.join(notes)})" if notes else text).replace(" ", "\xa0"))
-    width = int(figure.get_figwidth() * 14.5)
-    figure.suptitle(textwrap.fill(" →\xa0".join(described), width), fontsize=8.5)
+        parts.append((f"{text} ({', '.join(notes)})" if notes else text).replace(" ", "\xa0"))
+    return " →\xa0".join(parts)

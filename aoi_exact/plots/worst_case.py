@@ -3,24 +3,46 @@
 from gmpy2 import mpq
 
 from aoi_exact.analysis.statistics import analyze
-from aoi_exact.chain import Chain
+from aoi_exact.chain import Chain, as_chain
 from aoi_exact.errors import LimitError
-from aoi_exact.plots.style import BLUE, DARK, RED, Figure, drawn, literal, number, styled
-from aoi_exact.system import System
+from aoi_exact.exact.parsing import NumberLike
+from aoi_exact.plots.style import (
+    BLUE,
+    DARK,
+    RED,
+    Figure,
+    drawn,
+    entitle,
+    literal,
+    number,
+    styled,
+    time_axis,
+)
+from aoi_exact.system import System, in_ticks
 
 _MAX_STAGES, _MAX_JOBS = 100, 150
+_FARTHEST_DEADLINE = 3  # in lengths of the worst case
+
+
+def check_size(chain: Chain) -> None:
+    if len(chain.stages) > _MAX_STAGES:
+        raise LimitError(f"a timeline may have {_MAX_STAGES} stages")
 
 
 @styled()
-def timeline(system: System | Chain) -> Figure:
-    """Draw the jobs that give the maximum data age when nothing is lost, among the other jobs."""
-    chain = system if isinstance(system, Chain) else Chain.from_system(system)
+def timeline(
+    system: System | Chain, deadline: NumberLike = None, *, title: str | None = None
+) -> Figure:
+    """Draw the jobs that give the maximum data age when nothing is lost, among the other jobs.
+
+    The deadline is marked. A `title`, such as the chain's name, goes above.
+    """
+    chain = as_chain(system)
+    check_size(chain)
     stages, unit = chain.stages, chain.unit
-    if len(stages) > _MAX_STAGES:
-        raise LimitError(f"a timeline may have {_MAX_STAGES} stages")
     waits = analyze(chain, "any").worst_waits
     end = sum(stage.delay for stage in stages) + sum(waits)
-    figure = Figure(figsize=(7.2, 1.5 + 0.34 * len(stages)), layout="constrained")
+    figure = Figure(figsize=(7.2, 1.7 + 0.34 * len(stages)), layout="constrained")
     axes, start, path = figure.subplots(), mpq(0), []
     for row, (stage, wait) in enumerate(zip(stages, waits, strict=True)):
         if end < _MAX_JOBS * stage.period:
@@ -41,17 +63,25 @@ def timeline(system: System | Chain) -> Figure:
     names = (literal(stage.name or str(i)) for i, stage in enumerate(stages, 1))
     labels = [f"{name} ({number(x.period, unit)})" for name, x in zip(names, stages, strict=True)]
     axes.set_yticks(range(len(stages)), labels)
-    axes.set(ylim=(len(stages) - 0.5, -0.5), xlim=(-0.02 * drawn(end), 1.02 * drawn(end)))
+    last = end
+    if deadline is not None:
+        limit = in_ticks(chain, deadline, "deadline") * chain.tick
+        is_near = 0 <= limit <= _FARTHEST_DEADLINE * end
+        last = max(end, limit) if is_near else end
+        label = f"deadline: {number(limit, unit)}" + ("" if is_near else ", off the axis")
+        axes.axvline(drawn(limit), color="black", ls=":", lw=1.8, zorder=5, label=label)
+    axes.set(ylim=(len(stages) - 0.5, -0.5), xlim=(-0.02 * drawn(last), 1.02 * drawn(last)))
+    time_axis(axes)
     axes.set(
         xlabel="time since the sample" + (f" ({unit})" if unit else ""), ylabel="stage (period)"
     )
-    title = "The worst case"
+    case = "The worst case"
     if any(stage.p < 1 for stage in stages):
-        title += " without loss"
+        case += " without loss"
     if any(stage.free for stage in stages):
-        title += ", in the limit of the worst phases"
+        case += ", in the limit of the worst phases"
     shown = f"output at {number(written, unit)}, replaced at {number(end, unit)}"
-    figure.suptitle(f"{title}: {shown}", fontsize=9)
+    entitle(figure, f"{case}: {shown}", title)
     handles = dict(zip(*reversed(axes.get_legend_handles_labels()), strict=True))
-    figure.legend(handles.values(), list(handles), loc="outside lower center", ncols=5)
+    figure.legend(handles.values(), list(handles), loc="outside lower center", ncols=3)
     return figure

@@ -5,6 +5,7 @@ from contextlib import nullcontext
 from dataclasses import replace
 from itertools import accumulate, combinations
 from math import gcd
+from unittest import mock
 
 import pytest
 from gmpy2 import mpq
@@ -14,7 +15,7 @@ from aoi_exact import Chain, Enclosure, InputError, LimitError, Stage, System, a
 from aoi_exact.analysis.cut_method import ages, cuts, stretches
 from aoi_exact.analysis.cut_method.walk import Walk
 from aoi_exact.analysis.cut_method.work import Cost, every_cut
-from tests.analysis.naive import masses, random_chain
+from tests.analysis.naive import SINGLE_LOSSES, masses, random_chain, stays
 
 FIVE = "6:offset=1:delay=2 10:offset=3:delay=1 15:offset=4:delay=5 4:delay=1 9:offset=2:delay=3"
 LOSSY = "4:delay=1 3:offset=1:delay=1:p=1/2{} 6:delay=2:p=9/10 4:offset=1"
@@ -92,7 +93,9 @@ def test_under_loss_the_cuts_agree_with_the_twin(at):
         assert all(listed[x * tick] == w for x, w in right.items() if x * tick <= max(listed))
         assert 0 <= age.mean - sum(x * w for x, w in listed.items()) < mpq(1, 10**9)
         assert abs(age.variance - sum((x - age.mean) ** 2 * w for x, w in listed.items())) < 1e-5
-        assert age.max in (None, max(listed))
+        passed = chain.stages if at == "write" else chain.stages[:-1]
+        is_bounded = all(x.p == 1 or x.burst == 1 for x in passed)
+        assert age.max == (max(listed) if is_bounded else None)
 
 
 def test_enclosures_hold_the_exact_values(monkeypatch):
@@ -148,12 +151,11 @@ def test_contributions_follow_the_data_that_is_read():
     # The fast stage's own jobs wait 9/2 on average, but none of those reach the output.
     assert analyze(Chain("10 1 10")).contributions == (0, 0, 0)
     assert analyze(Chain("10:delay=3 1 10:delay=2"), "any").contributions == (10, 0, 7)
-    for seed in range(30):
-        age = analyze(random_chain(seed, lossy=2), "any")
-        assert sum(age.contributions) == age.mean
-        assert all(
-            x >= stage.delay for x, stage in zip(age.contributions, age.chain.stages, strict=True)
+    for seed in range(60):
+        chain = random_chain(
+            seed, lossy=2, most=5, periods=[2, 3, 4, 6, 12], channels=SINGLE_LOSSES
         )
+        assert list(analyze(chain, "write").contributions) == stays(chain), chain
 
 
 @pytest.mark.parametrize("route", ["cheapest", "jumps"], indirect=True)
@@ -244,6 +246,7 @@ def test_wide_chains_agree_with_the_walk(monkeypatch):
         for periods, most, jobs in families
         for seed in range(80)
         if 500 < Walk((chain := random_chain(seed, 0, most, periods)).clocks).count < jobs
+        and any(cut.m > 1 for cut in cuts.cuts([x.period for x in chain.clocks]))
     ]
     assert len(chains) > 40
 
@@ -251,6 +254,8 @@ def test_wide_chains_agree_with_the_walk(monkeypatch):
         age = analyze(chain)
         return age.min, age.max, age.mean, age.variance, age.quantile("0.9"), sum(age.worst_waits)
 
-    by_cuts = list(map(values, chains))
+    monkeypatch.setattr(Walk, "cost", Cost(10**11))
+    with mock.patch.object(Walk, "chunks", side_effect=AssertionError("it walks")):
+        by_cuts = list(map(values, chains))
     monkeypatch.setattr(Walk, "cost", Cost(1))
     assert by_cuts == list(map(values, chains))

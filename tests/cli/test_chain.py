@@ -136,4 +136,5 @@ def test_offsets_can_go_on_past_a_chain_without_a_maximum():
 def test_plots_are_refused_with_their_cause(tmp_path):
     path = tmp_path / "age.png"
     assert "same file" in refusal("chain", 10, 4, "--plot", path, "--timeline", path)
+    assert "100 stages" in refusal("chain", *[3] * 101, "--timeline", path)
     assert "losses of stage 1" in run("chain", "10:p=1e-9", 5, 20, "--plot", path, status=2).stderr

@@ -1,6 +1,7 @@
 """Status 1 is a finding, whatever else goes wrong."""
 
 import os
+import select
 import shlex
 import subprocess
 from pathlib import Path
@@ -12,7 +13,7 @@ from typer.testing import CliRunner
 from aoi_exact.cli import COMMANDS, app
 from aoi_exact.cli.commands import analyze
 from aoi_exact.cli.signals import Signalled
-from tests.command import COMMAND, run
+from tests.command import COMMAND, process, run, wait_for
 
 SYSTEM = ["--receiver", "34", "--source", "7", "--network", "10"]
 ANALYZE = f"analyze {' '.join(SYSTEM)}"
@@ -60,6 +61,17 @@ def test_a_reader_that_has_left():
     done = subprocess.run([*COMMAND, "--help"], stdout=ours, stderr=subprocess.PIPE)
     os.close(ours)
     assert (done.returncode, done.stderr) == (141, b"")
+
+
+def test_a_full_pipe_that_does_not_block_is_waited_for():
+    theirs, ours = os.pipe()
+    os.set_blocking(ours, False)
+    words = ["analyze", *SYSTEM, "--ages", "100000"]
+    with process([*COMMAND, *words], stdout=ours) as child, open(theirs) as pipe:
+        wait_for(lambda: not select.select([], [ours], [], 0)[1])
+        os.close(ours)
+        assert pipe.read() == run(*words).stdout
+        assert child.wait() == 0
 
 
 def test_a_log_keeps_its_lines(tmp_path):

@@ -87,6 +87,11 @@ def chain(
     if plot or timeline or (output and distribution):
         if len(first := list(islice(given, 2))) > 1:
             raise InputError("a plot or a listing is of one chain; choose it with --chain NAME")
+        if timeline and first:
+            from aoi_exact.plots.worst_case import check_size
+
+            with blame("--timeline"):
+                check_size(first[0].chain)
         given = iter(first)
     complaints, last = list[str](), None
 
