@@ -95,6 +95,13 @@ class ChainAnalysis(AgeStatistics):
     def min_reaction_time(self) -> mpq:
         return self.taken_at("write").min
 
+    def is_missed_only_later(self, deadline: NumberLike) -> bool:
+        """Whether this age always meets the deadline, and the reaction time does not."""
+        time = self._in_ticks(deadline, "deadline") * self.chain.tick
+        if self.max is None or self.max > time:
+            return False
+        return self.max_reaction_time is None or bool(self.max_reaction_time > time)
+
     @cached_property
     def contributions(self) -> tuple[mpq | Enclosure, ...]:
         """What each stage adds to the mean: the time from its sampling the data to the next's.

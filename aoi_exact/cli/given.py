@@ -11,6 +11,7 @@ from gmpy2 import mpq
 from aoi_exact.chain import Chain
 from aoi_exact.cli.options import refuse, refuse_table_flags, text_option
 from aoi_exact.errors import InputError, quoted, suggestion
+from aoi_exact.reports.assumptions import Stated
 from aoi_exact.tables.chain_files import read_chains
 from aoi_exact.tables.reading import Options
 
@@ -39,7 +40,7 @@ At = Annotated[
 
 class GivenChain(NamedTuple):
     chain: Chain
-    offsets_given: bool
+    stated: Stated
     name: str | None = None
     deadline: mpq | None = None
     deadline_at: str | None = None
@@ -49,7 +50,9 @@ def typed_chain(stages: list[str], let: bool, unit: str | None) -> GivenChain:
     if len(stages) == 1 and Path(stages[0][:200]).exists():
         raise InputError(f"{quoted(stages[0])} is a file, not a stage; give it with --input")
     words = stages[0].split() if len(stages) == 1 else stages
-    return GivenChain(Chain(words, let=let, unit=unit), any(":offset" in x.lower() for x in stages))
+    chain = Chain(words, let=let, unit=unit)
+    text = "".join(words).lower()
+    return GivenChain(chain, Stated(":offset" in text, let or ":delay" in text))
 
 
 def given_chains(

@@ -101,7 +101,7 @@ def _draw_masses(panel: _Panel, ages: Ages, edges: list[mpq], unit: str | None) 
     if width == ages.step:
         thickness *= 0.6 * min(len(centres) / 8, 1)
     else:
-        notes.append(f"{decimal(width / ages.step, 4)} ages to a bar")
+        notes.append(f"{number(width / ages.step)} ages to a bar")
     panel.axes.bar(centres, list(map(float, masses)), thickness, color=BLUE, zorder=2)
     panel.axes.set_ylabel("probability")
     return notes
@@ -268,11 +268,14 @@ def _marks(
                 ls=dashes,
             )
     if deadline is not None:
+        missed = _missed(age.miss_probability(deadline))
+        if isinstance(age, ChainAnalysis) and age.is_missed_only_later(deadline):
+            missed += f" {_POINTS[age.at]}, but missed end to end"
         time = in_ticks(age.subject, deadline, "deadline") * tick
         mark(
             time,
             "deadline",
-            f" ({_missed(age.miss_probability(deadline))})",
+            f" ({missed})",
             color=RED,
             ls=":",
             lw=1.8,

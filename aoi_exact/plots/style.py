@@ -88,7 +88,7 @@ def time_axis(axes: Any) -> None:
     """Write the times on the x axis in full, as `number` does."""
     if _GROUPED_FROM <= max(map(abs, axes.get_xlim())) < _GROUPED_BELOW:
         axes.xaxis.set_major_formatter("{x:,.12g}")
-        axes.locator_params(axis="x", nbins=int(axes.bbox.width / axes.figure.dpi))
+        axes.locator_params(axis="x", nbins=4)
 
 
 def literal(name: str, most: int = 24) -> str:

@@ -1,12 +1,14 @@
 """The result of the search for offsets, as JSON and as text."""
 
 import shlex
+from collections.abc import Iterable
 from typing import Any
 
 from aoi_exact.chain import Chain
 from aoi_exact.offsets import Offsets
+from aoi_exact.reports.assumptions import Stated, of_stages
 from aoi_exact.reports.columns import print_columns
-from aoi_exact.reports.rows import heading, stage_rows, value_row, with_unit
+from aoi_exact.reports.rows import heading, printable, stage_rows, value_row, with_unit
 
 
 def _command(chain: Chain) -> str:
@@ -14,19 +16,40 @@ def _command(chain: Chain) -> str:
     return shlex.join(["aoi-exact", "chain", *chain.words()])
 
 
-def document(best: Offsets, name: str | None) -> dict[str, Any]:
+def document(best: Offsets, name: str | None, stated: Stated) -> dict[str, Any]:
     fields = {} if name is None else {"name": name}
     fields |= {key: value for key, value in vars(best).items() if key != "chain"}
-    return fields | {"unit": best.chain.unit, "command": _command(best.chain)}
+    fields |= {"unit": best.chain.unit, "command": _command(best.chain)}
+    return fields | {"assumptions": list(of_stages(best.chain, stated))}
 
 
-def print_offsets(given: Chain, best: Offsets, name: str | None) -> None:
+def conflicts(chains: Iterable[Chain]) -> dict[str, list[str]]:
+    """The tasks, known by their names, that have several offsets among these chains."""
+    offsets: dict[str, dict[str, None]] = {}
+    for chain in chains:
+        for stage in chain.stages:
+            if stage.name:
+                offset = with_unit(stage.offset % stage.period, chain.unit)
+                offsets.setdefault(stage.name, {})[offset] = None
+    return {name: list(found) for name, found in offsets.items() if len(found) > 1}
+
+
+def print_conflicts(found: dict[str, list[str]]) -> None:
+    if found:
+        print("\nThese offsets conflict, so they cannot all be used. Each is for its chain alone:")
+        for name, offsets in found.items():
+            print(f"  {printable(name)} gets {' and '.join(offsets)}")
+
+
+def print_offsets(given: Chain, best: Offsets, name: str | None, stated: Stated) -> None:
     if name is not None:
         print(heading(name))
     unit, rows = given.unit, stage_rows(given)
     found = ["best offset" if best.optimal else "offset found"]
     found += [with_unit(offset, unit) for offset in best.offsets]
     print_columns([[*row[:3], cell, *row[3:]] for row, cell in zip(rows, found, strict=True)])
+    for assumption in of_stages(given, stated):
+        print(assumption)
     aim = "maximum" if best.minimize == "max" else "mean"
     rows = [
         [""],

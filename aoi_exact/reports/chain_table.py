@@ -8,7 +8,7 @@ from gmpy2 import mpq
 
 from aoi_exact.chain import Chain
 from aoi_exact.exact.printing import short
-from aoi_exact.reports.documents import runs_document
+from aoi_exact.reports.documents import assumed, runs_document
 from aoi_exact.reports.results import Listing, Report
 from aoi_exact.reports.values import Withheld
 from aoi_exact.reports.writer import ResultRow, Writer
@@ -30,7 +30,7 @@ def _chain_row(report: Report) -> ResultRow:
         about.items(),
         report.statistics.flat() | (report.figures or {}) | runs,
         {name: "withheld" if isinstance(x, Withheld) else x for name, x in counts.items()}
-        | {"unit": chain.unit},
+        | {"unit": chain.unit, "assumptions": " ".join(assumed(report))},
     )
 
 

@@ -22,6 +22,11 @@ def runs_document(report: Report) -> dict[str, Any]:
     return vars(runs) | ({"longest_exceedance": "inf"} if endless else {})
 
 
+def assumed(report: Report) -> list[str]:
+    missed = f"The deadline is held at {report.at}, where it is met; end to end it is missed."
+    return [*report.assumptions, missed] if report.missed_end_to_end else report.assumptions
+
+
 def document(report: Report) -> dict[str, Any]:
     shared = {"unit": report.chain.unit, "deadline": report.deadline, **vars(report.statistics)}
     if report.system:
@@ -49,4 +54,4 @@ def document(report: Report) -> dict[str, Any]:
         fields["distribution"] = listing
     if report.ages:
         fields["ages"] = report.ages
-    return fields
+    return fields | {"assumptions": assumed(report)}

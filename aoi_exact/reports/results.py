@@ -16,6 +16,7 @@ from aoi_exact.errors import InputError, LimitError
 from aoi_exact.exact.algebra import readable
 from aoi_exact.exact.parsing import NumberLike
 from aoi_exact.quantity import FIGURES, STATISTICS, Quantity
+from aoi_exact.reports.assumptions import Stated, assumptions
 from aoi_exact.reports.estimates import Estimate, PaperValues, paper_values, sharper_estimate
 from aoi_exact.reports.values import Reported, Withheld
 from aoi_exact.system import System, in_ticks
@@ -126,7 +127,7 @@ class Report:
     statistics: Statistics
     listing: Listing | Withheld | None
     ages: list[mpq] | None
-    offsets_given: bool
+    assumptions: list[str]
     # Of a system:
     system: System | None = None
     paper: PaperValues | None = None
@@ -137,6 +138,7 @@ class Report:
     contributions: tuple[Reported, ...] | Withheld | None = None
     runs: RunFigures | None = None
     formula: str | Withheld | None = None
+    missed_end_to_end: bool = False  # though the miss probability is 0
 
     def withheld(self) -> Iterator[tuple[str, Withheld]]:
         """The values that are missing, but for the contributions, which no one has asked for."""
@@ -152,7 +154,9 @@ class Report:
                 yield name, value
 
 
-def _report(age: Analysis | ChainAnalysis, chain: Chain, request: Request, given: bool) -> Report:
+def _report(
+    age: Analysis | ChainAnalysis, chain: Chain, request: Request, stated: Stated
+) -> Report:
     at, deadline = age.at if isinstance(age, ChainAnalysis) else "read", request.deadline
     if deadline is not None:
         deadline = in_ticks(age.subject, deadline, "deadline") * age.subject.tick
@@ -162,21 +166,21 @@ def _report(age: Analysis | ChainAnalysis, chain: Chain, request: Request, given
         listing = attempt(listed) if isinstance(age, ChainAnalysis) else listed()
     ages = list(islice(age.ages(), request.ages)) if request.ages else None
     found = statistics(age, request.levels, deadline, request.deadline_at)
-    return Report(chain, at, deadline, request.deadline_at or at, found, listing, ages, given)
+    assumed = list(assumptions(chain, stated, at))
+    return Report(chain, at, deadline, request.deadline_at or at, found, listing, ages, assumed)
 
 
 def system_report(
-    system: System, request: Request, receiver_offset: mpq | None, free_running: bool = False
+    system: System, request: Request, receiver_offset: mpq, stated: Stated, free_running: bool
 ) -> Report:
-    """`receiver_offset` is what System has taken off the offsets, or None if none was given."""
+    """`receiver_offset` is what System has taken off the offsets."""
     chain = Chain.from_system(system)
-    chain = chain.with_offsets(x.offset + (receiver_offset or 0) for x in chain.stages)
-    given = receiver_offset is not None
+    chain = chain.with_offsets(x.offset + receiver_offset for x in chain.stages)
     if free_running:
         chain = chain.free_running()
-        return replace(_report(analyze(chain), chain, request, given), system=system)
+        return replace(_report(analyze(chain), chain, request, stated), system=system)
     age = analyze(system)
-    report = _report(age, chain, request, given)
+    report = _report(age, chain, request, stated)
     paper = paper_values(age, request.levels)
     return replace(report, system=system, paper=paper, sharper=sharper_estimate(age))
 
@@ -195,14 +199,17 @@ def _runs(
 def chain_report(
     age: ChainAnalysis,
     request: Request,
-    offsets_given: bool,
+    stated: Stated,
     name: str | None = None,
 ) -> Report:
     """A chain with a `name` is one of several, so runs that it cannot have do not stop the rest."""
     chain, runs, formula = age.chain, None, None
     if request.window is not None:
         runs = _runs(age, request.deadline, request.window, InputError if name else LimitError)
-    report = _report(age, chain, request, offsets_given)
+    report = _report(age, chain, request, stated)
+    if report.deadline is not None and request.deadline_at is None:
+        missed = attempt(lambda: age.is_missed_only_later(report.deadline))
+        report = replace(report, missed_end_to_end=missed is True)
     if request.formula:
         formula = attempt(lambda: readable(symbolic(chain, age.at).mean))
     figures = {title: attempt(partial(figure.of, age)) for title, figure in FIGURES.items()}

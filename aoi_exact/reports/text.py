@@ -2,7 +2,6 @@
 
 from gmpy2 import mpq
 
-from aoi_exact.analysis.of_chain import worst_of_all_offsets
 from aoi_exact.exact.interval import scaled
 from aoi_exact.exact.printing import short
 from aoi_exact.reports.columns import print_columns
@@ -19,19 +18,6 @@ _FIGURES = {
     "max_data_age": "maximum data age",
     "max_reduced_data_age": "maximum reduced data age",
 }
-
-
-def _in_phase(report: Report) -> str | None:
-    """What the user has assumed by giving no offsets."""
-    chain = report.chain
-    if report.offsets_given or all(x.free for x in chain.stages[1:]):
-        return None
-    worst = with_unit(worst_of_all_offsets(chain, report.at), chain.unit)
-    even = " with nothing lost" if any(x.p < 1 for x in chain.stages) else ""
-    return (
-        f"With no offsets, the clocks are taken to be in phase; otherwise the age can approach "
-        f"{worst}{even} (see --free-running)."
-    )
 
 
 def _max_row(label: str, value: Reported, unit: str | None, is_supremum: bool) -> list[str]:
@@ -59,6 +45,8 @@ def _statistics_rows(report: Report) -> list[list[str]]:
         age = "age" if report.deadline_at == report.at else f"age at {report.deadline_at}"
         label = f"P({age} > {with_unit(report.deadline, unit)})"
         rows.append(value_row(label, found.miss_probability))
+        if report.missed_end_to_end:
+            rows[-1].append("but the deadline is missed end to end (see below, and --at any)")
     return rows
 
 
@@ -134,7 +122,7 @@ def print_report(report: Report) -> None:
     if report.name is not None:
         print(heading(report.name))
     print_columns(stage_rows(report.chain))
-    if assumption := _in_phase(report):
+    for assumption in report.assumptions:
         print(assumption)
     rows = [[""], *_statistics_rows(report), *_figure_rows(report), *_run_rows(report)]
     print_columns(rows + _contribution_rows(report) + _paper_rows(report))

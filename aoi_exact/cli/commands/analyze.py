@@ -60,10 +60,9 @@ def analyze(
     if output is None:
         refuse("goes with --input or --output", decimals_only=decimals_only)
     asking.check_plots(plot, beside=output)
-    system, first_read = options.system_from(flags), None
-    if any(name.endswith("_offset") for name in flags):
-        first_read = in_ticks(system, flags.get("receiver_offset", 0), "offset") * system.tick
-    report = system_report(system, request, first_read, free_running)
+    system = options.system_from(flags)
+    first_read = in_ticks(system, flags.get("receiver_offset", 0), "offset") * system.tick
+    report = system_report(system, request, first_read, options.stated_in(flags), free_running)
     asking.answer(report, as_json, output, decimals_only)
     asking.draw(report, request, plot, None)
     asking.end_with(asking.complaints(report))

@@ -124,9 +124,9 @@ def _report(given: GivenChain, request: Request, at: str, free_running: bool) ->
     with progress_bar() as progress, watched(progress):
         age = analyze(subject, at)
         if given.name is None:
-            return chain_report(age, request, given.offsets_given)
+            return chain_report(age, request, given.stated)
         with blame(f"chain {quoted(given.name)}"):
-            return chain_report(age, request, given.offsets_given, given.name)
+            return chain_report(age, request, given.stated, given.name)
 
 
 def _answer(

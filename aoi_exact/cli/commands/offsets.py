@@ -21,7 +21,7 @@ from aoi_exact.cli.signals import Signalled
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.times import Time
 from aoi_exact.offsets import best_offsets
-from aoi_exact.reports.best_offsets import document, print_offsets
+from aoi_exact.reports.best_offsets import conflicts, document, print_conflicts, print_offsets
 from aoi_exact.tables.formats.records import note
 from aoi_exact.tables.reading import Options
 
@@ -59,7 +59,8 @@ def offsets(
 
     with blame("time limit"):
         seconds = Time.read(time_limit).to("s")
-    results, failed = [], 0
+    results, solved = [], []
+    failed = 0
     for number, given in enumerate(given_chains(stages, input, only, reading, let, unit)):
         try:
             with _interruptible(), progress_bar() as progress, watched(progress):
@@ -73,15 +74,19 @@ def offsets(
             note(message)
             failed += 1
             continue
+        solved.append(best.chain)
         if as_json:
-            results.append(document(best, given.name))
+            results.append(document(best, given.name, given.stated))
         else:
             if number:
                 print()
-            print_offsets(given.chain, best, given.name)
+            print_offsets(given.chain, best, given.name, given.stated)
         if best.interrupted:
             break
+    shared = conflicts(solved)
     if as_json:
-        print_json(results[0] if input is None else {"results": results})
+        print_json(results[0] if input is None else {"results": results, "conflicts": shared})
+    else:
+        print_conflicts(shared)
     if failed:
         raise InputError(f"chains that have no results: {failed:,}")

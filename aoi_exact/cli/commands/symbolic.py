@@ -7,7 +7,7 @@ import typer
 
 from aoi_exact.analysis import formulas
 from aoi_exact.analysis.statistics import analyze
-from aoi_exact.chain import Chain
+from aoi_exact.chain import Chain, as_chain
 from aoi_exact.cli import options
 from aoi_exact.cli.asking import check_plots
 from aoi_exact.cli.given import (
@@ -19,6 +19,7 @@ from aoi_exact.cli.given import (
 from aoi_exact.cli.options import refuse, text_option
 from aoi_exact.cli.output import print_json
 from aoi_exact.exact.algebra import readable
+from aoi_exact.reports.assumptions import assumptions
 from aoi_exact.reports.columns import print_columns
 from aoi_exact.reports.values import Value, exact_text
 from aoi_exact.system import System
@@ -50,11 +51,13 @@ def symbolic(
     if stages:
         unit = flags.pop("unit", None)
         refuse("is for a system, not for stages", deadline=deadline, **flags)
-        subject = typed_chain(stages, let, unit).chain
+        given = typed_chain(stages, let, unit)
+        subject, stated = given.chain, given.stated
         found, at_p = {"mean": formulas.symbolic(subject, at or "read").mean}, {}
     else:
         refuse("goes with stages", let=let, at=at)
         subject = options.system_from(flags)
+        stated = options.stated_in(flags)
         found, at_p = _of_system(subject, deadline, "p" in flags)
     texts = {name: readable(formula) for name, formula in found.items()}
     in_latex = {name: sympy.latex(formula) for name, formula in found.items() if latex}
@@ -63,7 +66,8 @@ def symbolic(
 
         plots.save(plots.mean_against_p(subject, at=at or "read"), plot)
     if as_json:
-        extras = {"latex": in_latex or None, "at_p": at_p or None}
+        assumed = list(assumptions(as_chain(subject), stated, at or "read"))
+        extras = {"latex": in_latex or None, "at_p": at_p or None, "assumptions": assumed}
         print_json({"unit": subject.unit, "miss_probability": None} | texts | extras)
         return
     for name, text in (in_latex or texts).items():
