@@ -72,10 +72,11 @@ def given_chains(
         return
     only = only and unicodedata.normalize("NFC", only)
     names = set()
-    for name, chain, deadline, at, *_ in read_chains(input, reading, let, unit):
+    for entry in read_chains(input, reading, let, unit):
         if only is not None:
-            names.add(name)
-        if only in (None, name):
-            yield GivenChain(chain, any(x.offset for x in chain.stages), name, deadline, at)
+            names.add(entry.name)
+        if only in (None, entry.name):
+            stated = Stated(entry.offsets_given, let or entry.delays_given, entry.assumptions)
+            yield GivenChain(entry.chain, stated, entry.name, entry.deadline, entry.at)
     if only is not None and names and only not in names:
         raise InputError(f"the input has no chain {quoted(only)}.{suggestion(only, names)}")

@@ -10,8 +10,7 @@ import typer
 
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.parsing import delivered, probability
-from aoi_exact.reports.assumptions import Stated
-from aoi_exact.system import DELAYS, PERIODS, System
+from aoi_exact.system import PERIODS, System
 from aoi_exact.tables.reading import Options
 from aoi_exact.tables.subjects.systems import TO_CHAIN
 
@@ -121,12 +120,6 @@ def system_from(flags: Mapping[str, Any]) -> System:
             f"missing {', '.join(missing)}: a system needs all three periods.{TO_CHAIN}"
         )
     return System.from_times(**flags)
-
-
-def stated_in(flags: Mapping[str, Any]) -> Stated:
-    """What a system's flags give. A model stands for its delays."""
-    offsets = any(name.endswith("_offset") for name in flags)
-    return Stated(offsets, delays=not flags.keys().isdisjoint({*DELAYS, "model"}))
 
 
 def levels_from(texts: list[str] | None) -> list[Any]:

@@ -1,11 +1,12 @@
 """What a result takes for granted. It travels with the result, in text, JSON and tables."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from aoi_exact.analysis.of_chain import worst_of_all_offsets
 from aoi_exact.chain import Chain, label
 from aoi_exact.reports.rows import with_unit
+from aoi_exact.system import DELAYS
 
 IN_PHASE = "With no offsets, the clocks are taken to be in phase"
 NO_DELAYS = "With no delays, each stage is taken to publish the instant that it starts."
@@ -17,6 +18,12 @@ class Stated(NamedTuple):
     offsets: bool
     delays: bool
     assumed: tuple[str, ...] = ()
+
+
+def stated_by(names: Collection[str]) -> Stated:
+    """What the flags or the columns of a system give. A model stands for its delays."""
+    offsets = any(name.endswith("_offset") for name in names)
+    return Stated(offsets, delays=any(name in names for name in (*DELAYS, "model")))
 
 
 def of_stages(chain: Chain, stated: Stated) -> Iterator[str]:

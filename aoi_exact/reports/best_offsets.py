@@ -17,7 +17,7 @@ def _command(chain: Chain) -> str:
 
 
 def document(best: Offsets, name: str | None, stated: Stated) -> dict[str, Any]:
-    fields = {} if name is None else {"name": name}
+    fields: dict[str, Any] = {} if name is None else {"name": name}
     fields |= {key: value for key, value in vars(best).items() if key != "chain"}
     fields |= {"unit": best.chain.unit, "command": _command(best.chain)}
     return fields | {"assumptions": list(of_stages(best.chain, stated))}

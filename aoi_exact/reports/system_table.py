@@ -10,6 +10,7 @@ from gmpy2 import mpq
 
 from aoi_exact.analysis.statistics import analyze
 from aoi_exact.errors import InputError, LimitError
+from aoi_exact.reports.assumptions import IN_PHASE, NO_DELAYS, stated_by
 from aoi_exact.reports.results import Statistics, asked, statistics
 from aoi_exact.reports.values import Withheld, for_json
 from aoi_exact.reports.writer import ResultRow, Writer, refuse_overwriting
@@ -49,6 +50,15 @@ def _analyzed(
         )
 
 
+def _assumptions(row: Row) -> Iterator[str]:
+    stated = stated_by([*filter(row.own, row.table.places), *row.table.options.defaults])
+    if not stated.offsets and not row.says_yes("free_running"):
+        yield f"{IN_PHASE}."
+    yield from row.assumptions
+    if not stated.delays:
+        yield NO_DELAYS
+
+
 def _own_titles(table: Table, taken: Sequence[str], unique: bool) -> list[str]:
     """The table's own titles, with input_ before any that a result needs."""
     titles: list[str] = []
@@ -74,15 +84,17 @@ def _result_rows(table: Table, levels: Sequence[mpq], writer: Writer) -> Iterato
     keys = [x.name for x in fields(Statistics)] if nested else []
     marks = ["free_running"] if "free_running" in defaults.keys() - table.places else []
     marks += ["error"] if table.options.keep_going else []
-    taken = ["unit", *(keys or writer.titles(names)), *marks]
+    taken = ["unit", "assumptions", *(keys or writer.titles(names)), *marks]
     titles = _own_titles(table, taken, unique=as_json)
     for row, unit, found in _analyzed(table, levels):
         values = found.flat() if found else {}
+        assumed = list(_assumptions(row)) if found else []
         yield ResultRow(
             zip(titles, _own_cells(row, writer.form), strict=True),
             {} if nested else {name: values.get(name) for name in names},
             {"unit": unit}
             | {name: found and for_json(getattr(found, name)) for name in keys}
+            | {"assumptions": assumed if as_json else " ".join(assumed)}
             | {name: row.error if name == "error" else True for name in marks},
         )
 

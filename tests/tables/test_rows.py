@@ -122,7 +122,7 @@ def test_decimals_only(analyzed):
     text = f"receiver,source,network,p\n400,400,1,0.{'9' * 50}\n"
     exact, short = analyzed(text), analyzed(text, "--decimals-only")
     assert "--decimals-only" in exact.notes
-    assert len(short.out) < 300
+    assert len(short.out) < 400
     assert short.column("mean_decimal") == exact.column("mean_decimal")
 
 

@@ -19,7 +19,7 @@ from aoi_exact.cli.given import (
 from aoi_exact.cli.options import refuse, text_option
 from aoi_exact.cli.output import print_json
 from aoi_exact.exact.algebra import readable
-from aoi_exact.reports.assumptions import assumptions
+from aoi_exact.reports.assumptions import assumptions, stated_by
 from aoi_exact.reports.columns import print_columns
 from aoi_exact.reports.values import Value, exact_text
 from aoi_exact.system import System
@@ -57,7 +57,7 @@ def symbolic(
     else:
         refuse("goes with stages", let=let, at=at)
         subject = options.system_from(flags)
-        stated = options.stated_in(flags)
+        stated = stated_by(flags)
         found, at_p = _of_system(subject, deadline, "p" in flags)
     texts = {name: readable(formula) for name, formula in found.items()}
     in_latex = {name: sympy.latex(formula) for name, formula in found.items() if latex}
