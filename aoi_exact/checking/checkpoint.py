@@ -6,6 +6,7 @@ with a witness always run again, so they can change from one release to the next
 
 import json
 import logging
+import sys
 import time
 from collections.abc import Sequence
 from dataclasses import asdict, replace
@@ -14,9 +15,10 @@ from pathlib import Path
 from typing import Any
 
 from aoi_exact.checking.claim import Claim
-from aoi_exact.checking.foreign import contents, crashes
+from aoi_exact.checking.contents import contents
 from aoi_exact.checking.runner import Tally
 from aoi_exact.checking.space import unrank
+from aoi_exact.checking.surroundings import Arithmetic, loaded_sources, sources_here
 from aoi_exact.errors import InputError
 from aoi_exact.files import atomic
 
@@ -39,10 +41,11 @@ def _checksum(body: object) -> str:
     return sha256(json.dumps(body, sort_keys=True).encode()).hexdigest()
 
 
-def fingerprint(claim: Claim) -> str:
+def fingerprint(claim: Claim) -> str | None:
     """What a tally depends on: the statement, the cases and their shards, and a user's code.
 
     Stored checkpoints hold this value, so the way that it is made belongs to their format.
+    A claim that has none never resumes.
     """
     space = claim.space
     shards = [(x.stop, x.step) for x in map(space.shards, range(1, 1001))]
@@ -52,8 +55,12 @@ def fingerprint(claim: Claim) -> str:
         axes = ((x, space.axes(*x).items()) for x in first if space.admits(*x))
         facts.append([(x, [(name, [*map(str, xs)]) for name, xs in items]) for x, items in axes])
     else:
-        with crashes(lambda: f"{claim.id} cannot have a checkpoint", InputError):
-            facts.append(contents(claim))
+        try:
+            facts += [contents(claim), repr(Arithmetic.current()), sys.version]
+        except Exception as error:
+            message = "%s cannot resume, as a change to it could go unnoticed (%s)"
+            logging.getLogger(__name__).warning(message, claim.id, " ".join(str(error).split()))
+            return None
     return _checksum(facts)[:16]
 
 
@@ -74,7 +81,7 @@ class Checkpoint:
         self._path, self._bound, self._saved = path, bound, time.monotonic()
         self._claims = {claim.id: claim for claim in claims}
         self._fingerprints = {claim.id: fingerprint(claim) for claim in claims if path}
-        self.tallies = dict.fromkeys(self._claims, Tally())
+        self.tallies = {x.id: Tally(sources=loaded_sources() if x.own else {}) for x in claims}
         if path is not None and path.exists() and path.stat().st_size:
             self._resume(path)
         self.save()  # a path that cannot be written should fail before the work, not after it
@@ -99,7 +106,11 @@ class Checkpoint:
         if body["code"] in _RESULTS_OF_DIGEST and not claim.address:
             # These fingerprints missed some edits. The id of a hunt says all that it asserts.
             return not claim.own
-        return bool(body["fingerprints"].get(claim.id) == self._fingerprints[claim.id])
+        now = self._fingerprints[claim.id]
+        if now is None or now != body["fingerprints"].get(claim.id):
+            return False
+        sources: dict[str, str] = body["tallies"][claim.id].get("sources", {})
+        return not sources or sources.items() <= sources_here(sources).items()
 
     def _problem(self, body: Any) -> str | None:
         if not isinstance(body, dict) or body.get("format") != FORMAT:

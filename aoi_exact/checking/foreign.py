@@ -1,41 +1,73 @@
-"""Code that is not this package's: sending it to workers, noticing edits, and naming a crash.
+"""Code that is not this package's: finding it, sending it to workers, and naming a crash.
 
 A user's claim can live in a file that no worker has, or in a notebook, which is no file at all.
 """
 
+import dis
 import functools
-import inspect
 import io
-import pickle
 import sys
 import sysconfig
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from types import CodeType, FunctionType, MappingProxyType, ModuleType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 from aoi_exact.errors import InputError, RunError
 
-_Cached = type(functools.cache(len))
+Cached = type(functools.cache(len))
 
 
 @functools.cache
 def _is_installed(file: str) -> bool:
     """Whether the file belongs to Python, to an installed library or to this package."""
-    folders = (Path(sysconfig.get_path("stdlib")).resolve(), Path(__file__).resolve().parents[1])
+    folders = [Path(sysconfig.get_path(name)).resolve() for name in ("stdlib", "scripts")]
+    folders.append(Path(__file__).resolve().parents[1])
     path = Path(file).resolve()
     return not {"site-packages", "dist-packages"}.isdisjoint(path.parts) or any(
         map(path.is_relative_to, folders)
     )
 
 
-def _is_users(module: str | None) -> bool:
+def is_users(module: str | None) -> bool:
     if module not in sys.modules or module == "__main__":
         return True
-    file = getattr(sys.modules[module], "__file__", None)
-    return isinstance(file, str) and file.endswith(".py") and not _is_installed(file)
+    attributes = getattr(sys.modules[module], "__dict__", {})
+    if isinstance(file := attributes.get("__file__"), str):
+        return not _is_installed(file)
+    return not all(map(_is_installed, attributes.get("__path__") or ()))  # no __init__.py
+
+
+def users_modules() -> dict[str, ModuleType]:
+    loaded = list(sys.modules.items())
+    return {name: x for name, x in loaded if isinstance(x, ModuleType) and is_users(name)}
+
+
+def codes(code: CodeType) -> Iterator[CodeType]:
+    """This code, and all that is defined in it."""
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from codes(constant)
+
+
+def imported_inside(function: FunctionType) -> list[ModuleType]:
+    """The user's modules, if loaded already, that an `import` in this function can reach."""
+    packages = set()
+    for code in codes(function.__code__):
+        steps = [x for x in dis.get_instructions(code) if x.opname != "EXTENDED_ARG"]
+        for level, step in zip(steps, steps[2:], strict=False):
+            if step.opname == "IMPORT_NAME":
+                name = function.__globals__.get("__package__") if level.argval else step.argval
+                packages.add(str(name).partition(".")[0])
+    loaded = users_modules() if packages else {}
+    return [loaded[name] for name in sorted(loaded) if name.partition(".")[0] in packages]
+
+
+class StaysHere(Exception):
+    """A worker would import a module afresh, without what this process has done to it."""
 
 
 def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:
@@ -48,15 +80,19 @@ def pack(value: object) -> bytes:
 
     class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         def reducer_override(self, x: Any) -> Any:
-            if isinstance(x, _Cached) and _is_users(x.__module__):
+            if isinstance(x, Cached) and is_users(x.__module__):
                 return _cached, (x.__wrapped__, x.cache_parameters())
+            if isinstance(x, FunctionType) and is_users(x.__globals__.get("__name__")):
+                for module in imported_inside(x):
+                    raise StaysHere(f"{x.__name__} imports {module.__name__} as it runs")
             return super().reducer_override(x)
 
     registered = cloudpickle.list_registry_pickle_by_value()
     modules = {
         module
-        for name, module in list(sys.modules.items())
-        if _is_users(name) and getattr(module, "__name__", None) == name and name not in registered
+        for name, module in users_modules().items()
+        if module.__name__ == name and name not in registered
+        if (getattr(module, "__file__", None) or ".py").endswith(".py")
     }
     file = io.BytesIO()
     try:
@@ -67,72 +103,6 @@ def pack(value: object) -> bytes:
         for module in modules:
             cloudpickle.unregister_pickle_by_value(module)
     return file.getvalue()
-
-
-def _names(code: CodeType) -> set[str]:
-    return set(code.co_names).union(*(_names(x) for x in code.co_consts if type(x) is CodeType))
-
-
-def contents(root: object) -> str:
-    """A text that changes with the user's code and data that a value refers to.
-
-    A pickle would not do: it also changes with a notebook's kernel, with comments, and with the
-    order of a set. What installed libraries define counts by name only.
-    """
-    seen: dict[int, tuple[int, object]] = {}  # holding the objects keeps their ids apart
-
-    def text(value: object) -> str:
-        if value is None or type(value) in (str, bytes, bool, float):
-            return repr(value)
-        if type(value) is int:
-            return hex(value)
-        if id(value) in seen:
-            return f"#{seen[id(value)][0]}"
-        if not isinstance(value, tuple | frozenset):  # whether those are shared is up to Python
-            seen[id(value)] = len(seen), value
-        return f"{type(value).__name__}({', '.join(map(text, _parts(value)))})"
-
-    return text(root)
-
-
-def _parts(value: Any) -> list[Any]:
-    match value:
-        case list() | tuple():
-            return list(value)
-        case set() | frozenset():
-            return sorted(map(contents, value))
-        case CodeType():
-            tables = (value.co_consts, value.co_names, value.co_varnames, value.co_exceptiontable)
-            return [value.co_code, *tables]
-        case FunctionType():
-            held = [value.__defaults__, value.__kwdefaults__, *(value.__closure__ or ())]
-            if not _is_users(value.__globals__.get("__name__")):
-                return [value.__module__, value.__qualname__, *held]
-            used = sorted(_names(value.__code__) & value.__globals__.keys())
-            return [value.__code__, *held, *((name, value.__globals__[name]) for name in used)]
-        case ModuleType() if _is_users(value.__name__):
-            return [x for x in vars(value).items() if not x[0].startswith("__")]
-        case type() if _is_users(value.__module__):
-            members = vars(value).items()
-            return [value.__bases__, *(x for x in members if x[0] != "__firstlineno__")]
-        case ModuleType() | type():
-            return [value.__name__]
-        case MappingProxyType():
-            return list(value.items())
-        case property():
-            return [value.fget]
-        case functools.cached_property():
-            return [value.func]
-    for name in ("__wrapped__", "cell_contents"):
-        if inspect.getattr_static(value, name, None) is not None:
-            return [getattr(value, name)]
-    try:
-        reduced = value.__reduce_ex__(pickle.DEFAULT_PROTOCOL)
-    except (TypeError, pickle.PicklingError):
-        return []
-    if isinstance(reduced, str):
-        return [reduced]
-    return [*reduced[:3], *(list(items or ()) for items in reduced[3:5])]
 
 
 def _users_line(error: BaseException) -> str:

@@ -4,9 +4,8 @@ A side is an exact number, or a block that holds one for many cases and indices 
 """
 
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from fractions import Fraction
 from numbers import Rational, Real
 from typing import Any
 
@@ -17,7 +16,7 @@ from numpy.typing import NDArray
 from aoi_exact.exact.block import Block
 
 _SHOWN = 12
-_EXACT = {int, bool, mpq, mpz, Fraction, Block}
+_EXACT = {int, bool, mpq, mpz, Block}
 
 
 @dataclass(frozen=True)
@@ -28,27 +27,30 @@ class Failure:
     values: Callable[[], dict[str, str]]
 
 
-def _check_exact(name: str, values: Collection[Any]) -> None:
-    """Refuse a float, and whatever else could be unequal to a number that it stands for."""
-    if _EXACT.issuperset(map(type, values)):
-        return
-    for x in values:
-        if isinstance(x, list | tuple):
-            _check_exact(name, x)
-        elif hasattr(x, "atoms"):  # of sympy
-            _check_exact(name, [0.0 for atom in x.atoms() if atom.is_Float])
-        elif isinstance(x, Real) and not isinstance(x, Rational):
-            raise TypeError(f"{name} has a float, which may decide no verdict; use Fraction or //")
-        elif type(x) not in _EXACT and not isinstance(x, Rational | np.bool_):
-            raise TypeError(f"{name} has the type {type(x).__name__}, which is no exact number")
+def _exact(name: str, x: Any) -> Any:
+    """A number as an int or an mpq, so that no library's own arithmetic decides a verdict."""
+    if type(x) in _EXACT:
+        return x
+    if isinstance(x, list | tuple):
+        return tuple(x if _EXACT.issuperset(map(type, x)) else (_exact(name, y) for y in x))
+    if isinstance(x, np.bool_):
+        return bool(x)
+    if isinstance(x, Rational):
+        value = mpq(int(x.numerator), int(x.denominator))
+        return int(value) if value.denominator == 1 else value
+    if isinstance(x, Real):
+        raise TypeError(f"{name} has a float, which may decide no verdict; use Fraction or //")
+    raise TypeError(f"{name} has the type {type(x).__name__}, which is no exact number or fraction")
 
 
 def _operands(sides: dict[str, Any], count: int) -> Iterable[Any]:
+    """Make the sides exact, in place, and give them in order."""
     if len(sides) != count:
         raise TypeError(f"this relation takes {count} sides, each with a name, not {len(sides)}")
     if not _EXACT.issuperset(map(type, sides.values())):
         for name, side in sides.items():
-            _check_exact(name, [side])
+            exact = _exact(name, side)
+            sides[name] = list(exact) if isinstance(exact, tuple) else exact
     return sides.values()
 
 
@@ -59,8 +61,6 @@ def equal(**sides: Any) -> Failure | None:
     True
     """
     left, right = _operands(sides, 2)
-    if isinstance(left, list | tuple) and isinstance(right, list | tuple):
-        return _judge(list(left) != list(right), {name: list(x) for name, x in sides.items()})
     if isinstance(left, Block) or isinstance(right, Block):
         return _judge((left - right).data != 0, sides)
     return _judge(left != right, sides)
@@ -99,6 +99,8 @@ def same_multiset(**sides: Any) -> Failure | None:
 
 def _elements(side: Iterable[Any]) -> list[Any]:
     """A Counter, like any mapping, stands for each key as often as its value says."""
+    if isinstance(side, Mapping) and any(times < 0 for times in side.values()):
+        raise ValueError("a multiset cannot hold an element a negative number of times")
     return list(Counter(side).elements() if isinstance(side, Mapping) else side)
 
 

@@ -1,20 +1,27 @@
 """Running claims shard by shard. Shards are merged in order, so workers cannot affect a result."""
 
+import logging
 import pickle
+import time
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future
-from dataclasses import dataclass, field
+from contextlib import nullcontext
+from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
 from hashlib import sha256
 from pathlib import Path
 from pkgutil import resolve_name
 
 from aoi_exact.checking.claim import Claim, Counterexample, Excluded, Undefined
-from aoi_exact.checking.foreign import crashes, pack
-from aoi_exact.checking.space import Case, single
-from aoi_exact.checking.workers import Workers
+from aoi_exact.checking.foreign import StaysHere, crashes, pack
+from aoi_exact.checking.slow_cases import await_aloud, watched
+from aoi_exact.checking.space import Case, named, single
+from aoi_exact.checking.surroundings import Arithmetic, loaded_sources, sources_here
+from aoi_exact.checking.workers import Workers, at_once
 from aoi_exact.errors import InputError, RunError
+
+_MAIN = ("__main__", "__mp_main__")  # each process has its own
 
 
 @dataclass(frozen=True)
@@ -27,6 +34,7 @@ class Tally:
     counterexample: Counterexample | None = None
     corner_cases: int = 0
     undefined: dict[str, int] = field(default_factory=dict)  # by reason
+    sources: dict[str, str] = field(default_factory=dict)  # a user's modules, with their digests
 
     def then(self, later: "Tally") -> "Tally":
         return Tally(
@@ -36,6 +44,7 @@ class Tally:
             later.counterexample,
             self.corner_cases + later.corner_cases,
             dict(Counter(self.undefined) + Counter(later.undefined)),
+            later.sources | self.sources,
         )
 
 
@@ -48,24 +57,44 @@ def _source_digest() -> str:
     return digest.hexdigest()
 
 
-def _parcel(claim: Claim) -> str | bytes:
-    """A claim as it travels to a worker: its address, or else its code."""
+def _parcel(claim: Claim) -> Claim | str | bytes:
+    """A claim as it travels to a worker: its address, or else its code. Itself, if it must stay."""
     with crashes(lambda: f"{claim.id} cannot go to other processes; run it as one job", InputError):
-        return claim.address or pack(claim)
+        try:
+            return claim.address or pack((claim, Arithmetic.current()))
+        except StaysHere as reason:
+            message = "%s runs as one job, since %s; to use workers, import only at the top"
+            logging.getLogger(__name__).warning(message, claim.id, reason)
+            return claim
 
 
 @lru_cache(16)
-def _unpacked(parcel: str | bytes) -> Claim:
+def _unpacked(parcel: str | bytes) -> tuple[Claim, Arithmetic]:
     with crashes(lambda: "a worker cannot load a claim"):
-        claim: Claim = resolve_name(parcel) if isinstance(parcel, str) else pickle.loads(parcel)
-    return claim
+        if isinstance(parcel, str):
+            return resolve_name(parcel), Arithmetic.current()
+        claim, arithmetic = pickle.loads(parcel)
+    return claim, arithmetic
 
 
 def check_shard(claim: Claim | str | bytes, bound: int, shard: int, code: str) -> Tally:
     if code != _source_digest():
         raise RunError("a worker runs other code; install the same aoi-exact on every machine")
     if not isinstance(claim, Claim):
-        claim = _unpacked(claim)
+        claim, arithmetic = _unpacked(claim)
+        with arithmetic.applied():
+            return check_shard(claim, bound, shard, code)
+    if not claim.own:
+        return _tally(claim, bound, shard)
+    started = time.time()
+    try:
+        tally = _tally(claim, bound, shard)
+    finally:  # after a crash too, as what the claim has imported stays loaded
+        sources = loaded_sources(since=started)
+    return replace(tally, sources={name: x for name, x in sources.items() if name not in _MAIN})
+
+
+def _tally(claim: Claim, bound: int, shard: int) -> Tally:
     space = claim.space
     if space.corners and shard == len(space.shards(bound)):
         tally = _count(claim.at_corners(), ((1, case) for case in space.corners(space)))
@@ -79,10 +108,9 @@ def _count(claim: Claim, batches: Iterable[tuple[int, Case]]) -> Tally:
     current: Case = {}
 
     def where() -> str:
-        case = ", ".join(f"{name} = {x}" for name, x in single(current, 0).items())
-        return f"{claim.id} broke off at {case}" if case else f"{claim.id} broke off"
+        return f"{claim.id} broke off at {named(current)}" if current else f"{claim.id} broke off"
 
-    with crashes(where):
+    with crashes(where), watched(claim.id, lambda: current) if claim.own else nullcontext():
         for count, current in batches:
             try:
                 failures = claim.failures(current)
@@ -102,6 +130,25 @@ def _count(claim: Claim, batches: Iterable[tuple[int, Case]]) -> Tally:
     return Tally(1, cases, excluded, witness, undefined=dict(undefined))
 
 
+def _confirmed(claim: Claim, bound: int, shard: int, tally: Tally) -> Tally:
+    """A worker's tally, if it ran the modules of this process and its witness is one here too."""
+    here = sources_here(tally.sources) if tally.sources else {}
+    if stale := [
+        name for name, digest in tally.sources.items() if here.get(name, digest) != digest
+    ]:
+        raise RunError(
+            f"{claim.id} has no verdict: a worker has another version of the module {stale[0]}. "
+            "Give the workers this one and restart them, or run it as one job"
+        )
+    if tally.counterexample and tally.counterexample != _tally(claim, bound, shard).counterexample:
+        raise RunError(
+            f"{claim.id} has no verdict: on a worker it fails at "
+            f"{named(tally.counterexample.parameters)}, but this process finds otherwise. "
+            "It depends on something that does not travel to workers; run it as one job"
+        )
+    return tally
+
+
 def run(
     claims: Sequence[Claim],
     bound: int,
@@ -119,18 +166,24 @@ def run(
                     break
                 yield claim, shard
 
-    def merge(claim: Claim, future: Future[Tally]) -> None:
+    def merge(claim: Claim, shard: int, future: Future[Tally]) -> None:
         if tallies[claim.id].counterexample:
             future.cancel()
-        else:
-            tallies[claim.id] = tallies[claim.id].then(future.result())
-            after_shard(claim)
+            return
+        if claim.own and workers.is_remote:
+            await_aloud(claim.id, future)
+        tally = future.result()
+        if parcels[claim.id] is not claim:
+            tally = _confirmed(claim, bound, shard, tally)
+        tallies[claim.id] = tallies[claim.id].then(tally)
+        after_shard(claim)
 
-    pending: deque[tuple[Claim, Future[Tally]]] = deque()
+    pending: deque[tuple[Claim, int, Future[Tally]]] = deque()
     for claim, shard in remaining():
-        future = workers.submit(check_shard, parcels[claim.id], bound, shard, _source_digest())
-        pending.append((claim, future))
-        while pending and (pending[0][1].done() or len(pending) >= workers.backlog()):
+        submit = at_once if parcels[claim.id] is claim else workers.submit
+        future = submit(check_shard, parcels[claim.id], bound, shard, _source_digest())
+        pending.append((claim, shard, future))
+        while pending and (pending[0][-1].done() or len(pending) >= workers.backlog()):
             merge(*pending.popleft())
     while pending:
         merge(*pending.popleft())

@@ -83,6 +83,11 @@ def single(batch: Case, position: int) -> Case:
     }
 
 
+def named(batch: Case) -> str:
+    """The first case of a batch, for a message."""
+    return ", ".join(f"{name} = {x}" for name, x in single(batch, 0).items())
+
+
 @lru_cache(1 << 14)  # each claim of a run goes through the same sizes
 def unrank(rank: int, length: int) -> tuple[int, ...]:
     """The rank-th tuple of positive integers, by largest entry and then lexicographically.

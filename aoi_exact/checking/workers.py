@@ -29,13 +29,14 @@ class Workers:
     submit: Callable[..., Future[Any]]
     backlog: Callable[[], int]  # how many shards to keep under way
     in_process: bool = False
+    is_remote: bool = False
 
 
 def all_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _at_once(function: Callable[..., Any], *arguments: object) -> Future[Any]:
+def at_once(function: Callable[..., Any], *arguments: object) -> Future[Any]:
     future: Future[Any] = Future()
     future.set_result(function(*arguments))
     return future
@@ -49,6 +50,7 @@ def _end_with(lifeline: Connection) -> None:
         os._exit(0)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    logging.basicConfig(format="Note: %(message)s")
     threading.Thread(target=watch, daemon=True).start()
     gc.set_threshold(50_000)  # cases make many objects and no cycles, so collecting is wasted
 
@@ -66,7 +68,7 @@ def _starting() -> Iterator[None]:
 @contextmanager
 def local(jobs: int) -> Iterator[Workers]:
     if jobs == 1:
-        yield Workers(_at_once, lambda: 1, in_process=True)
+        yield Workers(at_once, lambda: 1, in_process=True)
         return
     if sys.platform == "win32":
         jobs = min(jobs, _MOST_ON_WINDOWS)
@@ -101,6 +103,7 @@ def cluster(address: str) -> Iterator[Workers]:
                 yield Workers(
                     lambda *task: executor.submit(aoi_exact_shard, pickle.dumps(task)),
                     lambda: _BACKLOG_PER_WORKER * max(1, threads()),
+                    is_remote=True,
                 )
         except (InputError, RunError):
             raise

@@ -56,6 +56,8 @@ def select(ids: Iterable[str], among: Sequence[Claim] = CLAIMS) -> list[Claim]:
     known = [claim.id for claim in among]
     chosen: set[str] = set()
     for id in ids:
+        if id == "errata" and id not in known:
+            id = "erratum"
         group = [id] if id in known else [x for x in known if x.startswith(id.rstrip(".") + ".")]
         group += [x.id for x in among if x.finding and x.finding.name == id]
         if not group:

@@ -193,7 +193,7 @@ def series() -> Checks:
     p, q = t / (1 + t), 1 / (1 + t)
     for factor, stated in ((l**0, p**0), (l, q / p)):
         total = simplify(summation(factor * p * q**l, (l, 0, oo)))
-        yield equal(sum=total, stated=simplify(stated))
+        yield equal(sum_is_as_stated=simplify(total - stated) == 0, true=True)
         yield equal(first_term_at_p_1=factor.subs(l, 0), stated=stated.limit(t, oo))
 
 
@@ -203,6 +203,5 @@ def partial_sum() -> Checks:
     from sympy import Symbol, simplify, summation
 
     q, l, lam = Symbol("q"), Symbol("l", integer=True), Symbol("λ", integer=True, positive=True)
-    yield equal(
-        difference=simplify(summation((1 - q) * q**l, (l, 0, lam - 1)) - 1 + q**lam), zero=0
-    )
+    difference = simplify(summation((1 - q) * q**l, (l, 0, lam - 1)) - 1 + q**lam)
+    yield equal(difference_is_zero=difference == 0, true=True)

@@ -3,15 +3,15 @@
 import threading
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from itertools import islice
+from pkgutil import resolve_name
 from typing import Any
 
 import hypothesis
 from hypothesis import strategies as st
 from hypothesis.errors import Flaky
-from hypothesis.internal.conjecture.providers import HypothesisProvider
 
 from aoi_exact.checking.claim import Counterexample, Excluded, Undefined
 from aoi_exact.errors import InputError, LimitError, RunError
@@ -21,6 +21,9 @@ DEFAULT_MAX_PERIOD = 300
 MAX_EXAMPLES = 1_000_000
 _DRAWS_PER_EXAMPLE = 10
 _LEAST_DRAWS = 1000
+_DRAWS_CONSTANTS = (
+    "hypothesis.internal.conjecture.providers:HypothesisProvider._maybe_draw_constant"
+)
 _PATCHING = threading.RLock()
 
 
@@ -92,16 +95,15 @@ def _without_constants() -> Iterator[None]:
     """Keep hypothesis from mixing in the numbers that it finds in the source of loaded modules.
 
     They would make a seed's search depend on what else is imported, and are cached in the working
-    directory. Hypothesis has no setting for this.
+    directory. Hypothesis has no setting for this, and without its private method we do without.
     """
-    name = "_maybe_draw_constant"
-    with _PATCHING:
-        original = getattr(HypothesisProvider, name, None)
-        setattr(HypothesisProvider, name, lambda *_, **__: None)
-        try:
-            yield
-        finally:
-            setattr(HypothesisProvider, name, original)
+    owner, _, name = _DRAWS_CONSTANTS.rpartition(".")
+    with _PATCHING, ExitStack() as stack:
+        with suppress(ImportError, AttributeError):
+            provider = resolve_name(owner)
+            stack.callback(setattr, provider, name, getattr(provider, name))
+            setattr(provider, name, lambda *_, **__: None)
+        yield
 
 
 def _draw(

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from sympy import Rational, Symbol
 
-from aoi_exact.checking import relations
 from aoi_exact.checking.relations import at_most, equal, same_multiset
 from aoi_exact.exact.block import Block, index
 
@@ -55,14 +54,14 @@ def test_at_most_12_entries_are_shown_up_to_the_first_difference():
 
 def test_exact_numbers_of_other_types_pass():
     assert equal(x=[np.int64(1), np.True_, Rational(1, 2)], y=[1, 1, Rational(1, 2)]) is None
-    relations._check_exact("x", [index(0, 1), np.int64(1)])
+    assert at_most(x=index(0, 1), y=np.int64(1)) is None
 
 
 @pytest.mark.parametrize(
     ("sides", "message"),
     [
         ({"x": [[0.5]], "y": 1}, "x has a float"),
-        ({"x": 1, "y": Symbol("p") * 0.5}, "y has a float"),
+        ({"x": 1, "y": Symbol("p") * 0.5}, "y has the type Mul"),
         ({"x": "1", "y": 1}, "x has the type str"),
         ({"x": 1}, "takes 2 sides"),
     ],

@@ -38,14 +38,26 @@ def test_blocks_differ_in_any_one_element(place):
     assert same_multiset(x=k * 2, y=k * 2 + is_there)
 
 
-@pytest.mark.parametrize("value", [0.5, mpz(1) / mpz(2), np.float32(1), sympy.Symbol("x") + 0.5])
+@pytest.mark.parametrize("value", [0.5, mpz(1) / mpz(2), np.float32(1), sympy.Float(0.5)])
 def test_no_float_decides(value):
     for relation, side in [(at_most, value), (equal, [(1, value)]), (same_multiset, [1, value])]:
         with pytest.raises(TypeError, match="float"):
             relation(x=side, y=side)
 
 
-@pytest.mark.parametrize("value", [Enclosure(mpq(0), mpq(1)), None, "1", range(1), np.arange(2)])
+@pytest.mark.parametrize(
+    "value",
+    [
+        Enclosure(mpq(0), mpq(1)),
+        sympy.sqrt(2),
+        sympy.Symbol("x"),
+        sympy.oo,
+        None,
+        "1",
+        range(1),
+        np.arange(2),
+    ],
+)
 def test_what_is_no_number_refutes_nothing(value):
     with pytest.raises(TypeError, match="no exact number"):
         equal(x=value, y=1)
@@ -56,3 +68,15 @@ def test_the_container_does_not_matter():
     assert same_multiset(x=Counter([1, 1, 2]), y=(2, 1, 1)) is None
     with pytest.raises(TypeError, match="3 sides"):
         within(x=1, y=1)
+
+
+def test_no_librarys_arithmetic_decides():
+    big = np.int64(2**62)
+    assert at_most(a=big, b=-(2**62)).values() == {"a": str(2**62), "b": str(-(2**62))}
+    assert at_most(a=Fraction(big), b=Fraction(-big))
+    assert at_most(a=np.uint32(3), b=5) is None
+    assert within(z=np.uint8(3), x=np.uint8(5), y=np.uint8(2)) is None
+    assert same_multiset(a=[sympy.Rational(1, 3)], b=[mpq(1, 3)]) is None
+    assert equal(a=[[sympy.Rational(1, 3)]], b=[(mpq(1, 3),)]) is None
+    with pytest.raises(ValueError, match="negative"):
+        same_multiset(a=Counter({1: -1}), b=[])

@@ -83,6 +83,7 @@ def test_the_smallest_witness_does_not_depend_on_the_bound(id, witness, bound):
 def test_selection():
     assert [claim.id for claim in select(["theorem-1"])] == ["theorem-1"]
     assert {kind(claim.id) for claim in select(["erratum"])} == {"erratum"}
+    assert select(["errata"]) == select(["erratum"])
     assert len(select(["missing-prime"])) == 5
     with pytest.raises(InputError, match=r"Did you mean theorem-2\?"):
         select(["theorm2"])

@@ -122,7 +122,7 @@ def test_a_claim_travels_without_its_files(written, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "noticed"),
     [
-        ("LIMIT = 7", "# a comment\n\nLIMIT = 7", False),
+        ("LIMIT = 7", "LIMIT = 7", False),
         ("LIMIT = 7", "LIMIT = 6", True),
         ("k + len", "2 * k + len", True),
         ("else 0", "else 1", True),

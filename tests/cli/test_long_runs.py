@@ -14,7 +14,7 @@ import pytest
 
 from aoi_exact import InputError, RunError
 from aoi_exact.checking import workers
-from aoi_exact.claims import verify
+from aoi_exact.claims import at_most, claim, integer_space, verify
 from aoi_exact.hunt import hunt
 from tests.command import COMMAND, document, process, running, wait_for
 
@@ -126,6 +126,22 @@ def test_a_cluster_that_loses_a_worker(tmp_path, unbroken, dask):
     assert (child.returncode, json.loads(output)) == (0, unbroken)
     found = hunt("1/(B - 1) > 0", exhaustive=True, max_period=5, scheduler=dask.address)
     assert found == hunt("1/(B - 1) > 0", exhaustive=True, max_period=5)
+
+
+def test_a_worker_that_keeps_an_old_module_gives_no_verdict(tmp_path, dask, monkeypatch):
+    @claim("small", integer_space("X"))
+    def small(X):
+        import kept_helper
+
+        yield at_most(X=X, limit=kept_helper.LIMIT)
+
+    monkeypatch.syspath_prepend(tmp_path)
+    (tmp_path / "kept_helper.py").write_text("LIMIT = 10")
+    dask.worker()
+    assert verify(small, bound=3, scheduler=dask.address)[0].verdict == "holds"
+    (tmp_path / "kept_helper.py").write_text("LIMIT = 0")
+    with pytest.raises(RunError, match="another version of the module kept_helper"):
+        verify(small, bound=3, scheduler=dask.address)
 
 
 def test_each_failure_of_a_cluster_is_one_line(tmp_path, dask):

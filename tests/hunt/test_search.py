@@ -138,3 +138,10 @@ def test_p_varies_when_it_is_named():
 def test_a_statement_that_is_never_defined_does_not_pass():
     with pytest.raises(InputError, match=r"too few.*division by zero"):
         hunt("1/min > 0", examples=10)
+
+
+@pytest.mark.parametrize("gone", ["hypothesis.gone:A.b", "hypothesis:A.b", "hypothesis:Phase.b"])
+def test_a_hypothesis_without_the_private_method_still_searches(monkeypatch, tmp_path, gone):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys.modules[search.__module__], "_DRAWS_CONSTANTS", gone)
+    assert hunt("min == 0", examples=20).examples == 20
