@@ -5,7 +5,7 @@ import json
 import pytest
 
 from aoi_exact import InputError
-from aoi_exact.tables.formats import decoding
+from aoi_exact.tables.formats.decoding import Text
 from aoi_exact.tables.reading import Options, open_table
 from aoi_exact.tables.subjects.samples import SAMPLES
 from aoi_exact.tables.subjects.systems import SYSTEMS
@@ -77,10 +77,13 @@ def test_json_in_its_forms(analyzed, form):
     assert analyzed(JSON_FORMS[form].encode("utf-16")).column("mean") == ["15/2"] * 2
 
 
-def test_only_json_lines_may_be_of_any_size(analyzed, monkeypatch):
-    monkeypatch.setattr(decoding, "MAX_WHOLE", 50)
-    assert "use JSON Lines" in analyzed(JSON_FORMS["array"]).error
-    assert analyzed(f"{LINE}\n{LINE}\n", "--json").column("mean") == ["15/2"] * 2
+@pytest.mark.parametrize("size", range(1, 8))
+def test_json_is_the_same_wherever_it_is_cut(analyzed, monkeypatch, size):
+    text = JSON_FORMS["under a key"].replace("15000000000.0", "1.5e+10")
+    whole = analyzed(text).out
+    pieces = ["{" + text[1:size], *(text[i : i + size] for i in range(size, len(text), size))]
+    monkeypatch.setattr(Text, "pieces", lambda _: iter(pieces))
+    assert analyzed(text).out == whole != ""
 
 
 @pytest.mark.parametrize(

@@ -13,8 +13,6 @@ from aoi_exact.errors import InputError, LimitError, quoted
 from aoi_exact.tables.formats.records import note
 
 MAX_LINE = 1 << 22
-#: The bytes of a file that is held in memory.
-MAX_WHOLE = 1 << 29
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -41,11 +39,6 @@ class Text:
         with self.path.open(encoding=self.encoding) as file:
             while piece := file.read(1 << 16):
                 yield piece
-
-    def whole(self) -> str:
-        if self.path.stat().st_size > MAX_WHOLE:
-            raise LimitError(f"the JSON is past the limit of {MAX_WHOLE >> 20} MiB; use JSON Lines")
-        return self.path.read_text(self.encoding)
 
     def decodes(self) -> bool:
         try:

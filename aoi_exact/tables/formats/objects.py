@@ -5,13 +5,12 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from aoi_exact.errors import InputError, LimitError, quoted
-from aoi_exact.tables.formats.decoding import Text
+from aoi_exact.tables.formats.decoding import MAX_LINE, Text
 from aoi_exact.tables.formats.records import Absent, Damaged, Records, Rows, json_object, json_value
 
 #: The keys under which an object may hold the array of rows. Its other keys apply to each row.
 _ARRAYS = ("results", "systems", "chains", "cases", "rows", "data")
-_SPACE = re.compile(r"[\s\ufeff\x1a]+")
-_OBJECTS = re.compile(r"\s*\[\s*\{")
+_SPACE = re.compile(r"[\s\ufeff\x1a]*")
 _START = re.compile(r"[\s\ufeff]*(\{|\[\s*([{\[]|\]\s*$|$))")
 
 Fields = dict[str, Any]
@@ -22,12 +21,20 @@ def is_json(text: Text) -> bool:
 
 
 class _Scanner:
-    """Steps through a document, so that only the row at hand is held as objects."""
+    """Steps through a document, and holds only the value at hand."""
 
-    def __init__(self, text: str) -> None:
-        self._text = text
-        self._place = 0
+    def __init__(self, text: Text) -> None:
+        self._pieces, self._text, self._place = text.pieces(), "", 0
         self.line = 1
+
+    def _read_more(self) -> bool:
+        """Double what is at hand, so that a long value is tried only a few times."""
+        rest = more = self._text[self._place :]
+        for piece in self._pieces:
+            if len(more := more + piece) > 2 * len(rest):
+                break
+        self._text, self._place = more, 0
+        return len(more) > len(rest)
 
     def _move(self, end: int) -> None:
         self.line += self._text.count("\n", self._place, end)
@@ -35,12 +42,19 @@ class _Scanner:
 
     def peek(self) -> str:
         """The next character that is not a space, or "" at the end."""
-        if space := _SPACE.match(self._text, self._place):
+        while space := _SPACE.match(self._text, self._place):
             self._move(space.end())
+            if self._place < len(self._text) or not self._read_more():
+                break
         return self._text[self._place : self._place + 1]
 
     def at_objects(self) -> bool:
-        return bool(_OBJECTS.match(self._text, self._place))
+        """Whether an array of objects comes next."""
+        if self.peek() != "[":
+            return False
+        if len(self._text) - self._place < 1000:
+            self._read_more()
+        return self._text[self._place + 1 : self._place + 1000].lstrip().startswith("{")
 
     def key(self) -> str:
         self._expect('"')
@@ -62,16 +76,25 @@ class _Scanner:
 
     def value(self) -> Any:
         self.peek()
-        try:
-            value, end = json_value(self._text, self._place)
-        except LimitError as error:
-            raise LimitError(f"line {self.line}: {error}") from None
-        except ValueError as error:
-            self._move(getattr(error, "pos", self._place))
-            reason = getattr(error, "msg", error)
-            raise InputError(f"line {self.line}: this is not JSON: {reason}") from None
-        self._move(end)
-        return value
+        while True:
+            try:
+                value, end = json_value(self._text, self._place)
+            except LimitError as error:
+                raise LimitError(f"line {self.line}: {error}") from None
+            except ValueError as error:
+                start, wrong = self._place, getattr(error, "pos", self._place)
+                line = self.line + self._text.count("\n", start, wrong)
+                long = len(self._text) - start > MAX_LINE
+                if long or not self._read_more():
+                    limit = f", or a row is past the limit of {MAX_LINE:,} characters"
+                    reason = f"{getattr(error, 'msg', error)}{limit if long else ''}"
+                    raise InputError(f"line {line}: this is not JSON: {reason}") from None
+            else:
+                length = end - self._place
+                if len(self._text) - end < 3 and self._read_more():
+                    continue  # a number may go on, as after 1e+
+                self._move(self._place + length)
+                return value
 
     def members(self, brackets: str) -> Iterator[None]:
         """Stop before each member of an array or object."""
@@ -93,17 +116,19 @@ class Objects:
     """The objects of a file, each with the line on which it starts."""
 
     def __init__(self, text: Text) -> None:
-        self._text = text
-        self._shared = Fields()
+        self._text, self._shared = text, Fields()
         self.form = "jsonl" if self._one_to_a_line() else "json"
 
     def _one_to_a_line(self) -> bool:
-        try:
-            first = json_object(next(line for line in self._text.lines() if line.strip()))
-        except InputError:
+        scanner = _Scanner(self._text)
+        if scanner.peek() != "{":
             return False
-        arrays = (first[x] for x in _ARRAYS if isinstance(first.get(x), list))
-        return not any(x and isinstance(x[0], dict) for x in arrays)
+        start = scanner.line
+        for _ in scanner.members("{}"):
+            if (scanner.key() in _ARRAYS and scanner.at_objects()) or scanner.line > start:
+                return False
+            scanner.value()
+        return scanner.line == start
 
     def __iter__(self) -> Iterator[tuple[int, Fields | Damaged]]:
         return self._lines() if self.form == "jsonl" else self._document()
@@ -117,8 +142,7 @@ class Objects:
                 yield number, Damaged(error)
 
     def _document(self) -> Iterator[tuple[int, Fields]]:
-        scanner = _Scanner(self._text.whole())
-        wrapped = False
+        scanner, wrapped = _Scanner(self._text), False
         while mark := scanner.peek():
             if wrapped:
                 raise InputError(f"line {scanner.line}: more follows the end of the JSON")

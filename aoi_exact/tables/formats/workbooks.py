@@ -1,13 +1,15 @@
 """The sheets of an .xlsx workbook as grids.
 
-openpyxl reads the workbook's parts, styles and cells. Even its read-only mode keeps something of
-every row, so rows are handed to its parser one at a time.
+openpyxl reads the workbook's parts, styles and cells. Even its read-only mode keeps every shared
+string and something of every row, so the strings go to disk here, and rows are handed to its
+parser one at a time.
 """
 
 import re
+import sqlite3
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from datetime import datetime, time
 from decimal import Decimal
 from functools import partial
@@ -64,9 +66,19 @@ def _damage_named() -> Iterator[None]:
         ) from None
 
 
-def _string(item: Element) -> str:
-    runs = [*item.iterfind(f"{_NS}t"), *item.iterfind(f"{_NS}r/{_NS}t")]
-    return "".join(run.text or "" for run in runs)
+class _Strings:
+    """The shared strings, in a temporary database."""
+
+    def __init__(self, database: sqlite3.Connection, items: Iterator[Element]) -> None:
+        self._database = database
+        database.execute("CREATE TABLE strings (number INTEGER PRIMARY KEY, text TEXT)")
+        runs = ([*x.iterfind(f"{_NS}t"), *x.iterfind(f"{_NS}r/{_NS}t")] for x in items)
+        texts = ("".join(run.text or "" for run in item) for item in runs)
+        database.executemany("INSERT INTO strings VALUES (?, ?)", enumerate(texts))
+
+    def __getitem__(self, number: int) -> Any:
+        query = "SELECT text FROM strings WHERE number = ?"
+        return self._database.execute(query, (number,)).fetchone()[0]
 
 
 def _duration(days: float) -> str:
@@ -76,7 +88,7 @@ def _duration(days: float) -> str:
 
 
 class _Workbook:
-    def __init__(self, file: IO[bytes]) -> None:
+    def __init__(self, file: IO[bytes], database: sqlite3.Connection) -> None:
         reader: Any = ExcelReader(file, read_only=True, data_only=True, keep_links=False)
         self._archive = reader.archive
         self._refuse_large()
@@ -105,7 +117,7 @@ class _Workbook:
         ]
         part = reader.package.find(SHARED_STRINGS)
         items = self._elements(part.PartName[1:], "si") if part else iter(())
-        self._strings = list(map(_string, items))
+        self._strings = _Strings(database, items)
 
     def _refuse_large(self) -> None:
         """The sizes that the archive states are binding: zipfile reads no further."""
@@ -210,9 +222,11 @@ class _Workbook:
 @contextmanager
 def sheets(path: Path, wanted: str | None) -> Iterator[list[Grid]]:
     """The sheet of this name or number, or else all that are visible."""
-    with path.open("rb") as file:
+    with ExitStack() as stack:
+        file = stack.enter_context(path.open("rb"))
+        database = stack.enter_context(closing(sqlite3.connect("")))
         with _damage_named(), warnings.catch_warnings(action="ignore"):
-            book = _Workbook(file)
+            book = _Workbook(file, database)
         if not book.sheets:
             raise InputError("the workbook has no sheet that can be read; save it as .xlsx or CSV")
         chosen = [(name, part) for name, part, visible in book.sheets if visible]
