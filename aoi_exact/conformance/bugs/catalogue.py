@@ -6,12 +6,14 @@ from functools import partial
 from itertools import pairwise
 from typing import Any
 
+from aoi_exact.analysis.three_clocks.closed_form import as_system
 from aoi_exact.chain import Chain
 from aoi_exact.conformance.bugs import arithmetic, walking
-from aoi_exact.conformance.bugs.answers import Answers, Model, exactly
+from aoi_exact.conformance.bugs.answers import Answers, Model, Unknown, exactly
 from aoi_exact.conformance.bugs.arithmetic import Arithmetic, SystemWalk
 from aoi_exact.conformance.bugs.walking import ChainWalk
-from aoi_exact.quantity import Quantity
+from aoi_exact.errors import InputError
+from aoi_exact.quantity import RUNS, Quantity
 from aoi_exact.system import System
 
 #: The most stages whose delays are left out one by one.
@@ -34,8 +36,40 @@ def _of_system(flag: str, description: str, *models: Callable[[System], Answers]
     return Bug(flag, description, [partial(_on_system, model) for model in models])
 
 
-def _on_system(model: Callable[[System], Answers], subject: System, at: str) -> Answers:
-    return model(subject)
+def _on_system(model: Callable[[System], Answers], subject: System | Chain, at: str) -> Answers:
+    """The paper's formulas also serve for the age at the read of a chain of three."""
+    if isinstance(subject, System):
+        return model(subject)
+    if len(subject.stages) != 3 or at != "read" or not as_system(subject.clocks, at):
+        raise Unknown
+    source, network, receiver = subject.stages
+    periods = (receiver.period, source.period, network.period)
+    offsets = (source.offset - receiver.offset, network.offset - receiver.offset)
+    try:
+        system = System(
+            *periods, *offsets, source.delay, network.delay, network.p, unit=subject.unit
+        )
+    except InputError:  # without a unit, a system's times are whole
+        raise Unknown from None
+    answers = model(system)
+
+    def at_the_read(asked: Quantity, deadline: Any) -> Any:
+        if asked.at or asked.statistic in RUNS:
+            raise Unknown
+        return answers(asked, deadline)
+
+    return at_the_read
+
+
+def _of_chain(flag: str, description: str, *models: Callable[[Chain, str], Answers]) -> Bug:
+    return Bug(flag, description, [partial(_on_chain, model) for model in models])
+
+
+def _on_chain(model: Callable[[Chain, str], Answers], subject: System | Chain, at: str) -> Answers:
+    try:
+        return model(subject if isinstance(subject, Chain) else Chain.from_system(subject), at)
+    except InputError:  # the bug has made a chain that is past a limit
+        raise Unknown from None
 
 
 def _walks(**fault: Any) -> list[Callable[[System], Answers]]:
@@ -48,7 +82,8 @@ def _walks(**fault: Any) -> list[Callable[[System], Answers]]:
 
 
 def _changing(flag: str, description: str, change: Callable[[Chain], Chain]) -> Bug:
-    return Bug(flag, description, [lambda chain, at: exactly(change(chain), at)], change)
+    bug = _of_chain(flag, description, lambda chain, at: exactly(change(chain), at))
+    return replace(bug, change=change)
 
 
 def _with(chain: Chain, places: Collection[int] | None = None, **settings: Any) -> Chain:
@@ -94,7 +129,12 @@ def _renumbered(by: int, subject: System | Chain, at: str) -> Answers:
 
 
 def missing_delay(place: int, name: str) -> Bug:
-    return _changing("missing-delay", f"{name} left out", partial(_with, places=[place], delay=0))
+    """The last stage's place is −1, in a chain of any length."""
+
+    def change(chain: Chain) -> Chain:
+        return _with(chain, [place], delay=0) if place < len(chain.stages) - 1 else chain
+
+    return _changing("missing-delay", f"{name} left out", change)
 
 
 NO_DELAYS = _changing("missing-delay", "every delay left out", partial(_with, delay=0))
@@ -106,7 +146,7 @@ OF_LOSS = (
     _changing("p-for-loss", "p taken for the chance of a loss, which is 1 − p", _p_for_loss),
     _changing("no-loss", "nothing is ever lost", partial(_with, p=1, burst=None)),
 )
-OF_COUNTING = (
+_OF_COUNTING = (
     Bug(
         "reads-from-one",
         "reads counted from 1, so that age_1 is the age at read 0",
@@ -158,19 +198,26 @@ OF_CHAINS = (
     _changing(
         "no-last-delay", "the last stage's delay left out", partial(_with, places=[-1], delay=0)
     ),
-    Bug(
-        "no-last-period", "the last stage's period left out of the reaction time", [_no_last_period]
+    _of_chain(
+        "no-last-period", "the last stage's period left out of the reaction time", _no_last_period
     ),
-    Bug(
+    _of_chain(
         "float-division",
         "a job's number taken from a division in doubles",
-        [partial(ChainWalk, newest=x) for x in (walking.in_doubles, walking.quotient_in_doubles)],
+        *[partial(ChainWalk, newest=x) for x in (walking.in_doubles, walking.quotient_in_doubles)],
     ),
-    Bug(
+    _of_chain(
         "short-walk",
         "a walk that stops short of the hyperperiod",
-        [partial(ChainWalk, span=partial(walking.longest_periods, x)) for x in (2, 1, 10)]
-        + [partial(ChainWalk, span=partial(walking.first_reads, x)) for x in (100, 1000)],
+        *[partial(ChainWalk, span=partial(walking.longest_periods, x)) for x in (2, 1, 10)],
+        *[partial(ChainWalk, span=partial(walking.first_reads, x)) for x in (100, 1000)],
     ),
     NO_OFFSETS,
 )
+
+
+def of_results(are_systems: bool) -> list[Bug]:
+    """All that a table of results is tried against. Its kind only chooses the delays' names."""
+    of_stages = (f"the delay of stage {n + 1}" for n in range(MOST_STAGES_TRIED))
+    delays = (missing_delay(*x) for x in enumerate(DELAY_NAMES if are_systems else of_stages))
+    return [*OF_SYSTEMS, *OF_CHAINS, *OF_LOSS, *delays, NO_DELAYS, *_OF_COUNTING]

@@ -11,7 +11,7 @@ from gmpy2 import mpq
 from aoi_exact.analysis.statistics import analyze
 from aoi_exact.chain import Chain
 from aoi_exact.conformance.bugs.answers import Model, Unknown
-from aoi_exact.conformance.bugs.catalogue import OF_CHAINS, OF_COUNTING, OF_SYSTEMS
+from aoi_exact.conformance.bugs.catalogue import of_results
 from aoi_exact.conformance.claimed import Claimed, Tolerance, claimed
 from aoi_exact.conformance.results.cases import SYSTEM_ROWS, Case, Given, cases, claimed_quantity
 from aoi_exact.conformance.samples.frequencies import log_below
@@ -170,7 +170,7 @@ def _explains(model: Model, case: Case, claims: list[_Claim], wrong: _Wrong) -> 
 
 
 def _causes(table: Table, given: Given, read: _ClaimReader, wrong: _Wrong) -> dict[str, str]:
-    bugs = [*(OF_SYSTEMS if table.vocabulary is SYSTEM_ROWS else OF_CHAINS), *OF_COUNTING]
+    bugs = of_results(table.vocabulary is SYSTEM_ROWS)
     suspects = [(bug, model) for bug in bugs for model in bug.models]
     wrong_lines = {line for line, _ in wrong}
     for mismatched in (True, False):  # the mismatches rule out most bugs, so they go first
@@ -179,11 +179,11 @@ def _causes(table: Table, given: Given, read: _ClaimReader, wrong: _Wrong) -> di
                 return {}
             if any(row.line in wrong_lines for row in case.rows) == mismatched:
                 claims = list(read(case))
-                if table.vocabulary is SYSTEM_ROWS and isinstance(case.subject, Chain):
-                    suspects = [] if mismatched else suspects  # no model has free clocks
-                else:
-                    suspects = [x for x in suspects if _explains(x[1], case, claims, wrong)]
-    return {bug.flag: bug.description for bug, _ in suspects}
+                suspects = [x for x in suspects if _explains(x[1], case, claims, wrong)]
+    causes: dict[str, str] = {}
+    for bug, _ in suspects:
+        causes.setdefault(bug.flag, bug.description)
+    return causes
 
 
 def _is_crossed(case: Case, claim: _Claim, claims: list[_Claim]) -> bool:
