@@ -6,6 +6,7 @@ from typing import Any
 
 from aoi_exact.errors import quoted
 from aoi_exact.reports.columns import shortened
+from aoi_exact.reports.judgement import causes_text
 from aoi_exact.reports.values import Value, decimal_text, exact_text
 
 
@@ -53,6 +54,5 @@ class Comparison:
         summary = matches if self.compared else "Nothing could be judged."
         yield f"{summary}{sampled} Rows: {self.rows:,}."
         if self.causes:
-            causes = "; or ".join(f"{text} ({flag})" for flag, text in self.causes.items())
-            yield f"Likely cause, as it gives the same values: {causes}."
+            yield f"Likely cause, as it gives the same values: {causes_text(self.causes)}."
         yield from self.notes

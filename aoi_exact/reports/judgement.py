@@ -17,6 +17,10 @@ def level_text(level: mpq) -> str:
     return "1e-6" if level == mpq(1, 10**6) else decimal(level, 3, "up")
 
 
+def causes_text(causes: dict[str, str]) -> str:
+    return "; or ".join(f"{text} ({flag})" for flag, text in causes.items())
+
+
 @dataclass(frozen=True)
 class Impossible:
     """The first of `count` samples that cannot occur."""
@@ -34,12 +38,13 @@ class Impossible:
 
 @dataclass(frozen=True)
 class Deviation:
-    """`above` samples are above `age`, where `low` to `high` would have passed."""
+    """`above` of a run's `samples` are above `age`, where `low` to `high` would have passed."""
 
     age: mpq
     above: int
     low: int
     high: int
+    samples: int
 
 
 @dataclass(frozen=True)
@@ -47,9 +52,9 @@ class Judgement:
     """What `judge_samples` found. It is true if the verdict is consistent, and prints as a report.
 
     `verdict` is "consistent", "inconsistent", "impossible", or "untested" if each age can occur but
-    no bound is valid. If consistent, no share of ages above one of those tested is further than
-    `detectable` from the exact one. `likely_causes` maps the flag of each mistake with which the
-    samples would pass to its description.
+    the samples could not have shown a fault. If consistent, no share of ages above one of those
+    tested is further than `detectable` from the exact one. `likely_causes` maps the flag of each
+    mistake with which the samples would pass to its description.
     """
 
     verdict: str
@@ -63,6 +68,8 @@ class Judgement:
     reason: str | None = None  # why it is untested
     likely_causes: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    runs: int = 1
+    run: str | None = None  # of several, the one that the verdict is about
 
     def __bool__(self) -> bool:
         return self.verdict == "consistent"
@@ -90,40 +97,42 @@ class Judgement:
 
     def _verdict(self) -> Iterator[str]:
         count, level = f"{self.samples:,}", level_text(self.level)
+        lead = f"{self.verdict}: in {self.run}," if self.run else f"{self.verdict}:"
         if x := self.impossible:
             age = x.age if x.age.isprintable() and len(x.age) <= 60 else quoted(x.age)
-            yield f"impossible: {x.place} has the age {age}, and {self._can_occur(x)}."
+            yield f"{lead} {x.place} has the age {age}, and {self._can_occur(x)}."
             yield f"Samples that cannot occur: {x.count:,} of {count}."
         elif off := self.deviation:
             passing = f"{off.low:,} to {off.high:,}" if off.high else "none"
             yield (
-                f"inconsistent: the age is above {self._times(off.age)} in {off.above:,} of "
-                f"{count} samples, where {passing} would pass."
+                f"{lead} the age is above {self._times(off.age)} in {off.above:,} of "
+                f"{off.samples:,} samples, where {passing} would pass."
             )
-            yield (
-                f"The samples of one run of a correct simulator get this with probability {level} "
-                "at most. Pooled runs void that bound."
-            )
-        elif self.detectable is None:
-            yield f"untested: no statistical verdict, as {self.reason}."
+            if self.run:
+                yield f"A correct simulator gets this with probability {level} at most."
+            else:
+                yield (
+                    "The samples of one run of a correct simulator get this with probability "
+                    f"{level} at most. Pooled runs void that bound."
+                )
+        elif self.reason:
+            yield f"{lead} no statistical verdict, as {self.reason}."
             yield f"None of the {count} samples was found impossible."
         elif not self.detectable:
             yield f"consistent: each age is the one that its read must have. Samples: {count}."
-        elif self.detectable >= 1:
-            yield f"consistent, but these {count} samples are too few to show any wrong frequency."
         else:
+            whose = "their" if self.runs == 1 else "one run's"
             yield f"consistent: {count} samples pass, at a level of false alarms of {level}."
             yield (
-                "They would have failed if their share above one of the ages tested were off by "
-                f"more than {decimal(self.detectable, 2, 'up')}."
+                f"They would have failed if {whose} share above one of the ages tested were off "
+                f"by more than {decimal(self.detectable, 2, 'up')}."
             )
 
     def _lines(self) -> Iterator[str]:
         yield from self._verdict()
         if self.skipped:
             yield f"Rows skipped as a warm-up: {self.skipped:,}."
-        if self.likely_causes:
-            causes = "; or ".join(f"{text} ({flag})" for flag, text in self.likely_causes.items())
+        if causes := causes_text(self.likely_causes):
             yield f"Likely cause, as the samples would then pass: {causes}."
         yield from self.notes
 

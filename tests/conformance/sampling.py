@@ -4,6 +4,8 @@ import numpy as np
 
 from aoi_exact import Chain, Stage
 
+STAGES = "10:offset=3:delay=1 15:offset=4:delay=2:p=0.9 6"
+
 
 def delivered(rng, jobs, p, burst):
     """Which jobs get through. Gilbert's channel starts in its good state."""

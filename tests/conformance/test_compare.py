@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
-from aoi_exact import Chain, InputError, System
+from aoi_exact import Chain, InputError, System, analyze
 from aoi_exact.cli import app
 from aoi_exact.conformance.bugs.catalogue import OF_CHAINS
 from aoi_exact.conformance.claimed import Tolerance, level_from
@@ -204,6 +204,44 @@ def test_the_cause_is_named_only_if_it_explains_everything(compared, bug):
     assert compared(table_of(bug) + "5,7,9,0,0,0,0,1,1234\n").causes == {}
 
 
+@pytest.mark.parametrize(
+    ("mistaken", "flag"),
+    [
+        ("10:offset=3:delay=2 15:offset=4:delay=6:p=0.9 6", "read-before-write"),
+        ("10:delay=1 15:delay=5:p=0.9 6", "no-offsets"),
+        ("10:offset=3:delay=1 15:offset=4:p=0.9 6", "missing-delay"),
+        ("10:offset=3:delay=1 15:offset=4:delay=5:p=0.1 6", "p-for-loss"),
+        ("10:offset=3:delay=1 15:offset=4:delay=5 6", "no-loss"),
+    ],
+)
+def test_the_same_values_get_the_same_cause_for_a_system_and_its_chain(compared, mistaken, flag):
+    age, stages = analyze(Chain(mistaken)), "10:offset=3:delay=1 15:offset=4:delay=5:p=0.9 6"
+    values = f"{age.mean},{age.variance}"
+    of_chain = compared(f"stages,mean,variance\n{stages},{values}\n")
+    of_system = compared(f"{HEADER},mean,variance\n6,10,15,3,4,1,5,0.9,30,{values}\n")
+    assert flag in of_system.causes and list(of_system.causes) == list(of_chain.causes)
+
+
+def test_a_bug_in_the_papers_formulas_is_named_for_a_chain_of_three(compared):
+    result = compared("stages,mean,max\n2 3 1,5/6,2\n4 5 3,1.70,4\n")
+    assert list(result.causes) == ["truncated-remainder"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "stages,max,assumptions\n2 3,1,no delays are given\n",
+        "period,max,assumptions\n2,1,no delays are given\n3\n",
+        "receiver,source,network,max,assumptions\n2,3,2,2,the clocks are in phase\n",
+        '{"stages": [{"period": 2}, {"period": 3}], "max": 1, "assumptions": ["in phase"]}',
+    ],
+)
+def test_the_assumptions_of_our_own_results_are_passed_over(tmp_path, text):
+    (tmp_path / "x").write_text(text)
+    done = run("compare", tmp_path / "x")
+    assert done.stdout.startswith("Values that match: 1 of 1.") and not done.stderr
+
+
 def test_the_float_logarithm_is_named(compared):
     quantile = math.ceil(math.log(1 - 0.9999) / math.log(1 - 0.9) - 1)
     result = compared(f"receiver,source,network,p,q0.9999\n1,1,1,0.9,{quantile}\n")
@@ -220,17 +258,9 @@ def test_the_command(tmp_path):
 
 def test_our_own_tables_compare_equal(tmp_path):
     systems = "receiver;source;network;p;deadline\n6ms;10ms;15ms;0,9;30ms\n1e6;1e6;7;0,5;1e9\n"
+    (tmp_path / "in").write_text(systems)
     for name in ("results.csv", "results.jsonl"):
-        run(
-            "analyze",
-            "--input",
-            "-",
-            "--quantile",
-            ".5",
-            "--output",
-            tmp_path / name,
-            input=systems,
-        )
+        run("analyze", "--input", tmp_path / "in", "--quantile", ".5", "--output", tmp_path / name)
         assert document("compare", tmp_path / name)["compared"] >= 10
     run("vectors", "--output", tmp_path / "vectors.csv")
     for path in (tmp_path / "vectors.csv", Path(__file__).parents[1] / "stored" / "vectors-1.csv"):

@@ -6,21 +6,18 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from typer.testing import CliRunner
 
 from aoi_exact import Chain, InputError, System, plots
-from aoi_exact.cli import app
 from aoi_exact.conformance import judge_samples
-from tests.conformance.sampling import random_chain, simulated
+from tests.conformance.sampling import STAGES, random_chain, simulated
 
 EXAMPLE = runpy.run_path(str(Path(__file__).parents[2] / "examples" / "simulator.py"))["ages"]
-STAGES = "10:offset=3:delay=1 15:offset=4:delay=2:p=0.9 6"
 CHAIN = Chain(STAGES)
 TIMES, AGES = (x.tolist() for x in simulated(CHAIN, 3000, seed=1))
 
 
 def in_some_form(rng, subject, chain, at="read"):
-    """The verdict on a correct run, at a level so high that a slip in the bound would show."""
+    """Whether a correct run passes, at a level so high that a slip in the bound would show."""
     first, how = rng.randrange(-50, 5000), {"at": at, "level": "1/100"}
     times, ages = simulated(chain, rng.choice([5, 100, 1500]), rng.randrange(10**9), first, at)
     form = rng.choice(["trace", "timed", "gaps", "histogram", "numbered histogram"])
@@ -32,7 +29,8 @@ def in_some_form(rng, subject, chain, at="read"):
     if form == "numbered histogram":
         how["first_read"] = first
     ages = ages.tolist()
-    return judge_samples(subject, Counter(ages) if "histogram" in form else ages, **how)
+    found = judge_samples(subject, Counter(ages) if "histogram" in form else ages, **how)
+    return found or (len(ages) <= 1000 and "too few" in str(found.reason))
 
 
 def test_correct_simulators_pass_on_hundreds_of_systems():
@@ -74,13 +72,15 @@ def test_what_consistent_promises():
     assert moved < 600
     counts.update({0: -moved, 1: moved})
     assert judge_samples(chain, counts).verdict == "inconsistent"
-    assert "too few" in str(judge_samples(chain, [0, 1, 0]))
+    few = judge_samples(chain, [0, 1, 0])
+    assert few.verdict == "untested" and "too few" in few.reason
 
 
 def test_part_of_a_long_hyperperiod_is_not_taken_for_all_of_it():
     chain = Chain("1000 999:p=0.9 1001")
     times, ages = simulated(chain, 300, seed=0)
-    assert judge_samples(chain, ages) and judge_samples(chain, ages, times=times)
+    assert judge_samples(chain, ages, times=times)
+    assert judge_samples(chain, ages).verdict == "untested"  # it may have started anywhere
 
 
 def test_an_age_that_cannot_occur_is_named_with_those_that_can():
@@ -150,7 +150,7 @@ def test_a_warm_up():
         ("10 5:free", [0.5, 9.99], {}, "runs free"),
         ("10 5", [0.5, 9.99], {"at": "any"}, "when the simulator looks"),
         ("1:p=1/2:burst=1 1", [0, 1], {}, "every second output"),
-        ("1:p=1/2 1", [0, 1, 0], {"times": [0, 1, 0]}, "go back on row 3"),
+        ("1:p=1/2 1", [0, 0, 0, 1], {"times": [0, 1, 3, 2]}, "sorted by their ages"),
         ("1/300 1/700", ["0.00", "0.00"], {}, "digits"),
     ],
 )
@@ -206,21 +206,6 @@ def test_bad_input(ages, how, message):
         judge_samples(CHAIN, ages, **how)
 
 
-@pytest.fixture
-def compare(tmp_path):
-    def run(text, words=STAGES):
-        (tmp_path / "samples").write_text(text)
-        command = ["compare", str(tmp_path / "samples"), *words.split(), "--json"]
-        done = CliRunner().invoke(app, command)
-        if done.exit_code == 2:
-            return done.output
-        found = json.loads(done.stdout)
-        assert done.exit_code == (found["verdict"] in ("inconsistent", "impossible"))
-        return found
-
-    return run
-
-
 def lines(header, row, ages=AGES):
     return header + "".join(row(k, 6 * k, age) + "\n" for k, age in enumerate(ages))
 
@@ -273,7 +258,7 @@ def test_a_trace_may_start_with_a_word_for_no_age(compare, word, header, row):
 
 
 @pytest.mark.parametrize("title", ["run", "Seed", "replication_id", "trial"])
-def test_pooled_runs_get_no_statistical_verdict(compare, title):
+def test_many_short_runs_get_no_statistical_verdict(compare, title):
     rows = "".join(f"{run},{age}\n" for run in range(200) for age in [None, *AGES[1:3]])
     found = compare(f"{title},age\n{rows}")
     assert (found["verdict"], found["skipped"]) == ("untested", 200)
@@ -327,7 +312,9 @@ def test_a_histogram_and_its_plot(compare, tmp_path):
         ("time,age\n6,3\n7,4\n8,5\n", STAGES, "as one more stage"),
         ("time,age\n0.012,0.003\n0.018,0.009\n", IN_MS, "such as time_s"),
         ("0,14\n6,20\n12,26\n", STAGES, "--column time=1,age=2"),
-        ("run,age\n0,3\n1,3\n", STAGES + " --first-read 0", "is for one run"),
+        ("age,count\n3,5\n9,2\n3,4\n", STAGES, "in a column run"),
+        ("run,age,hits\n0,3,50\n1,3,51\n0,9,20\n", STAGES, "--column count=hits"),
+        ("run,age\n" + "".join(f"{n},-\n" for n in range(10_001)), STAGES, "limit of 10,000"),
         ("mean_aoi\n3\n", STAGES, "mean_reaction_time (the time-average AoI)"),
         ("stages,max_latency\n2 3,3\n", "", "with --at read, write or any"),
         ("stages,mean_peak_age\n2 3,3\n", "", "the peaks is not worked out"),
@@ -344,6 +331,7 @@ def test_a_histogram_and_its_plot(compare, tmp_path):
         ("receiver,source,network,mean\n1,1,1,0\n", "--let", "go with chains"),
         ("mean\n3\n", STAGES + " --skip 1", "goes with a trace"),
     ],
+    ids=lambda x: x[:40],
 )
 def test_what_the_command_refuses(compare, text, words, message):
     assert message in compare(text, words)

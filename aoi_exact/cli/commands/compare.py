@@ -20,8 +20,8 @@ from aoi_exact.cli.options import refuse, text_option
 from aoi_exact.cli.output import print_json
 from aoi_exact.conformance.claimed import DEFAULT_LEVEL, Tolerance, level_from
 from aoi_exact.conformance.results import cases, comparison
-from aoi_exact.conformance.samples.columns import read_samples, second_column
-from aoi_exact.conformance.samples.judging import judge
+from aoi_exact.conformance.samples.columns import layout_of
+from aoi_exact.conformance.samples.judging import histogram, judge
 from aoi_exact.conformance.samples.traces import Samples
 from aoi_exact.errors import InputError, blame
 from aoi_exact.exact.times import Time
@@ -49,7 +49,7 @@ def compare(
         str | None, text_option("NUMBER", "For samples: the chance of a false alarm. Default 1e-6.")
     ] = None,
     skip: Annotated[
-        int | None, typer.Option(min=0, help="Leave out this many rows of a trace: a warm-up.")
+        int | None, typer.Option(min=0, help="Leave out this many rows of each run: a warm-up.")
     ] = None,
     first_read: Annotated[
         int | None, typer.Option(help="For samples without times: the first read's number, from 0.")
@@ -78,10 +78,9 @@ def compare(
             subject = given.chain or options.system_from(flags)
             chain = subject if isinstance(subject, Chain) else Chain.from_system(subject)
             origin = Time.read(flags.get("receiver_offset", 0)).to(chain.unit)
-            second = second_column(table)
-            samples = Samples(chain, at or "read", second, slack, origin, table.place)
+            samples = Samples(chain, at or "read", layout_of(table, origin), slack, table.place)
             with closing(samples):
-                read_samples(table, samples, skip or 0, first_read)
+                samples.take(table.raw(), skip or 0, first_read)
                 judgement = judge(samples, alarms, subject is not chain)
                 if as_json:
                     print_json(judgement_document(judgement))
@@ -125,5 +124,5 @@ def _draw(given: cases.Given, samples: Samples, path: Path) -> None:
 
     subject = given.system or samples.chain
     with blame("--plot"):
-        figure = plots.distribution(subject, at=samples.reads.at, samples=samples.histogram())
+        figure = plots.distribution(subject, at=samples.reads.at, samples=histogram(samples))
         plots.save(figure, path)

@@ -34,7 +34,7 @@ DEFAULT_CHAIN_PERIOD = 20
 _SYSTEM_KEYS = (*STATISTICS, "miss_probability", "quantiles", "ages", "trace")
 _CHAIN_KEYS = (*_SYSTEM_KEYS, *FIGURES, *RUNS)
 _WEAK = {
-    "untested": "no bound is valid for the trace",
+    "untested": "the trace cannot be tested",
     "short": "the trace is too short to show any wrong frequency",
     "empty": "the trace is all warm-up",
 }
@@ -152,10 +152,8 @@ class _Examiner:
             tolerance=self._tolerance and str(self._tolerance),
         )
         if found.verdict == "untested":
-            return "untested"
+            return "short" if found.detectable else "untested"
         if found.detectable is not None:
-            if found.detectable >= 1:
-                return "short"
             self._detectable.append(found.detectable)
             return "match"
         wrong["program's trace"] = str(found).partition("\n")[0].removesuffix(".")

@@ -52,6 +52,7 @@ def _plain_values(fields: dict[str, Any]) -> dict[str, Any]:
             flat |= {name: value["exact"], f"{name}_decimal": value["decimal"]}
         elif not (isinstance(value, dict) and "withheld" in value):
             flat[name] = value
+    flat.pop("assumptions", None)
     if isinstance(fields.get("system"), dict):
         flat.pop("model", None)  # there it is the kind of case, and the delays are given
     return flat
@@ -130,6 +131,7 @@ def opened(path: Path, options: Options, given: Given) -> Iterator[Table]:
             _refuse_parameters(table)
         if table.unnamed("version") and table.unnamed("flags"):
             table.take(_OF_VECTORS)
+        table.take("assumptions")
         yield table
 
 

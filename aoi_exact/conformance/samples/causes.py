@@ -21,8 +21,8 @@ from aoi_exact.conformance.bugs.catalogue import (
 )
 from aoi_exact.conformance.claimed import Tolerance
 from aoi_exact.conformance.samples.cells import GRAINS
-from aoi_exact.conformance.samples.frequencies import NoBound
 from aoi_exact.conformance.samples.reads import Reads, integers
+from aoi_exact.conformance.samples.traces import Run
 from aoi_exact.conformance.samples.trials import Trial, time_text
 from aoi_exact.errors import InputError
 from aoi_exact.exact.printing import short
@@ -43,7 +43,8 @@ def _changed_chains(trial: Trial, is_system: bool) -> Iterator[_Cause]:
     bugs = list(OF_LOSS)
     for i in delayed if len(delayed) <= MOST_STAGES_TRIED else []:
         name = f"the delay of {label(i + 1, chain.stages[i])}"
-        bugs.append(missing_delay(i, DELAY_NAMES[i] if is_system else name))
+        place = i if i < len(chain.stages) - 1 else -1
+        bugs.append(missing_delay(place, DELAY_NAMES[i] if is_system else name))
     if len(delayed) > 1:
         bugs.append(NO_DELAYS)
     for bug in (*bugs, READ_BEFORE_WRITE, NO_OFFSETS):
@@ -65,13 +66,18 @@ def _in_ticks_of(chain: Chain, changed: Chain) -> tuple[Clock, ...]:
 
 def _shift(trial: Trial) -> int:
     """In grains. Some read is likely to have had no loss, or the least age of all."""
-    reads, least = trial.reads, []
+    reads, least, slack = trial.reads, [], 0
     for chunk in trial.chunks():
         right = integers([reads.ages.least])
         if chunk.reads is not None:
             right = reads.ages_through(reads.stages, chunk.reads)
-        least.append((chunk.ages.astype(object) - right.astype(object) * GRAINS).min())
-    return int(min(least))
+        least.append(int((chunk.ages.astype(object) - right.astype(object) * GRAINS).min()))
+        slack = max(slack, int(trial.slack(chunk).max()))
+    shift = min(least)
+    whole = (shift + GRAINS // 2) // GRAINS * GRAINS
+    if abs(whole - shift) <= slack:
+        return whole
+    return 0 if trial.as_written else shift  # a part of a tick is then just the rounding
 
 
 def _renumbering(trial: Trial) -> int:
@@ -89,17 +95,22 @@ def _warm_up(trial: Trial) -> Iterator[_Cause]:
     """Buffers that start empty spoil the reads until the first data has come through."""
     samples, reads = trial.samples, trial.reads
     start = sum(max(x.offset, 0) for x in reads.clocks)  # a stage may do nothing before its offset
-    most, count, last = (start + reads.ages.beyond(mpq(1, 1000))) // reads.period + 1, 0, 0
-    for chunk in trial.impossible():
-        count, last = count + int(chunk.counts.sum()), int(chunk.lines[-1])
+    most = (start + reads.ages.beyond(mpq(1, 1000))) // reads.period + 1
+    if trial.is_possible:
+        return
     if samples.second == "count":
         rest, advice = replace(trial, only_possible=True), "leave them out of the histogram"
     else:
-        rest = replace(trial, after=last)
-        count = trial.count - rest.count
-        advice = f"skip {samples.skipped + count:,}"
-    if 0 < count <= min(most, trial.count // 2) and samples.other_run is None:
+        skip = max(_spoilt(trial, run) for run in samples.runs)
+        rest, advice = replace(trial, skip=skip), f"skip {skip:,}"
+    if all(run.count - rest.size(run) <= min(most, run.count // 2) for run in samples.runs):
         yield _Cause("warm-up", f"the first reads are a warm-up: {advice}", rest)
+
+
+def _spoilt(trial: Trial, run: Run) -> int:
+    """The number of the run's rows up to the last that cannot occur."""
+    last = max((int(chunk.lines[-1]) for chunk in trial.impossible(run)), default=0)
+    return run.skipped + sum(int((chunk.lines <= last).sum()) for chunk in trial.chunks(run))
 
 
 def _other_units(trial: Trial) -> Iterator[_Cause]:
@@ -109,14 +120,14 @@ def _other_units(trial: Trial) -> Iterator[_Cause]:
             advice = f"give --unit {unit}"
             if samples.second == "time":
                 advice = f"name their column age_{unit}"
-            changed = replace(trial, samples=samples.reread(unit, samples.tolerance))
+            changed = replace(trial, samples=samples.reread(unit, samples.ages.tolerance))
             yield _Cause("unit", f"the ages are in {unit}: {advice}", changed)
 
 
 def _rounding(trial: Trial) -> Iterator[_Cause]:
     """A tolerance well below the ages' spacing, that lets no whole number pass for another."""
     samples = trial.samples
-    if samples.tolerance or trial.is_possible:
+    if samples.ages.tolerance or trial.is_possible:
         return
     size, most = mpq(1, 2), trial.reads.step * samples.chain.tick / 4
     while size > most:
@@ -147,15 +158,24 @@ def _explaining(
         if trial.only_range:
             continue
         # A mistake must also hold up at the ages at which the samples have failed.
-        failed = tuple(band.age for band, _ in trial.outside) if trial.is_possible else ()
-        for flag, description, changed in suspects(replace(trial, also=failed)):
+        failed = trial.failed if trial.is_possible else []
+        ages = sorted({x.band.age for test in failed for x in test.outside})
+        for flag, description, changed in suspects(replace(trial, also=tuple(ages))):
             with suppress(InputError):
-                if not changed.passes or changed.only_range:
+                if not changed.passes:
                     continue
-                # What a test has rejected, only a test can explain.
-                if not (trial.is_possible and isinstance(changed.counted, NoBound)):
+                # What a test has rejected, only a test can explain; and vague digits fit anything.
+                if not (any(x.no_bound for x in changed.tests) and (failed or changed.is_coarse)):
                     found.setdefault(flag, {})[description] = None
     return {flag: ", or ".join(descriptions) for flag, descriptions in found.items()}
+
+
+def exact_fits(trial: Trial, is_system: bool) -> dict[str, str]:
+    """The mistakes that the ages fit as written, where they pass only if taken as rounded."""
+    written = replace(trial, as_written=True)
+    if trial.samples.ages.is_exact or written.passes:
+        return {}
+    return _explaining([written], lambda x: _suspects(x, is_system))
 
 
 def likely_causes(trials: Sequence[Trial], is_system: bool) -> dict[str, str]:

@@ -15,7 +15,7 @@ from aoi_exact.errors import InputError
 from aoi_exact.exact.parsing import decimal_digits, plain, rational
 from aoi_exact.exact.times import SECONDS, Time, split_unit
 
-#: Ages are held in this many parts of a tick. A float may be off by one part.
+#: Ages are held in this many parts of a tick.
 GRAINS = 10_000
 _NO_AGE = ("", "-", "na", "n/a")
 _USUAL = re.compile(r"(-?\d{1,40})(?:\.(\d{1,40}))?(?:[eE]([+-]?\d\d?))?([mun]?s)?", re.ASCII)
@@ -23,8 +23,9 @@ _USUAL = re.compile(r"(-?\d{1,40})(?:\.(\d{1,40}))?(?:[eE]([+-]?\d\d?))?([mun]?s
 
 class Written(NamedTuple):
     value: mpq
-    place: mpq  # what its last digit is worth; 0 for a number that did not come as a decimal
-    digits: int = 0  # significant ones; 0 for a whole number or a fraction, which are exact
+    place: mpq = mpq(0)  # what its last digit is worth; 0 if it did not come as digits
+    digits: int = 0  # significant ones
+    is_rounded: bool = False  # a decimal or a float, not a whole number or a fraction
 
 
 @lru_cache(1024)
@@ -36,19 +37,19 @@ def written(cell: Any, unit: str | None) -> Written:
     """A time in `unit`, with how finely it is written."""
     if not isinstance(cell, str):
         if not isinstance(cell, float | np.floating):
-            return Written(rational(cell), mpq(0))
-        return Written(mpq(float(cell)) if isfinite(cell) else rational(cell), mpq(0), 17)
+            return Written(rational(cell))
+        return Written(mpq(float(cell)) if isfinite(cell) else rational(cell), is_rounded=True)
     if match := _USUAL.fullmatch(cell):
         whole, fraction, power, suffix = match.groups("")
         place = _worth(int(power or 0) - len(fraction), suffix or None, unit)
         digits = len((whole + fraction).lstrip("-0")) or 1
-        return Written(int(whole + fraction) * place, place, digits if fraction or power else 0)
+        return Written(int(whole + fraction) * place, place, digits, bool(fraction or power))
     value, (number, written_unit) = Time.read(cell).to(unit), split_unit(plain(cell))
     if "/" in number or (written_unit or "").endswith("Hz"):
-        return Written(value, mpq(0))
+        return Written(value)
     amount, place = decimal_digits(number)
-    digits = len(str(abs(amount) / place)) if place != 1 else 0
-    return Written(value, place * _worth(0, written_unit, unit), digits)
+    digits = len(str(abs(amount) / place))
+    return Written(value, place * _worth(0, written_unit, unit), digits, place != 1)
 
 
 def is_no_age(cell: Any) -> bool:

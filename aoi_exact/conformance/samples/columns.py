@@ -1,13 +1,17 @@
 """Which columns of a table hold the samples."""
 
 import re
+from collections.abc import Collection
 from functools import partial
 from itertools import islice, pairwise
+from typing import Any
+
+from gmpy2 import mpq
 
 from aoi_exact.conformance.samples.cells import Field
-from aoi_exact.conformance.samples.traces import Samples
+from aoi_exact.conformance.samples.traces import Layout
 from aoi_exact.errors import InputError, quoted
-from aoi_exact.tables.headers import mapping_flag
+from aoi_exact.tables.headers import key, mapping_flag
 from aoi_exact.tables.reading import Table
 
 _MOST_ROWS_TO_GUESS = 10_000
@@ -18,7 +22,7 @@ _RUN = (
 )
 
 
-def second_column(table: Table) -> str | None:
+def _second_column(table: Table) -> str | None:
     """What a table of samples gives beside the age."""
     names = [name for name in ("count", "time", "index") if name in table.places]
     if "count" in names and "time" in names:
@@ -26,17 +30,24 @@ def second_column(table: Table) -> str | None:
     return names[0] if names else None
 
 
-def _refuse_unread_counts(table: Table) -> None:
+def _refuse_unread_counts(table: Table, runs: Collection[int]) -> None:
     """A histogram whose counts go by an unknown title must not pass for a short trace."""
+
+    def run_of(cells: list[Any]) -> tuple[str, ...]:
+        return tuple(str(cells[i]) for i in runs)
+
     rows = [cells for _, cells in islice(table.raw(), _MOST_ROWS_TO_GUESS)]
-    if len(rows) < 2 or len({str(x[table.places["age"]]) for x in rows}) < len(rows):
+    if len(rows) < 2 or len({(run_of(x), str(x[table.places["age"]])) for x in rows}) < len(rows):
         return
+    rows.sort(key=run_of)
     for place in table.unnamed():
         cells, title = [str(x[place]).strip() for x in rows], table.columns[place].title
         if not all(re.fullmatch(r"[0-9]{1,99}([.,]0*)?", x) for x in cells):
             continue
         numbers = (int(re.split("[.,]", x)[0]) for x in cells)
-        if any(y != x + 1 for x, y in pairwise(numbers)):  # else it numbers the rows
+        # A column that numbers the rows may start over with each run.
+        steps = zip(pairwise(numbers), pairwise(map(run_of, rows)), strict=True)
+        if any(y != x + 1 and run == next_run for (x, y), (run, next_run) in steps):
             raise InputError(
                 f"no age is there twice, and column {quoted(title)} has whole numbers. If they "
                 f"are a histogram's counts, give {mapping_flag('count', title)}; if not, name it "
@@ -44,7 +55,7 @@ def _refuse_unread_counts(table: Table) -> None:
             )
 
 
-def read_samples(table: Table, samples: Samples, skip: int, first_read: int | None) -> None:
+def layout_of(table: Table, origin: mpq) -> Layout:
     mark = table.decimal_mark or ("." if table.records.delimiter == "," else None)
 
     def field(name: str) -> Field:
@@ -52,7 +63,8 @@ def read_samples(table: Table, samples: Samples, skip: int, first_read: int | No
         unit = table.columns[place].unit or None
         return Field(place, partial(table.text, place), unit, reads_points=mark == ".")
 
-    runs = table.take(_RUN)
-    if table.unnamed() and second_column(table) in (None, "index"):
-        _refuse_unread_counts(table)
-    samples.take(table.raw(), field("age"), field(samples.second or "age"), skip, first_read, runs)
+    runs = {place: key(table.columns[place].title) for place in table.take(_RUN)}
+    second = _second_column(table)
+    if table.unnamed() and second in (None, "index"):
+        _refuse_unread_counts(table, runs)
+    return Layout(field("age"), second, field(second or "age"), origin, runs)

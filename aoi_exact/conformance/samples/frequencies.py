@@ -10,6 +10,7 @@ and the same holds below. All of it is in ticks, and is exact or rounded against
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from math import isqrt
 from typing import NamedTuple
 
@@ -179,7 +180,8 @@ def expected_above(reads: Reads, ages: list[int], sampled: Sampled) -> Bounds:
     return bounds
 
 
-def bands(reads: Reads, sampled: Sampled, level: mpq, also: Iterable[int] = ()) -> list[Band]:
+@lru_cache(16)  # the runs of one file are mostly alike
+def bands(reads: Reads, sampled: Sampled, level: mpq, also: tuple[int, ...] = ()) -> list[Band]:
     """A correct simulator's counts are all in their bands, except with probability `level`.
 
     Half of that goes to the last band, whose age no read should pass, if there is no largest age.

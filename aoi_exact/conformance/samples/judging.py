@@ -1,29 +1,30 @@
 """The verdict on a simulator's samples."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import replace
 from itertools import repeat, zip_longest
 from typing import Any
 
+import numpy as np
 from gmpy2 import mpq
 
 from aoi_exact.chain import Chain
 from aoi_exact.conformance.claimed import DEFAULT_LEVEL, Tolerance, level_from
-from aoi_exact.conformance.samples.causes import likely_causes
+from aoi_exact.conformance.samples.causes import exact_fits, likely_causes
 from aoi_exact.conformance.samples.cells import GRAINS, Field
-from aoi_exact.conformance.samples.frequencies import NoBound
-from aoi_exact.conformance.samples.traces import Samples
+from aoi_exact.conformance.samples.traces import Layout, Run, Samples
 from aoi_exact.conformance.samples.trials import Trial, time_text
 from aoi_exact.errors import InputError, blame
 from aoi_exact.exact.parsing import NumberLike, integer
-from aoi_exact.reports.judgement import LISTED, Deviation, Impossible, Judgement
+from aoi_exact.reports.judgement import LISTED, Deviation, Impossible, Judgement, causes_text
 from aoi_exact.system import System
 
 
-def _impossible(trial: Trial) -> Impossible:
+def _impossible(trial: Trial, run: Run) -> Impossible:
     samples, reads, tick = trial.samples, trial.reads, trial.samples.chain.tick
-    first = next(trial.impossible())
+    first = next(trial.impossible(run))
     read = None if first.reads is None or trial.only_range else int(first.reads[0])
     ages: list[int] = []
     if read is not None:
@@ -45,60 +46,97 @@ def _impossible(trial: Trial) -> Impossible:
 
 
 def _assumptions(trial: Trial, tested: bool) -> Iterator[str]:
-    samples, reads = trial.samples, trial.reads
+    samples, reads, runs = trial.samples, trial.reads, trial.samples.runs
+    if len(runs) > 1:
+        yield f"The {len(runs):,} runs are judged one by one, each at its share of the level."
     if samples.lacks_unit and not trial.passes:
         yield f"Ages without a unit were read in {samples.chain.unit}."
     if trial.renumber:
         yield "The index is taken to count the reads from 1."
-    if samples.second == "index" and samples.gap > 1:
+    if samples.second == "index" and any(run.gap > 1 for run in runs):
         yield "The index is taken to number the reads; if it is a time, name its column time."
-    if samples.moved and not trial.only_range:
-        moved = time_text(samples, samples.moved / samples.chain.tick)
-        yield f"Ages are taken as rounded, by up to {moved}."
+    if moved := _moved(trial):
+        yield f"Ages are taken as rounded, by up to {time_text(samples, moved)}."
     if trial.only_range:
         yield "Each age was held only to the range of those that can occur."
     elif not samples.gives_reads and not reads.knows_every_age:
         yield "The hyperperiod is long, so each age was held only to their range and spacing."
-    if tested and samples.first is None:
+    if tested and trial.is_coarse:
+        yield "Where the digits leave a choice of ages, the one that passes is taken."
+    if tested and runs[0].first is None:
         yield "The samples are taken to be reads in a row, of one run, from any first read."
-    elif tested and not samples.in_a_row:
+    elif tested and not all(run.in_a_row for run in runs):
         yield "The reads are taken to have been chosen without regard to their ages."
     if tested and not all(x.loss.is_independent for x in reads.stages):
         yield "Bursts are taken to come from Gilbert's channel of two states."
 
 
+def _moved(trial: Trial) -> mpq:
+    """In ticks, the most by which an age is off that which it is taken for, beyond noise."""
+    column, most = trial.samples.ages, 0
+    for chunk in () if column.is_exact else trial.chunks():
+        moved = abs(trial.meant(chunk) - chunk.ages)
+        noise = np.minimum(column.noise(chunk.ages), GRAINS // 2)
+        most = max(most, int(moved[moved > noise].max(initial=0)))
+    return mpq(most, GRAINS)
+
+
+def _verdict(trial: Trial, is_system: bool) -> tuple[str, Run | None, dict[str, Any]]:
+    """The worst verdict, the run that it is about, and its fields of a Judgement."""
+    if not trial.is_possible:
+        run = next(x for x in trial.samples.runs if next(trial.impossible(x), None))
+        return "impossible", run, {"impossible": _impossible(trial, run)}
+    for test in trial.failed:
+        band, least, most = max(test.outside, key=lambda x: x.excess)
+        age, above = band.age * trial.samples.chain.tick, least if least > band.high else most
+        deviation = Deviation(age, above, band.low, band.high, test.size)
+        return "inconsistent", test.run, {"deviation": deviation}
+    for test in (x for x in trial.tests if x.no_bound):
+        return "untested", test.run, {"reason": test.no_bound}
+    weakest = max(trial.tests, key=lambda x: x.detectable)
+    if weakest.detectable == 1:
+        reason = "the samples are too few to show any wrong frequency"
+        return "untested", weakest.run, {"reason": reason, "detectable": mpq(1)}
+    if fits := exact_fits(trial, is_system):
+        reason = (
+            "the ages pass only if taken as rounded, and as written they fit a mistake: "
+            f"{causes_text(fits)}. If they are rounded, write more digits"
+        )
+        return "untested", None, {"reason": reason}
+    return "consistent", None, {"detectable": weakest.detectable}
+
+
 def judge(samples: Samples, level: mpq, is_system: bool) -> Judgement:
-    trials = [Trial(samples, samples.reads, level)]
-    if samples.second == "index" and samples.first and samples.first > samples.skipped:
+    trials = [Trial(samples, samples.reads, level / len(samples.runs))]
+    if samples.second == "index" and all((x.first or 0) > x.skipped for x in samples.runs):
         trials.append(replace(trials[0], renumber=1))
     trial = next((x for x in trials if x.passes), None) or min(
         trials, key=lambda x: sum(len(chunk.lines) for chunk in x.impossible())
     )
-    count, fields = samples.count, dict[str, Any]()
-    if not trial.is_possible:
-        verdict, fields["impossible"] = "impossible", _impossible(trial)
-    elif isinstance(trial.counted, NoBound):
-        verdict, fields["reason"] = "untested", str(trial.counted)
-    elif trial.outside:
-        band, above = max(trial.outside, key=lambda x: max(x[0].low - x[1], x[1] - x[0].high))
-        age = band.age * samples.chain.tick
-        verdict, fields["deviation"] = "inconsistent", Deviation(age, above, band.low, band.high)
-    else:
-        widths = (max(x.high - x.expected[0], x.expected[1] - x.low) for x, _ in trial.counted)
-        verdict, fields["detectable"] = "consistent", mpq(max(widths, default=0)) / count
-        if trial.counted and all(x.high - x.low == count for x, _ in trial.counted if x.high):
-            fields["detectable"] = mpq(1)
+    verdict, run, fields = _verdict(trial, is_system)
     tested = verdict in ("consistent", "inconsistent") and not trial.is_exact
     return Judgement(
         verdict,
-        count,
+        samples.count,
         samples.skipped,
         level,
         samples.chain.unit,
         likely_causes={} if trial.passes else likely_causes(trials, is_system),
         notes=list(_assumptions(trial, tested)),
+        runs=len(samples.runs),
+        run=samples.name(run) if run else None,
         **fields,
     )
+
+
+def histogram(samples: Samples) -> dict[mpq, int]:
+    """Each age, in the chain's unit, with its count in all runs."""
+    found, trial = Counter[int](), Trial(samples, samples.reads, mpq(0))
+    for chunk in trial.chunks():
+        ages = trial.meant(chunk._replace(reads=None))
+        for age, count in zip(ages.tolist(), chunk.counts.tolist(), strict=True):
+            found[age] += count
+    return {age * samples.chain.tick / GRAINS: count for age, count in found.items()}
 
 
 def judge_samples(
@@ -117,6 +155,7 @@ def judge_samples(
     `ages` are those of one run's reads, in the subject's unit: either in order, or as a dict from
     each age to its count. They are reads in a row, unless `times` says when each was. Giving
     `times`, or the number of the `first_read`, makes the test sharper. `skip` leaves out a warm-up.
+    Times that start over begin another run.
 
     A correct simulator is called inconsistent with probability `level` at most. Raises InputError
     for what is no age, and for a time at which there is no read.
@@ -138,8 +177,8 @@ def judge_samples(
     with blame("first_read"):
         first = None if first_read is None else integer(first_read)
     slack = Tolerance.read(None if tolerance is None else str(tolerance))
-    with closing(Samples(chain, at, second, slack, mpq(0), "row {}".format)) as samples:
-        samples.take(enumerate(pairs, 1), Field(0), Field(1), skip, first)
+    with closing(Samples(chain, at, Layout(Field(0), second), slack, "row {}".format)) as samples:
+        samples.take(enumerate(pairs, 1), skip, first)
         return judge(samples, level_from(level), isinstance(subject, System))
 
 

@@ -143,16 +143,41 @@ class Reads:
     def knows_every_age(self) -> bool:
         return self._spans is not None
 
-    def in_range(self, ages: Array, scale: int = 1, margin: int = 0) -> Array:
-        """Whether each age, in ticks/scale, is within the margin of the least to the greatest."""
-        ages, top = self._widened(ages, more=self._reach * scale + margin), self.ages.greatest
-        above: Array = ages >= self.ages.least * scale - margin
-        return above if top is None else above & (ages <= top * scale + margin)
+    def between(self, reads: Array | None, low: Array, high: Array) -> tuple[Array, Array]:
+        """The first and the last age from `low` to `high` that is in range and on the grid: that
+        of these reads, or of all. Where there is none, the first is above the last.
+        """
+        low, high = np.maximum(self._widened(low), self.ages.least), self._widened(high)
+        if self.ages.greatest is not None:
+            high = np.minimum(high, self.ages.greatest)
+        base = self.ages.least if reads is None else self._times(reads) - self.clocks[0].start(0)
+        step = self.spacing(reads is not None)
+        return low + (base - low) % step, high - (high - base) % step
+
+    def spacing(self, at_one_read: bool) -> int:
+        """It divides the difference of two ages."""
+        return self.clocks[0].period if at_one_read else self.step
+
+    def can_occur_between(self, reads: Array | None, low: Array, high: Array) -> Array:
+        """Where there are several candidates, they are as a rule not looked into."""
+        possible: Array
+        if self.ages.is_continuous:
+            low, high, top = self._widened(low), self._widened(high), self.ages.greatest
+            possible = (high >= self.ages.least) & (top is None or low <= top)
+        elif reads is not None and self.is_lossless:
+            right = self.ages_through(self.stages, reads)
+            possible = (low <= right) & (right <= high)
+        else:
+            first, last = self.between(reads, low, high)
+            alone = self.can_occur(first) if reads is None else self.can_occur_at(reads, first)
+            possible = (first < last) | ((first == last) & alone)
+        return possible
 
     def can_occur(self, ages: Array) -> Array:
         """At some read. Unless `knows_every_age`, only the range and the grid of ages count."""
         ages = self._widened(ages, more=self._key)
-        possible: Array = self.in_range(ages) & ((ages - self.ages.least) % self.step == 0)
+        first, last = self.between(None, ages, ages)
+        possible: Array = first == last
         if self._spans is None:
             return possible
         # Lay the classes of ages modulo the period end to end, so that the runs can be sorted.

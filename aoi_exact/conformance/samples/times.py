@@ -34,7 +34,7 @@ class ReadColumn:
     def _read(self, cell: Any) -> int:
         if self.name == "index":
             return integer(cell)
-        value, place, _ = written(cell, self.chain.unit)
+        value, place, *_ = written(cell, self.chain.unit)
         read = round(exact := (value - self.read_0) / self._period)
         if read != exact:
             off = abs(exact - read)
