@@ -56,7 +56,8 @@ def power(systems: int = 100) -> None:
     for seed in range(systems):
         periods = [rng.randint(1, 100) for _ in range(3)]
         right, wrong = (Chain.from_system(System(*periods, 3, 4, 1, 1, p)) for p in (0.9, 0.87))
-        caught += not judge_samples(right, Counter(simulated(wrong, 200_000, seed)[1].tolist()))
+        counts = Counter(simulated(wrong, 200_000, seed)[1].tolist())
+        caught += judge_samples(right, counts).verdict == "inconsistent"
     print(f"200,000 reads at p = 0.87 fail for 0.9 on {caught} of {systems} systems")
 
 

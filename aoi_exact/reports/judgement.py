@@ -80,6 +80,11 @@ class Judgement:
     def __str__(self) -> str:
         return "\n".join(self._lines())
 
+    @property
+    def title(self) -> str:
+        """The verdict in a few words, as for a plot."""
+        return f"Verdict: {self.verdict}" + (f", in {self.run}" if self.run else "")
+
     def _times(self, *values: mpq) -> str:
         return f"{', '.join(map(short, values))} {self.unit or ''}".strip()
 

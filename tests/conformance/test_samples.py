@@ -300,7 +300,8 @@ def test_lattice_samples_are_drawn_as_high_as_the_density():
 def test_a_histogram_and_its_plot(compare, tmp_path):
     text = "age,count\n4,0\n" + "".join(f"{x},{n}\n" for x, n in Counter(AGES).items())
     assert compare(text, f"{STAGES} --plot {tmp_path / 'x.svg'}")["verdict"] == "consistent"
-    assert "3,000 samples" in (tmp_path / "x.svg").read_text()
+    drawn = (tmp_path / "x.svg").read_text()
+    assert "3,000 samples" in drawn and "Verdict: consistent" in drawn
     assert compare(text + "4,2\n")["impossible"]["count"] == 2
 
 

@@ -88,7 +88,7 @@ def compare(
                     print(shortened(str(judgement)))
                 found = judgement.verdict in ("inconsistent", "impossible")
                 if plot:
-                    _draw(given, samples, plot)
+                    _draw(given, samples, judgement.title, plot)
         else:
             refuse("goes with a trace or a histogram", skip=skip, first_read=first_read, plot=plot)
             if "stderr" not in table.places:
@@ -119,10 +119,11 @@ def _given(
     return cases.Given(None, system, let, at)
 
 
-def _draw(given: cases.Given, samples: Samples, path: Path) -> None:
+def _draw(given: cases.Given, samples: Samples, title: str, path: Path) -> None:
     from aoi_exact import plots
 
     subject = given.system or samples.chain
     with blame("--plot"):
-        figure = plots.distribution(subject, at=samples.reads.at, samples=histogram(samples))
+        counts = histogram(samples)
+        figure = plots.distribution(subject, at=samples.reads.at, samples=counts, title=title)
         plots.save(figure, path)
