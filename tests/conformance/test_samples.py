@@ -127,6 +127,8 @@ def test_the_delay_that_is_missing_is_named():
 def test_reads_numbered_from_elsewhere_are_named():
     found = judge_samples(CHAIN, AGES[7:], first_read=0)
     assert found.likely_causes["other-read"].endswith("2 after its own")
+    found = judge_samples(Chain(IN_TENTHS), [x / 10 for x in AGES[7:]], first_read=0)
+    assert "other-read" in found.likely_causes
 
 
 def test_a_cause_must_explain_what_failed():

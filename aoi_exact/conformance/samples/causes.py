@@ -86,7 +86,7 @@ def _renumbering(trial: Trial) -> int:
     assert chunk.reads is not None
     left = np.arange(most, -most - 1, -1)
     for read, age in zip(chunk.reads[:200].tolist(), chunk.ages[:200].tolist(), strict=True):
-        ages = integers([age // GRAINS])
+        ages = integers([(age + GRAINS // 2) // GRAINS])
         left = left[trial.reads.can_occur_at(integers([read]) - left, ages)]
     return int(min(left.tolist(), key=abs, default=0))
 
