@@ -172,7 +172,7 @@ def run(
             return
         if claim.own and workers.is_remote:
             await_aloud(claim.id, future)
-        tally = future.result()
+        tally = workers.result(future)
         if parcels[claim.id] is not claim:
             tally = _confirmed(claim, bound, shard, tally)
         tallies[claim.id] = tallies[claim.id].then(tally)

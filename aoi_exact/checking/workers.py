@@ -10,6 +10,7 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
+from concurrent import futures
 from concurrent.futures import BrokenExecutor, CancelledError, Future, ProcessPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
@@ -30,6 +31,14 @@ class Workers:
     backlog: Callable[[], int]  # how many shards to keep under way
     in_process: bool = False
     is_remote: bool = False
+    is_connected: Callable[[], bool] = lambda: True
+
+    def result(self, future: Future[Any]) -> Any:
+        """Wait for a shard, but not for one that a lost scheduler has left unanswered."""
+        while futures.wait([future], _SECONDS_BETWEEN_COUNTS).not_done:
+            if not self.is_connected():
+                raise CancelledError
+        return future.result()
 
 
 def all_cores() -> int:
@@ -104,6 +113,7 @@ def cluster(address: str) -> Iterator[Workers]:
                     lambda *task: executor.submit(aoi_exact_shard, pickle.dumps(task)),
                     lambda: _BACKLOG_PER_WORKER * max(1, threads()),
                     is_remote=True,
+                    is_connected=lambda: client.status == "running",
                 )
         except (InputError, RunError):
             raise

@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+from concurrent.futures import CancelledError, Future
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from types import SimpleNamespace
@@ -87,6 +88,12 @@ def test_windows_gets_no_more_workers_than_it_can_wait_for(monkeypatch):
     monkeypatch.setattr(workers, "sys", SimpleNamespace(platform="win32"))
     with workers.local(61) as most, workers.local(128) as more, workers.local(60) as fewer:
         assert more.backlog() == most.backlog() > fewer.backlog()
+
+
+def test_a_shard_that_a_lost_scheduler_never_answers_is_given_up(monkeypatch):
+    monkeypatch.setattr(workers, "_SECONDS_BETWEEN_COUNTS", 0.01)
+    with pytest.raises(CancelledError):
+        workers.Workers(workers.at_once, lambda: 1, is_connected=lambda: False).result(Future())
 
 
 @pytest.fixture
