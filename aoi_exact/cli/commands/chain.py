@@ -12,16 +12,7 @@ import typer
 from aoi_exact.analysis.cut_method.work import watched
 from aoi_exact.analysis.statistics import analyze
 from aoi_exact.cli import asking, options
-from aoi_exact.cli.given import (
-    At,
-    GivenChain,
-    Input,
-    Let,
-    Only,
-    Stages,
-    Unit,
-    given_chains,
-)
+from aoi_exact.cli.given import At, GivenChain, Input, Let, Only, Stages, Unit, given_chains
 from aoi_exact.cli.options import refuse, text_option
 from aoi_exact.cli.output import print_json, progress_bar
 from aoi_exact.errors import InputError, blame, quoted

@@ -10,12 +10,7 @@ import typer
 from aoi_exact.chain import Chain
 from aoi_exact.cli import options
 from aoi_exact.cli.asking import check_plots
-from aoi_exact.cli.given import (
-    At,
-    Let,
-    Stages,
-    typed_chain,
-)
+from aoi_exact.cli.given import At, Let, Stages, typed_chain
 from aoi_exact.cli.options import refuse, text_option
 from aoi_exact.cli.output import print_json
 from aoi_exact.conformance.claimed import DEFAULT_LEVEL, Tolerance, level_from

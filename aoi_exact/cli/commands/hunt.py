@@ -9,12 +9,7 @@ import typer
 
 from aoi_exact.analysis.statistics import analyze
 from aoi_exact.cli.options import Json, refuse, text_option
-from aoi_exact.cli.output import (
-    analyze_command,
-    print_json,
-    progress_bar,
-    without_defaults,
-)
+from aoi_exact.cli.output import analyze_command, print_json, progress_bar, without_defaults
 from aoi_exact.conformance.claimed import DEFAULT_LEVEL, Tolerance
 from aoi_exact.errors import InputError
 from aoi_exact.reports.search_text import print_search

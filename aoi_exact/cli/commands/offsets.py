@@ -7,14 +7,7 @@ from typing import Annotated
 
 from aoi_exact.analysis.cut_method.work import watched
 from aoi_exact.cli import options
-from aoi_exact.cli.given import (
-    Input,
-    Let,
-    Only,
-    Stages,
-    Unit,
-    given_chains,
-)
+from aoi_exact.cli.given import Input, Let, Only, Stages, Unit, given_chains
 from aoi_exact.cli.options import text_option
 from aoi_exact.cli.output import print_json, progress_bar
 from aoi_exact.cli.signals import Signalled
