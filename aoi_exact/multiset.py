@@ -10,18 +10,11 @@ from itertools import islice
 from gmpy2 import mpq
 
 from aoi_exact.errors import InputError, LimitError
-from aoi_exact.exact.parsing import NumberLike, integer, rational
+from aoi_exact.exact.parsing import NumberLike, integer, number
 from aoi_exact.exact.printing import fraction
 from aoi_exact.exact.series import MAX_PIECES, Number, coefficients
 
 _SHOWN = 12
-
-
-def _number(value: NumberLike) -> Number:
-    if type(value) is int:
-        return value
-    exact = rational(value)
-    return int(exact) if exact.denominator == 1 else exact
 
 
 class Multiset:
@@ -86,7 +79,7 @@ class Multiset:
 
     def multiplicity(self, value: NumberLike) -> int:
         """How often the value occurs."""
-        x, total = _number(value), 0
+        x, total = number(value), 0
         for start, step, count, times in self._ascending():
             steps, rest = divmod(x - start, step)
             total += times if not rest and 0 <= steps < count else 0
@@ -111,13 +104,13 @@ class Multiset:
         return _union((part._map(factor, shift), times) for part, times in self.parts)
 
     def __add__(self, shift: NumberLike) -> Multiset:
-        return self._map(1, _number(shift))
+        return self._map(1, number(shift))
 
     def __sub__(self, shift: NumberLike) -> Multiset:
-        return self._map(1, -_number(shift))
+        return self._map(1, -number(shift))
 
     def __mul__(self, factor: NumberLike) -> Multiset:
-        return self._map(_number(factor), 0)
+        return self._map(number(factor), 0)
 
     __radd__, __rmul__ = __add__, __mul__
 
@@ -130,7 +123,7 @@ class Multiset:
         >>> Progression(-1, 2, 10**30 + 1) % 4
         500000000000000000000000000000×⟨1, 2, 2⟩ ∪ ⟨3, 2, 1⟩
         """
-        if (m := _number(modulus)) <= 0:
+        if (m := number(modulus)) <= 0:
             raise InputError("the modulus must be above 0")
         return _union((x, k * times) for part, times in self.parts for x, k in _reduced(part, m))
 
@@ -202,7 +195,7 @@ class Progression(Multiset):
     count: int
 
     def __init__(self, start: NumberLike, step: NumberLike, count: NumberLike) -> None:
-        vars(self).update(start=_number(start), step=_number(step), count=integer(count))
+        vars(self).update(start=number(start), step=number(step), count=integer(count))
         if self.count < 0:
             raise InputError("a progression's count cannot be negative")
 

@@ -15,7 +15,7 @@ from aoi_exact.checking.relations import Failure
 from aoi_exact.checking.space import Space
 from aoi_exact.claims.spaces import offsets
 from aoi_exact.errors import InputError, blame, quoted
-from aoi_exact.exact.parsing import NumberLike, rational
+from aoi_exact.exact.parsing import NumberLike, number
 from aoi_exact.system import DELAYS, PARAMETERS, PERIODS, System
 
 #: A variable's values, or a function of the space's sizes that gives them.
@@ -71,7 +71,7 @@ def _exact(name: str, values: Any) -> Sequence[Any]:
             raise InputError(f"give a list or a range of values, not {quoted(values)}")
         if isinstance(values, range):
             return values
-        return [int(x) if x.denominator == 1 else x for x in dict.fromkeys(map(rational, values))]
+        return list(dict.fromkeys(map(number, values)))
 
 
 def _described(name: str, values: Any) -> str:

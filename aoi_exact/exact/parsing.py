@@ -104,6 +104,14 @@ def rational(value: NumberLike) -> mpq:
     raise InputError(f"{quoted(value)} is not a number")
 
 
+def number(value: NumberLike) -> int | mpq:
+    """As `rational`, but a whole number comes as an int."""
+    if type(value) is int:
+        return value
+    exact = rational(value)
+    return int(exact) if exact.denominator == 1 else exact
+
+
 def _shown(value: NumberLike) -> str:
     return quoted(value if isinstance(value, str | float) else rational(value))
 
@@ -112,10 +120,9 @@ def integer(value: NumberLike) -> int:
     """Return a whole number given in any form that `rational` reads."""
     if type(value) is int:
         return value
-    exact = rational(value)
-    if exact.denominator != 1:
+    if not isinstance(exact := number(value), int):
         raise InputError(f"{_shown(value)} is not a whole number")
-    return int(exact)
+    return exact
 
 
 def probability(value: NumberLike) -> mpq:

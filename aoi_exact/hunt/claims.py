@@ -9,7 +9,7 @@ from aoi_exact.checking.claim import Counterexample
 from aoi_exact.checking.space import Space
 from aoi_exact.claims.catalog import select
 from aoi_exact.errors import InputError, quoted
-from aoi_exact.exact.parsing import rational
+from aoi_exact.exact.parsing import number
 from aoi_exact.hunt.search import DEFAULT_EXAMPLES, Search, search
 from aoi_exact.strategies import periods, probabilities
 from aoi_exact.system import DELAYS, OFFSETS, PERIODS, System, parameters
@@ -54,9 +54,8 @@ def hunt_claim(id: str, *, examples: int = DEFAULT_EXAMPLES, seed: int = 0) -> S
 
 def system_of(id: str, example: Counterexample) -> dict[str, str]:
     """The parameters of the system in a claim's counterexample, or none if it has no system."""
-    case = {name: rational(x) for name, x in example.parameters.items()}
-    whole = {name: int(x) if x.denominator == 1 else x for name, x in case.items()}
-    first = select([id])[0].space.arguments(**whole)[0]
+    case = {name: number(x) for name, x in example.parameters.items()}
+    first = select([id])[0].space.arguments(**case)[0]
     system = getattr(first, "system", first)
     if not isinstance(system, System):
         return {}
