@@ -189,10 +189,8 @@ def study(
     162
     """
     sizes = _values("periods", periods, integer, MAX_PERIOD)
-    shifts, ps = (
-        _values("offsets", offsets, integer, MAX_OFFSETS),
-        _values("p", p, probability, 1000),
-    )
+    shifts = _values("offsets", offsets, integer, MAX_OFFSETS)
+    ps = _values("p", p, probability, 1000)
     if not 0 < sizes[0] <= sizes[-1] <= MAX_PERIOD:
         raise InputError(f"periods: must be from 1 to {MAX_PERIOD}")
     systems = len(sizes) ** 3 * len(ps)

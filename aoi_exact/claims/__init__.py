@@ -46,10 +46,8 @@ def verify(
     """
     path = None if checkpoint is None else Path(checkpoint)
     given = list(ids) if isinstance(ids, Iterable) and not isinstance(ids, str) else [ids]
-    names, own = (
-        [x for x in given if isinstance(x, str)],
-        [x for x in given if isinstance(x, Claim)],
-    )
+    names = [x for x in given if isinstance(x, str)]
+    own = [x for x in given if isinstance(x, Claim)]
     if other := [x for x in given if not isinstance(x, str | Claim)]:
         raise InputError(f"{quoted(other[0])} is neither an id nor a function marked with @claim")
     claims = own if own and not names else select(names) + own

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterator
+from contextlib import nullcontext
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -114,9 +115,7 @@ def _report(given: GivenChain, request: Request, at: str, free_running: bool) ->
     subject = given.chain.free_running() if free_running else given.chain
     with progress_bar() as progress, watched(progress):
         age = analyze(subject, at)
-        if given.name is None:
-            return chain_report(age, request, given.stated)
-        with blame(f"chain {quoted(given.name)}"):
+        with nullcontext() if given.name is None else blame(f"chain {quoted(given.name)}"):
             return chain_report(age, request, given.stated, given.name)
 
 

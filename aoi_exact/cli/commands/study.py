@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from aoi_exact.cli.asking import check_plots
 from aoi_exact.cli.options import Json, text_option
 from aoi_exact.cli.output import print_json, progress_bar
 from aoi_exact.errors import InputError, quoted
@@ -38,17 +39,15 @@ def study(
     from aoi_exact import study as studying
 
     check_target(csv, workbook=True)
-    check_target(plot)
-    if plot is not None:
-        from aoi_exact import plots
-
-        plots.file_format(plot)
+    check_plots(plot)
     grid = _range("periods", periods), _range("offsets", offsets), p or studying.TENTHS
     with progress_bar() as progress:
         result = studying.study(*grid, progress=progress)
     if csv is not None:
         write_rows(csv, histogram_rows(result))
     if plot is not None:
+        from aoi_exact import plots
+
         plots.save(plots.error_panels(result), plot)
     if as_json:
         print_json(study_document(result))
