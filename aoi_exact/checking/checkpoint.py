@@ -18,7 +18,7 @@ from aoi_exact.checking.claim import Claim
 from aoi_exact.checking.contents import contents
 from aoi_exact.checking.runner import Tally
 from aoi_exact.checking.space import unrank
-from aoi_exact.checking.surroundings import Arithmetic, loaded_sources, sources_here
+from aoi_exact.checking.surroundings import Precisions, loaded_sources, sources_here
 from aoi_exact.errors import InputError
 from aoi_exact.files import atomic
 
@@ -56,7 +56,7 @@ def fingerprint(claim: Claim) -> str | None:
         facts.append([(x, [(name, [*map(str, xs)]) for name, xs in items]) for x, items in axes])
     else:
         try:
-            facts += [contents(claim), repr(Arithmetic.current()), sys.version]
+            facts += [contents(claim), repr(Precisions.current()), sys.version]
         except Exception as error:
             message = "%s cannot resume, as a change to it could go unnoticed (%s)"
             logging.getLogger(__name__).warning(message, claim.id, " ".join(str(error).split()))

@@ -17,7 +17,7 @@ from aoi_exact.checking.claim import Claim, Counterexample, Excluded, Undefined
 from aoi_exact.checking.foreign import StaysHere, crashes, pack
 from aoi_exact.checking.slow_cases import await_aloud, watched
 from aoi_exact.checking.space import Case, named, single
-from aoi_exact.checking.surroundings import Arithmetic, loaded_sources, sources_here
+from aoi_exact.checking.surroundings import Precisions, loaded_sources, sources_here
 from aoi_exact.checking.workers import Workers, at_once
 from aoi_exact.errors import InputError, RunError
 
@@ -61,7 +61,7 @@ def _parcel(claim: Claim) -> Claim | str | bytes:
     """A claim as it travels to a worker: its address, or else its code. Itself, if it must stay."""
     with crashes(lambda: f"{claim.id} cannot go to other processes; run it as one job", InputError):
         try:
-            return claim.address or pack((claim, Arithmetic.current()))
+            return claim.address or pack((claim, Precisions.current()))
         except StaysHere as reason:
             message = "%s runs as one job, since %s; to use workers, import only at the top"
             logging.getLogger(__name__).warning(message, claim.id, reason)
@@ -69,20 +69,20 @@ def _parcel(claim: Claim) -> Claim | str | bytes:
 
 
 @lru_cache(16)
-def _unpacked(parcel: str | bytes) -> tuple[Claim, Arithmetic]:
+def _unpacked(parcel: str | bytes) -> tuple[Claim, Precisions]:
     with crashes(lambda: "a worker cannot load a claim"):
         if isinstance(parcel, str):
-            return resolve_name(parcel), Arithmetic.current()
-        claim, arithmetic = pickle.loads(parcel)
-    return claim, arithmetic
+            return resolve_name(parcel), Precisions.current()
+        claim, precisions = pickle.loads(parcel)
+    return claim, precisions
 
 
 def check_shard(claim: Claim | str | bytes, bound: int, shard: int, code: str) -> Tally:
     if code != _source_digest():
         raise RunError("a worker runs other code; install the same aoi-exact on every machine")
     if not isinstance(claim, Claim):
-        claim, arithmetic = _unpacked(claim)
-        with arithmetic.applied():
+        claim, precisions = _unpacked(claim)
+        with precisions.applied():
             return check_shard(claim, bound, shard, code)
     if not claim.own:
         return _tally(claim, bound, shard)

@@ -56,7 +56,7 @@ def sources_here(names: Iterable[str]) -> dict[str, str]:
 
 
 @dataclass(frozen=True)
-class Arithmetic:
+class Precisions:
     """The precision and rounding of decimal, gmpy2 and mpmath."""
 
     decimals: decimal.Context
@@ -64,7 +64,7 @@ class Arithmetic:
     mpmath_bits: int
 
     @classmethod
-    def current(cls) -> "Arithmetic":
+    def current(cls) -> "Precisions":
         decimals = decimal.getcontext().copy()
         decimals.clear_flags()
         mpfr = {name: getattr(gmpy2.get_context(), name) for name in _MPFR_SETTINGS}
