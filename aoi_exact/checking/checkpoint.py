@@ -16,6 +16,7 @@ from typing import Any
 
 from aoi_exact.checking.claim import Claim
 from aoi_exact.checking.contents import contents
+from aoi_exact.checking.reading import are_unchanged, files_read
 from aoi_exact.checking.runner import Tally
 from aoi_exact.checking.space import unrank
 from aoi_exact.checking.surroundings import Precisions, loaded_sources, sources_here
@@ -57,6 +58,7 @@ def fingerprint(claim: Claim) -> str | None:
     else:
         try:
             facts += [contents(claim), repr(Precisions.current()), sys.version]
+            facts += [str(Path.cwd()), list(dict.fromkeys(map(str, sys.path)))]  # where files are
         except Exception as error:
             message = "%s cannot resume, as a change to it could go unnoticed (%s)"
             logging.getLogger(__name__).warning(message, claim.id, " ".join(str(error).split()))
@@ -81,7 +83,10 @@ class Checkpoint:
         self._path, self._bound, self._saved = path, bound, time.monotonic()
         self._claims = {claim.id: claim for claim in claims}
         self._fingerprints = {claim.id: fingerprint(claim) for claim in claims if path}
-        self.tallies = {x.id: Tally(sources=loaded_sources() if x.own else {}) for x in claims}
+        self.tallies = {
+            x.id: Tally(sources=loaded_sources(), files=files_read()) if x.own else Tally()
+            for x in claims
+        }
         if path is not None and path.exists() and path.stat().st_size:
             self._resume(path)
         self.save()  # a path that cannot be written should fail before the work, not after it
@@ -109,8 +114,10 @@ class Checkpoint:
         now = self._fingerprints[claim.id]
         if now is None or now != body["fingerprints"].get(claim.id):
             return False
-        sources: dict[str, str] = body["tallies"][claim.id].get("sources", {})
-        return not sources or sources.items() <= sources_here(sources).items()
+        saved = Tally(**body["tallies"][claim.id])
+        if claim.own and not are_unchanged(saved.files):
+            return False
+        return not saved.sources or saved.sources.items() <= sources_here(saved.sources).items()
 
     def _problem(self, body: Any) -> str | None:
         if not isinstance(body, dict) or body.get("format") != FORMAT:

@@ -21,7 +21,7 @@ Cached = type(functools.cache(len))
 
 
 @functools.cache
-def _is_installed(file: str) -> bool:
+def is_installed(file: str) -> bool:
     """Whether the file belongs to Python, to an installed library or to this package."""
     folders = [Path(sysconfig.get_path(name)).resolve() for name in ("stdlib", "scripts")]
     folders.append(Path(__file__).resolve().parents[1])
@@ -36,8 +36,8 @@ def is_users(module: str | None) -> bool:
         return True
     attributes = getattr(sys.modules[module], "__dict__", {})
     if isinstance(file := attributes.get("__file__"), str):
-        return not _is_installed(file)
-    return not all(map(_is_installed, attributes.get("__path__") or ()))  # no __init__.py
+        return not is_installed(file)
+    return not all(map(is_installed, attributes.get("__path__") or ()))  # no __init__.py
 
 
 def users_modules() -> dict[str, ModuleType]:
@@ -109,7 +109,7 @@ def _users_line(error: BaseException) -> str:
     for frame in reversed(traceback.extract_tb(error.__traceback__)):
         if frame.filename == "<dynamic-code>":  # what cloudpickle leaves of a file's name
             return f" (in {frame.name}, line {frame.lineno})"
-        if not frame.filename.startswith("<") and not _is_installed(frame.filename):
+        if not frame.filename.startswith("<") and not is_installed(frame.filename):
             return f" ({Path(frame.filename).name}, line {frame.lineno})"
     return ""
 

@@ -15,6 +15,7 @@ from pkgutil import resolve_name
 
 from aoi_exact.checking.claim import Claim, Counterexample, Excluded, Undefined
 from aoi_exact.checking.foreign import StaysHere, crashes, pack
+from aoi_exact.checking.reading import Files, files_read, merged, recording
 from aoi_exact.checking.slow_cases import await_aloud, watched
 from aoi_exact.checking.space import Case, named, single
 from aoi_exact.checking.surroundings import Precisions, loaded_sources, sources_here
@@ -35,6 +36,7 @@ class Tally:
     corner_cases: int = 0
     undefined: dict[str, int] = field(default_factory=dict)  # by reason
     sources: dict[str, str] = field(default_factory=dict)  # a user's modules, with their digests
+    files: Files = field(default_factory=dict)  # what a user's code has read
 
     def then(self, later: "Tally") -> "Tally":
         return Tally(
@@ -45,6 +47,7 @@ class Tally:
             self.corner_cases + later.corner_cases,
             dict(Counter(self.undefined) + Counter(later.undefined)),
             later.sources | self.sources,
+            merged(self.files, later.files),
         )
 
 
@@ -88,10 +91,12 @@ def check_shard(claim: Claim | str | bytes, bound: int, shard: int, code: str) -
         return _tally(claim, bound, shard)
     started = time.time()
     try:
-        tally = _tally(claim, bound, shard)
+        with recording():
+            tally = _tally(claim, bound, shard)
     finally:  # after a crash too, as what the claim has imported stays loaded
         sources = loaded_sources(since=started)
-    return replace(tally, sources={name: x for name, x in sources.items() if name not in _MAIN})
+    sources = {name: x for name, x in sources.items() if name not in _MAIN}
+    return replace(tally, sources=sources, files=files_read())
 
 
 def _tally(claim: Claim, bound: int, shard: int) -> Tally:
@@ -140,10 +145,11 @@ def _confirmed(claim: Claim, bound: int, shard: int, tally: Tally) -> Tally:
             f"{claim.id} has no verdict: a worker has another version of the module {stale[0]}. "
             "Give the workers this one and restart them, or run it as one job"
         )
-    if tally.counterexample and tally.counterexample != _tally(claim, bound, shard).counterexample:
+    witness = tally.counterexample
+    if witness and witness != check_shard(claim, bound, shard, _source_digest()).counterexample:
         raise RunError(
             f"{claim.id} has no verdict: on a worker it fails at "
-            f"{named(tally.counterexample.parameters)}, but this process finds otherwise. "
+            f"{named(witness.parameters)}, but this process finds otherwise. "
             "It depends on something that does not travel to workers; run it as one job"
         )
     return tally

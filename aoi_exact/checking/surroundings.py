@@ -16,6 +16,7 @@ from uuid import uuid4
 import gmpy2
 
 from aoi_exact.checking.foreign import users_modules
+from aoi_exact.checking.reading import recording
 
 _MPFR_SETTINGS = ("precision", "round", "emin", "emax", "subnormalize", "rational_division")
 _MPMATH_BITS = 53
@@ -49,7 +50,7 @@ def sources_here(names: Iterable[str]) -> dict[str, str]:
     """The digests of the modules that this process has, or would import, under these names."""
     sources = loaded_sources()
     for name in set(names) - sources.keys():
-        with suppress(Exception):  # finding a module runs its package's __init__.py
+        with suppress(Exception), recording():  # finding a module runs its package's __init__.py
             if (spec := importlib.util.find_spec(name)) and spec.origin:
                 sources[name] = _digest(spec.origin)
     return sources

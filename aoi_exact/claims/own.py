@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 
 from aoi_exact.checking.claim import Checks, Claim, Excluded, statement_of
 from aoi_exact.checking.foreign import crashes
+from aoi_exact.checking.reading import recording
 from aoi_exact.checking.relations import Failure
 from aoi_exact.checking.space import Space
 from aoi_exact.claims.spaces import offsets
@@ -149,7 +150,7 @@ def _executed(path: Path) -> Iterable[object]:
     sys.path.append(str(path.resolve().parent))
     module = sys.modules["_own_claims"] = ModuleType("_own_claims")
     module.__file__ = str(path.resolve())
-    with crashes(lambda: f"cannot run {path}", InputError):
+    with crashes(lambda: f"cannot run {path}", InputError), recording():
         exec(compile(source, module.__file__, "exec"), vars(module))
     return vars(module).values()
 

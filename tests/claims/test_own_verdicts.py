@@ -2,6 +2,7 @@
 
 import decimal
 import importlib
+import py_compile
 import subprocess
 import sys
 import threading
@@ -11,10 +12,11 @@ import mpmath
 import pytest
 
 from aoi_exact import RunError
+from aoi_exact.checking import reading
 from aoi_exact.checking.foreign import users_modules
 from aoi_exact.claims import at_most, claim, equal, integer_space, verify
 from aoi_exact.claims.own import claims_in
-from tests.command import COMMAND, process
+from tests.command import COMMAND, process, run
 
 X_ONLY = integer_space("X")
 LEMMA = """
@@ -27,6 +29,11 @@ def small(X):
     {inside}
     yield at_most(X=X, limit={limit})
 """
+READER = "import pathlib; LIMIT = int(pathlib.Path('limit.txt').read_text())"
+FROM_SPEC = (
+    "import importlib.util as u; s = u.spec_from_file_location('m', 'limits.py'); "
+    "m = u.module_from_spec(s); s.loader.exec_module(m)"
+)
 DECORATOR = """
 import functools
 class Times:
@@ -43,22 +50,29 @@ def one():
 
 @pytest.fixture
 def load(tmp_path, monkeypatch):
-    """Load a claim as a new process would. Its limit is in two modules and in the environment."""
+    """Load a claim as a new process would. Its limit is in modules, a file and the environment."""
     monkeypatch.setattr(sys, "path", list(sys.path))
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    monkeypatch.chdir(tmp_path)
     (tmp_path / "bare").mkdir()
+    (tmp_path / "package").mkdir()
+    (tmp_path / "package/part.py").touch()
+    for file in ("reader.py", "package/__init__.py"):
+        (tmp_path / file).write_text(READER)
     before = set(users_modules())
 
     def forget():
         for name in set(users_modules()) - before:
             del sys.modules[name]
         importlib.invalidate_caches()
+        reading._record.files = {}
 
     def load(top, inside, limit, value, in_files=True):
         forget()
         monkeypatch.setenv("LIMIT", str(value))
         for file in ("limits.py", "bare/limits.py"):
             (tmp_path / file).write_text(f"LIMIT = {value if in_files else 9}")
+        (tmp_path / "limit.txt").write_text(str(value if in_files else 9))
         path = tmp_path / "lemma.py"
         path.write_text(LEMMA.format(top=f"import os\n{top}", inside=inside, limit=limit))
         return claims_in(path)
@@ -90,6 +104,14 @@ def load(tmp_path, monkeypatch):
         ("", "from bare.limits import LIMIT", "LIMIT", True),
         ("import bare.limits", "", "bare.limits.LIMIT", True),
         ("import importlib", "", "importlib.import_module('limits').LIMIT", True),
+        ("", "import reader", "reader.LIMIT", True),
+        ("", "import package.part", "package.LIMIT", True),
+        ("import importlib, reader", "", "importlib.import_module('reader').LIMIT", True),
+        ("import runpy", "", "runpy.run_path('limits.py')['LIMIT']", True),
+        ("import runpy; names = runpy.run_path('limits.py')", "", "names['LIMIT']", True),
+        ("from pathlib import Path; exec(Path('limits.py').read_text())", "", "LIMIT", True),
+        ("", FROM_SPEC, "m.LIMIT", True),
+        ("", READER, "LIMIT", True),
     ],
 )
 def test_a_checkpoint_resumes_until_the_claim_changes(
@@ -102,6 +124,40 @@ def test_a_checkpoint_resumes_until_the_claim_changes(
     assert verdict(9) == verdict(9) == "holds on 3 cases"
     assert not caplog.text
     assert verdict(1) == "refuted at case 2"
+    assert "starts again" in caplog.text
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_helper_that_was_loaded_from_bytecode_counts(tmp_path, jobs):
+    (tmp_path / "lemma.py").write_text(LEMMA.format(top="", inside=FROM_SPEC, limit="m.LIMIT"))
+    (helper := tmp_path / "limits.py").write_text("LIMIT = 9")
+    py_compile.compile(helper)
+    words = ["verify", "--file", "lemma.py", "--bound", 3, "--jobs", jobs, "--checkpoint", "run"]
+    run(*words, cwd=tmp_path)
+    helper.write_text("LIMIT = -1")
+    assert "starts again" in run(*words, cwd=tmp_path, status=1).stderr
+
+
+def test_another_folder_has_other_files(load, tmp_path, monkeypatch):
+    claims = load("", READER, "LIMIT", 9)
+    assert verify(claims, bound=3, checkpoint=tmp_path / "run")[0].verdict == "holds"
+    (tmp_path / "bare/limit.txt").write_text("1")
+    monkeypatch.chdir(tmp_path / "bare")
+    assert verify(claims, bound=3, checkpoint=tmp_path / "run")[0].verdict == "refuted"
+
+
+@pytest.mark.parametrize(
+    "inside",
+    [
+        "os.system('exit')",
+        "open(os.devnull).close()",
+        "Path('scratch').write_text('x' * (X % 3)); Path('scratch').read_text()",
+    ],
+)
+def test_reading_that_cannot_be_followed_never_resumes(load, tmp_path, caplog, inside):
+    for _ in range(2):
+        claims = load("from pathlib import Path", inside, "9", 9)
+        assert verify(claims, bound=4, checkpoint=tmp_path / "run")[0].verdict == "holds"
     assert "starts again" in caplog.text
 
 
