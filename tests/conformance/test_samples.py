@@ -281,10 +281,13 @@ def test_ages_in_another_unit_are_named():
     assert "Ages without a unit were read in ms." in found.notes
 
 
-def test_rounded_ages_are_named_with_a_tolerance_that_passes():
-    ages = [x + (-1) ** k / 100 for k, x in enumerate(AGES)]
-    assert judge_samples(CHAIN, ages).likely_causes["rounding"].endswith("--tolerance 0.5")
-    assert judge_samples(CHAIN, ages, tolerance="0.5")
+@pytest.mark.parametrize("write", ["{}ms".format, lambda ms: ms / 1000])
+def test_the_tolerance_that_is_advised_is_half_of_the_last_place(write):
+    chain, how = Chain("1s 3Hz:delay=20ms"), {"at": "write", "first_read": 0}
+    right, undelayed = ([write(x + delay) for x in (0, 333, 667)] * 9 for delay in (20, 0))
+    assert judge_samples(chain, right, **how).likely_causes["rounding"].endswith(" 0.0005")
+    assert judge_samples(chain, right, tolerance="0.0005", **how)
+    assert "rounding" not in judge_samples(chain, undelayed, **how).likely_causes
 
 
 def test_a_warm_up_lasts_through_the_offsets_and_is_named_alone():

@@ -20,7 +20,7 @@ from aoi_exact.conformance.bugs.catalogue import (
     missing_delay,
 )
 from aoi_exact.conformance.claimed import Tolerance
-from aoi_exact.conformance.samples.cells import GRAINS
+from aoi_exact.conformance.samples.cells import GRAINS, written
 from aoi_exact.conformance.samples.reads import Reads, integers
 from aoi_exact.conformance.samples.traces import Run
 from aoi_exact.conformance.samples.trials import Trial, time_text
@@ -125,13 +125,14 @@ def _other_units(trial: Trial) -> Iterator[_Cause]:
 
 
 def _rounding(trial: Trial) -> Iterator[_Cause]:
-    """A tolerance well below the ages' spacing, that lets no whole number pass for another."""
+    """Half of the column's last place, if that is well below the ages' spacing."""
     samples = trial.samples
     if samples.ages.tolerance or trial.is_possible:
         return
-    size, most = mpq(1, 2), trial.reads.step * samples.chain.tick / 4
-    while size > most:
-        size /= 10
+    cells = (str(samples.ages.field.text(x)) for chunk in trial.chunks() for x in set(chunk.cells))
+    size = min(written(cell, samples.chain.unit).place for cell in cells) / 2
+    if not 0 < size <= trial.reads.step * samples.chain.tick / 4:
+        return
     changed = replace(trial, samples=samples.reread(None, Tolerance(size, relative=False)))
     yield _Cause("rounding", f"rounded ages: if so, give --tolerance {short(size)}", changed)
 
@@ -172,10 +173,10 @@ def _explaining(
 
 def exact_fits(trial: Trial, is_system: bool) -> dict[str, str]:
     """The mistakes that the ages fit as written, where they pass only if taken as rounded."""
-    written = replace(trial, as_written=True)
-    if trial.samples.ages.is_exact or written.passes:
+    unrounded = replace(trial, as_written=True)
+    if trial.samples.ages.is_exact or unrounded.passes:
         return {}
-    return _explaining([written], lambda x: _suspects(x, is_system))
+    return _explaining([unrounded], lambda x: _suspects(x, is_system))
 
 
 def likely_causes(trials: Sequence[Trial], is_system: bool) -> dict[str, str]:
