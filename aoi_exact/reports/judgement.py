@@ -115,6 +115,11 @@ class Judgement:
             )
             if self.run:
                 yield f"A correct simulator gets this with probability {level} at most."
+            elif self.runs > 1:
+                yield (
+                    f"No run fails alone. A correct simulator gets this with probability {level} "
+                    "at most, if its runs share no random numbers and have no warm-up left."
+                )
             else:
                 yield (
                     "The samples of one run of a correct simulator get this with probability "
@@ -126,10 +131,9 @@ class Judgement:
         elif not self.detectable:
             yield f"consistent: each age is the one that its read must have. Samples: {count}."
         else:
-            whose = "their" if self.runs == 1 else "one run's"
             yield f"consistent: {count} samples pass, at a level of false alarms of {level}."
             yield (
-                f"They would have failed if {whose} share above one of the ages tested were off "
+                "They would have failed if their share above one of the ages tested were off "
                 f"by more than {decimal(self.detectable, 2, 'up')}."
             )
 

@@ -106,7 +106,7 @@ def test_strongly_correlated_reads_keep_the_level(stages):
     """A bound for independent reads would accuse most of these runs."""
     chain, count, level = Chain(stages), 4000, mpq(1, 2)
     reads = Reads(chain.clocks, "read")
-    bands = frequencies.bands(reads, Sampled(count), level)
+    bands = frequencies.bands(reads, (Sampled(count),), level)
     middle = min(bands, key=lambda x: abs(x.expected[0] - count / 2))
     naive = most_that_pass(count, middle.expected[1], -log_below(level / 100)) - middle.expected[1]
     accused, naively = 0, 0

@@ -269,6 +269,21 @@ def test_many_short_runs_get_no_statistical_verdict(compare, title):
     assert compare(f"{title},time,age\n0,0,{AGES[0]}\n1,0,{AGES[0]}\n")["verdict"] == "untested"
 
 
+@pytest.mark.parametrize(("p", "verdict"), [("0.9", "consistent"), ("0.75", "inconsistent")])
+def test_short_runs_show_together_what_none_shows_alone(p, verdict):
+    ages = [x for seed in range(100) for x in simulated(Chain(f"1:p={p} 1"), 40, seed)[1].tolist()]
+    found = judge_samples(Chain("1:p=0.9 1"), ages, times=[*range(40)] * 100)
+    assert (found.verdict, found.runs, found.run) == (verdict, 100, None)
+    assert found.detectable < 0.1 if found else "share no random numbers" in str(found)
+
+
+def test_the_starts_of_many_runs_do_not_add_up_to_a_fault():
+    chain = Chain("1:p=1/2 1")
+    runs = (np.minimum(simulated(chain, 4, seed)[1], range(4)) for seed in range(1000))
+    found = judge_samples(chain, np.concatenate(list(runs)), times=[*range(4)] * 1000)
+    assert found.verdict == "untested"
+
+
 def test_a_histogram_may_count_its_warm_up(compare):
     rows = "".join(f"{x},{n}\n" for x, n in Counter(AGES[2:]).items())
     found = compare(f"age,num_reads\nNone,2\n{rows}", f"{STAGES} --first-read 0")

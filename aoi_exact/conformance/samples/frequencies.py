@@ -8,6 +8,7 @@ then for a ≥ μ
 and the same holds below. All of it is in ticks, and is exact or rounded against an accusation.
 """
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -181,24 +182,28 @@ def expected_above(reads: Reads, ages: list[int], sampled: Sampled) -> Bounds:
 
 
 @lru_cache(16)  # the runs of one file are mostly alike
-def bands(reads: Reads, sampled: Sampled, level: mpq, also: tuple[int, ...] = ()) -> list[Band]:
+def bands(
+    reads: Reads, runs: tuple[Sampled, ...], level: mpq, also: tuple[int, ...] = ()
+) -> list[Band]:
     """A correct simulator's counts are all in their bands, except with probability `level`.
 
-    Half of that goes to the last band, whose age no read should pass, if there is no largest age.
+    The counts are those of all the runs together, which must be independent.
+    Half of the level goes to the last band, whose age no read should pass, if there is no largest age.
     `also` are more ages to test at. If they depend on the samples, the level does not hold.
     """
-    count = sampled.count
+    count, gap = sum(x.count for x in runs), min(x.gap for x in runs)
     ages = sorted({*_thresholds(reads, count), *(x for x in also if x >= reads.ages.least)})
     memory = _memory(reads.stages, count)
     share = level / (4 * max(len(ages), 1) * (2 if memory else 1))
     delays, found = sum(x.delay for x in reads.stages), []
-    for age, (least, most) in zip(ages, expected_above(reads, ages, sampled), strict=True):
+    expected = sum(n * np.array(expected_above(reads, ages, x)) for x, n in Counter(runs).items())
+    for age, (least, most) in zip(ages, np.asarray(expected), strict=True):
         window = 0 if reads.is_lossless else age - delays + memory
-        families = window // (sampled.gap * reads.period) + 1
+        families = window // (gap * reads.period) + 1
         surprise = -families * log_below(share)
-        # The first read of each family may still show how the simulator was started.
-        high = most_that_pass(count, most, surprise) + families
-        low = count - most_that_pass(count, count - least, surprise) - families
+        # In each run, the first read of each family may still show how it was started.
+        high = most_that_pass(count, most, surprise) + families * len(runs)
+        low = count - most_that_pass(count, count - least, surprise) - families * len(runs)
         found.append(Band(age, (least, most), max(low, 0), min(high, count)))
     if not reads.ages.is_bounded:
         # A read stands for one in per_hyperperiod of the distribution, so its tail may be larger.

@@ -48,7 +48,7 @@ def _impossible(trial: Trial, run: Run) -> Impossible:
 def _assumptions(trial: Trial, tested: bool) -> Iterator[str]:
     samples, reads, runs = trial.samples, trial.reads, trial.samples.runs
     if len(runs) > 1:
-        yield f"The {len(runs):,} runs are judged one by one, each at its share of the level."
+        yield f"The {len(runs):,} runs are judged one by one and together, at shares of the level."
     if samples.lacks_unit and not trial.passes:
         yield f"Ages without a unit were read in {samples.chain.unit}."
     if trial.renumber:
@@ -103,11 +103,12 @@ def _verdict(trial: Trial, is_system: bool) -> tuple[str, Run | None, dict[str, 
             f"{causes_text(fits)}. If they are rounded, write more digits"
         )
         return "untested", None, {"reason": reason}
-    return "consistent", None, {"detectable": weakest.detectable}
+    return "consistent", None, {"detectable": trial.tests[-1].detectable}
 
 
 def judge(samples: Samples, level: mpq, is_system: bool) -> Judgement:
-    trials = [Trial(samples, samples.reads, level / len(samples.runs))]
+    tests = len(samples.runs) + 1 if len(samples.runs) > 1 else 1
+    trials = [Trial(samples, samples.reads, level / tests)]
     if samples.second == "index" and all((x.first or 0) > x.skipped for x in samples.runs):
         trials.append(replace(trials[0], renumber=1))
     trial = next((x for x in trials if x.passes), None) or min(

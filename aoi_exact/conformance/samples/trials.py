@@ -34,9 +34,9 @@ class Count(NamedTuple):
 
 
 class RunTest(NamedTuple):
-    """The test of one run's frequencies."""
+    """The test of one run's frequencies, or without a `run` of those of all together."""
 
-    run: Run
+    run: Run | None
     size: int
     counts: list[Count]
     no_bound: str | None = None  # why there is no test
@@ -66,7 +66,7 @@ class Trial:
 
     samples: Samples
     reads: Reads
-    level: mpq  # of each run
+    level: mpq  # of each test
     shift: int = 0
     renumber: int = 0
     skip: int = 0
@@ -141,7 +141,7 @@ class Trial:
         nearest = first + (2 * (chunk.ages - first) // (step * GRAINS) + 1) // 2 * step * GRAINS
         return np.where(first <= last, np.clip(nearest, first, last), chunk.ages)
 
-    def _sampled(self, run: Run, size: int) -> Sampled:
+    def _sampled(self, run: Run) -> Sampled:
         if self.reads.at == "any":
             raise NoBound(
                 "the ages depend on when the simulator looks. If it does so with a period, add "
@@ -154,6 +154,7 @@ class Trial:
                 "the reads go back and have uneven gaps, so the rows may be sorted by their ages. "
                 "Sort them by their reads, and tell runs apart in a column run"
             )
+        size = self.size(run)
         if not run.in_a_row:
             chunks = lambda: (x.reads for x in self.chunks(run) if x.reads is not None)  # noqa: E731
             return Sampled(size, chunks=chunks, gap=run.gap)
@@ -161,21 +162,22 @@ class Trial:
             return Sampled(size)
         return Sampled(size, run.first - self.renumber + run.count - size)
 
-    def _counts(self, run: Run, size: int) -> list[Count]:
-        found = bands(self.reads, self._sampled(run, size), self.level, self.also)
+    def _counts(self, runs: list[Run]) -> list[Count]:
+        found = bands(self.reads, tuple(map(self._sampled, runs)), self.level, self.also)
         least, most = [0] * len(found), [0] * len(found)
-        for chunk in self.chunks(run):
+        for chunk in self.chunks(*runs):
             first, last = self.reads.between(chunk.reads, *self._bounds(chunk))
             for n, band in enumerate(found):
                 least[n] += int(chunk.counts[first > band.age].sum())
                 most[n] += int(chunk.counts[last > band.age].sum())
         return list(map(Count, found, least, most))
 
-    def _test(self, run: Run) -> RunTest:
-        test = RunTest(run, self.size(run), [])
+    def _test(self, run: Run | None) -> RunTest:
+        runs = [run] if run else self.samples.runs
+        test = RunTest(run, sum(map(self.size, runs)), [])
         try:
             if not self.is_exact:
-                test = test._replace(counts=self._counts(run, test.size))
+                test = test._replace(counts=self._counts(runs))
         except NoBound as error:
             return test._replace(no_bound=str(error))
         except LimitError as error:
@@ -188,8 +190,11 @@ class Trial:
 
     @cached_property
     def tests(self) -> list[RunTest]:
-        """One for each run. They presume that every age is possible."""
-        return list(map(self._test, self.samples.runs))
+        """One for each of several runs, and last one of all the samples. They presume that every
+        age is possible.
+        """
+        runs = self.samples.runs
+        return list(map(self._test, [*runs, None] if len(runs) > 1 else [None]))
 
     @property
     def failed(self) -> list[RunTest]:
