@@ -259,7 +259,7 @@ def test_a_trace_may_start_with_a_word_for_no_age(compare, word, header, row):
     assert (found["verdict"], found["samples"], found["skipped"]) == ("consistent", 29, 1)
 
 
-@pytest.mark.parametrize("title", ["run", "Seed", "replication_id", "trial"])
+@pytest.mark.parametrize("title", ["run", "Seed", "replication_id", "trial", "iteration", "sim"])
 def test_many_short_runs_get_no_statistical_verdict(compare, title):
     rows = "".join(f"{run},{age}\n" for run in range(200) for age in [None, *AGES[1:3]])
     found = compare(f"{title},age\n{rows}")
@@ -275,6 +275,19 @@ def test_short_runs_show_together_what_none_shows_alone(p, verdict):
     found = judge_samples(Chain("1:p=0.9 1"), ages, times=[*range(40)] * 100)
     assert (found.verdict, found.runs, found.run) == (verdict, 100, None)
     assert found.detectable < 0.1 if found else "share no random numbers" in str(found)
+
+
+def test_a_run_column_that_numbers_the_rows_is_pointed_out(compare):
+    text = lines("Trial No,age\n", lambda k, t, age: f"{k},{age}", AGES[:200])
+    assert "give --keep trial_no." in compare(text)["notes"][1]
+    assert "give --keep trial_no." in compare(text, f"{STAGES} --skip 1")
+    assert compare(text, f"{STAGES} --keep trial_no")["verdict"] == "consistent"
+
+
+def test_a_blank_cell_continues_the_run_above(compare):
+    found = compare(lines("seed,age\n", lambda k, t, age: f"{'' if k % 1000 else k},{age}"))
+    assert (found["verdict"], found["runs"]) == ("consistent", 3)
+    assert "count=hits" in compare("seed,age,hits\n1,3,50\n,9,20\n2,3,51\n,9,25\n")
 
 
 def test_the_starts_of_many_runs_do_not_add_up_to_a_fault():

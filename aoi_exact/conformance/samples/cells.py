@@ -1,7 +1,7 @@
 """Numbers as a simulator writes them."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import lru_cache
 from math import isfinite
 from typing import Any, NamedTuple, TypeAlias
@@ -62,6 +62,16 @@ def is_no_age(cell: Any) -> bool:
 Row: TypeAlias = tuple[int, Sequence[Any]]
 #: Names a row by its number.
 Place: TypeAlias = Callable[[int], str]
+
+
+def filled_down(rows: Iterable[Row], places: Collection[int]) -> Iterator[Row]:
+    """The cells at these places become trimmed text, and a blank one repeats the one above."""
+    above = dict.fromkeys(places, "")
+    for line, given in rows:
+        cells = list(given)
+        for i in places:
+            cells[i] = above[i] = ("" if cells[i] is None else str(cells[i]).strip()) or above[i]
+        yield line, cells
 
 
 class Field(NamedTuple):

@@ -1,14 +1,14 @@
 """Which columns of a table hold the samples."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from functools import partial
 from itertools import islice, pairwise
 from typing import Any
 
 from gmpy2 import mpq
 
-from aoi_exact.conformance.samples.cells import Field
+from aoi_exact.conformance.samples.cells import Field, filled_down
 from aoi_exact.conformance.samples.traces import Layout
 from aoi_exact.errors import InputError, quoted
 from aoi_exact.tables.headers import key, mapping_flag
@@ -17,7 +17,8 @@ from aoi_exact.tables.reading import Table
 _MOST_ROWS_TO_GUESS = 10_000
 _RUN = (
     r"((sim|simulation|random|rng|mc)_?)?"
-    r"(run|seed|rep|repl|replica|replicate|replication|repetition|trial|episode|experiment)"
+    r"(run|seed|rep|repl|replica|replicate|replication|repetition|trial|episode|experiment"
+    r"|iter|iteration|sim|simulation)"
     r"(_?(id|no|nr|num|number|idx|index))?"
 )
 
@@ -33,10 +34,10 @@ def _second_column(table: Table) -> str | None:
 def _refuse_unread_counts(table: Table, runs: Collection[int]) -> None:
     """A histogram whose counts go by an unknown title must not pass for a short trace."""
 
-    def run_of(cells: list[Any]) -> tuple[str, ...]:
-        return tuple(str(cells[i]) for i in runs)
+    def run_of(cells: Sequence[Any]) -> tuple[str, ...]:
+        return tuple(cells[i] for i in runs)
 
-    rows = [cells for _, cells in islice(table.raw(), _MOST_ROWS_TO_GUESS)]
+    rows = [cells for _, cells in islice(filled_down(table.raw(), runs), _MOST_ROWS_TO_GUESS)]
     if len(rows) < 2 or len({(run_of(x), str(x[table.places["age"]])) for x in rows}) < len(rows):
         return
     rows.sort(key=run_of)

@@ -49,6 +49,7 @@ def _assumptions(trial: Trial, tested: bool) -> Iterator[str]:
     samples, reads, runs = trial.samples, trial.reads, trial.samples.runs
     if len(runs) > 1:
         yield f"The {len(runs):,} runs are judged one by one and together, at shares of the level."
+        yield from samples.run_advice()
     if samples.lacks_unit and not trial.passes:
         yield f"Ages without a unit were read in {samples.chain.unit}."
     if trial.renumber:

@@ -15,7 +15,7 @@ from gmpy2 import mpq
 
 from aoi_exact.chain import Chain
 from aoi_exact.conformance.claimed import Tolerance
-from aoi_exact.conformance.samples.cells import Field, Place, Row, each, is_no_age
+from aoi_exact.conformance.samples.cells import Field, Place, Row, each, filled_down, is_no_age
 from aoi_exact.conformance.samples.precision import AgeColumn
 from aoi_exact.conformance.samples.reads import CHUNK, Array, Reads, integers
 from aoi_exact.conformance.samples.times import ReadColumn
@@ -112,6 +112,11 @@ class Samples:
         start = f" from {self.place(run.start)}" if run.is_cut else ""
         return f"the run{label}{start}" if len(self.runs) > 1 else None
 
+    def run_advice(self) -> Iterator[str]:
+        """How to undo each column's telling runs apart."""
+        for title in self._layout.runs.values():
+            yield f"Column {title} is taken to name runs; if it numbers reads, give --keep {title}."
+
     def reread(self, unit: str | None, tolerance: Tolerance | None) -> "Samples":
         """The same rows, with this tolerance, and with bare ages in `unit` if that is given."""
 
@@ -131,7 +136,8 @@ class Samples:
         if first_read is not None and self._times:
             raise InputError(f"first_read: is for samples that have no {self.second}")
         self._skip, self._first_read = skip, first_read
-        rows, titles = iter(rows), self._layout.runs
+        titles = self._layout.runs
+        rows = filled_down(rows, titles) if titles else iter(rows)
         latest: dict[tuple[str, ...], Run] = {}
         while batch := list(islice(rows, CHUNK)):
             for key, group in self._grouped(batch).items():
@@ -143,14 +149,14 @@ class Samples:
         self.runs = [run for run in self.runs if run.count]
         if not self.runs:
             skipped = f" after the {self.skipped:,} rows that are skipped" if self.skipped else ""
-            raise InputError(f"there are no samples{skipped}")
+            raise InputError(". ".join([f"there are no samples{skipped}", *self.run_advice()]))
 
     def _grouped(self, rows: list[Row]) -> dict[tuple[str, ...], list[Row]]:
         if not (places := self._layout.runs):
             return {(): rows}
         groups = defaultdict(list)
         for row in rows:
-            groups[tuple(str(row[1][i]).strip() for i in places)].append(row)
+            groups[tuple(row[1][i] for i in places)].append(row)
         return groups
 
     def _begin(self, label: str, line: int, is_cut: bool = False) -> Run:
