@@ -187,8 +187,8 @@ def bands(
 ) -> list[Band]:
     """A correct simulator's counts are all in their bands, except with probability `level`.
 
+    Half of that goes to the last band, whose age no read should pass, if there is no largest age.
     The counts are those of all the runs together, which must be independent.
-    Half of the level goes to the last band, whose age no read should pass, if there is no largest age.
     `also` are more ages to test at. If they depend on the samples, the level does not hold.
     """
     count, gap = sum(x.count for x in runs), min(x.gap for x in runs)

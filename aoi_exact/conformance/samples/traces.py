@@ -149,7 +149,8 @@ class Samples:
         self.runs = [run for run in self.runs if run.count]
         if not self.runs:
             skipped = f" after the {self.skipped:,} rows that are skipped" if self.skipped else ""
-            raise InputError(". ".join([f"there are no samples{skipped}", *self.run_advice()]))
+            advice = f". {' '.join(self.run_advice())}" if self.skipped and titles else ""
+            raise InputError(f"there are no samples{skipped}{advice}")
 
     def _grouped(self, rows: list[Row]) -> dict[tuple[str, ...], list[Row]]:
         if not (places := self._layout.runs):
