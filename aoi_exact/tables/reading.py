@@ -58,7 +58,7 @@ class Table:
         self.vocabulary = naming.vocabulary
         self.columns = naming.columns(records.titles)
         self.places = {x.name: i for i, x in enumerate(self.columns) if x.name and not x.rounded}
-        self._filled: set[int] = set()  # the columns that have had a value so far
+        self.filled: set[int] = set()  # the columns that have had a value so far
         self._taken: set[int] = set()
         self.stand_ins: set[int] = set()  # the columns that have filled another's empty cell
         self._notes: dict[str, str] = {}
@@ -69,6 +69,13 @@ class Table:
             place
             for place, x in enumerate(self.columns)
             if (x.threat or x.second_to) and not (x.name or x.kept)
+        ]
+        #: Those whose titles say nothing to us. Beside results, they describe the run.
+        self.strangers = [
+            place
+            for place, x in enumerate(self.columns)
+            if x.title.strip() and not (naming.results or x.threat or naming.name(x.title))
+            if not x.kept or naming.is_kept(x.title)
         ]
         self._refuse_gaps()
 
@@ -96,14 +103,14 @@ class Table:
         for line, cells in self.records.rows():
             filled = {i for i, x in enumerate(cells) if x is not None and str(x).strip()}
             if filled and line not in bad:
-                self._filled |= filled
+                self.filled |= filled
                 padding = [""] * (width - len(cells))
                 yield Row(self, line, cells[:width] + padding, cells[width:])
 
     def raw(self) -> Rows:
         """Each row's number and cells, several times as fast as a Row. See `places` and `text`."""
         width = len(self.columns)
-        self._filled |= {place for place, x in enumerate(self.columns) if x.title.strip()}
+        self.filled |= {place for place, x in enumerate(self.columns) if x.title.strip()}
         for line, cells in self.records.rows():
             if len(cells) != width:
                 with blame(self.place(line)):
@@ -214,7 +221,7 @@ class Table:
 
     def unread(self) -> list[Column]:
         """The columns that have had a value, are not read, and are not declared the user's own."""
-        places = (x for x in self.unnamed() if x in self._filled and x not in self.stand_ins)
+        places = (x for x in self.unnamed() if x in self.filled and x not in self.stand_ins)
         return [replace(self.columns[x], title=self.title(x)) for x in places]
 
     def title(self, place: int) -> str:
@@ -232,11 +239,17 @@ class Table:
             passed_over = (row.has(place) and place not in row.stand_ins for row in rows)
             if not x.name and not is_own and any(passed_over):
                 unread.append(title)
+        if any("deadline" in x.lower() for x in unread) and self._lacks_deadline(rows):
+            title = quoted(self.title(self.places["deadline"]))
+            sentences.append(f"The table gives no deadline: only {title} counts, and it is empty.")
         if len(unread) == 1:
             sentences.append(f"The column {unread[0]} is not read.")
         elif unread:
             sentences.append(f"The columns {', '.join(unread)} are not read.")
         return tuple(dict.fromkeys(sentences))
+
+    def _lacks_deadline(self, rows: Collection["Row"]) -> bool:
+        return "deadline" in self.places and not any(row.own("deadline") for row in rows)
 
     def say_notes(self) -> None:
         for x in self.columns:

@@ -60,6 +60,14 @@ def test_each_choice_is_among_the_assumptions(chain):
         ("wcrt", "long"),
         ("Activation", "sporadic"),
         ("synchronized", "no"),
+        ("Sync", "yes"),  # and not on the next row
+        ("Async", "yes"),
+        ("Time triggered", "no"),
+        *[("WCET (ms)", x) for x in ("25 (est.)", ">15", "2-25")],
+        ("WCET (est.)", 25),
+        *[("Trigger", x) for x in ("periodic (80 ms)", "periodic or event", "task", "aperiodic")],
+        *[("Type", x) for x in ("sporadic", "Event-driven")],
+        ("C", 6),
     ],
 )
 def test_what_a_delay_does_not_cover(chain, title, cell):
@@ -79,11 +87,68 @@ def test_what_a_delay_does_not_cover(chain, title, cell):
         ("jitter", "0 ms"),
         ("jitter", "n/a"),
         ("Activation", "Periodic"),
+        *[("Trigger", x) for x in ("cyclic task", "periodic (40 ms)", "Periodic timer", "TT")],
+        ("Trigger", " cyclic\u00a0task "),
+        ("Async", "no"),
+        ("Timeout (ms)", 500),
         ("state", "done"),
     ],
 )
 def test_what_adds_nothing(chain, title, cell):
     assert [x.delay for x in chain(beside(title, cell)).chain.stages] == [5, 5]
+
+
+@pytest.mark.parametrize(
+    ("title", "cell", "cause"),
+    [("WCET (ms)", '"25,000"', "'25,000' is no plain time"), ("latency (ms)", ">15", "differ")],
+)
+def test_a_time_that_cannot_be_read_is_not_passed_over(chain, title, cell, cause):
+    with pytest.raises(InputError, match=cause):
+        chain(beside(title, cell))
+
+
+@pytest.mark.parametrize(
+    ("title", "cell"),
+    [
+        *[(x, 8) for x in ("Processing (ms)", "Worst case (ms)", "Budget [ms]", "C (ms)")],
+        ("Dauer", "8ms"),
+    ],
+)
+def test_any_time_may_be_the_missing_delay(chain, title, cell):
+    text, stem = f"period (ms),{title}\n40,{cell}\n20,0\n", re.sub(" .ms.", "", title)
+    with pytest.raises(InputError, match=f"--column '?delay={stem}"):
+        chain(text)
+    assert [x.delay for x in chain(text, columns=[("delay", stem)]).chain.stages] == [8, 0]
+    assert [x.delay for x in chain(text, let=True).chain.stages] == [40, 20]
+    assert chain(text, keep=[stem]).assumptions == (f"The column '{title}' is not read.",)
+
+
+def test_any_time_may_be_the_missing_delay_in_other_layouts(analyzed, chain):
+    assert "no delay is given" in analyzed("source,network,receiver,Work (ms)\n9,5,20,3\n").error
+    with pytest.raises(InputError, match="no delay is given"):
+        chain("stages,Work (ms)\n40ms 20ms,3\n")
+
+
+@pytest.mark.parametrize(
+    ("title", "cells"),
+    [("Sync", "yes yes yes"), ("Path", "A A A"), ("Path", "a b c"), ("Source path", "a.c a.c s/b")],
+)
+def test_columns_that_leave_one_chain_on_one_clock(chain, title, cells):
+    found = chain(f"period,{title}\n" + "".join(f"10,{x}\n" for x in cells.split()))
+    assert [x.period for x in found.chain.stages] == [10, 10, 10]
+
+
+def test_a_path_that_groups_the_rows_may_name_chains(chain):
+    with pytest.raises(InputError, match="Did you mean chain"):
+        chain("period,Path\n10,A\n20,A\n30,B\n")
+
+
+def test_an_empty_end_to_end_deadline_is_said(command, saved, chain):
+    text = "period,deadline,e2e deadline\n40,30,\n20,30,\n"
+    assert "The table gives no deadline" in command("chain", "--input", saved(text)).out
+    assert chain(text).deadline is None
+    assert chain(text, columns=[("deadline", "deadline")]).deadline == 30
+    assert "gives no" not in str(chain(text.replace(",\n", ",90\n", 1)).assumptions)
 
 
 def test_response_times_are_never_a_delay_of_0(chain):

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from gmpy2 import mpq
@@ -12,7 +13,7 @@ from aoi_exact.chain.settings import STAGE_TIMES
 from aoi_exact.errors import InputError, LimitError, blame, quoted
 from aoi_exact.exact.parsing import plain, rational
 from aoi_exact.exact.times import Time
-from aoi_exact.tables.headers import NAMED, keep_flag, key
+from aoi_exact.tables.headers import NAMED, keep_flag, key, refuse_lookalike
 from aoi_exact.tables.reading import Row, Table
 from aoi_exact.tables.subjects.shared import refuse_bare_deadline
 from aoi_exact.tables.subjects.stages import POSITION, stage_of
@@ -61,6 +62,15 @@ def _refuse_near_names(names: Iterable[str]) -> None:
             )
 
 
+def _refuse_paths(table: Table) -> None:
+    """A column such as "path" may name chains if it groups the rows, and not by their files."""
+    for place in table.unnamed(r"(.*_)?(path|flow)(_?(name|id|no|nr))?"):
+        cells = [str(row.cells[place]) if row.has(place) else "" for row in table]
+        names = {x for x in cells if x and not re.search(r"[/\\]|\.(c|cc|cpp|py|rs)$", x)}
+        if 1 < len(names) < len(cells):
+            refuse_lookalike(replace(table.columns[place], resembles=("chain",)), table.places)
+
+
 def grouped(table: Table) -> Iterator[tuple[str, list[Row]]]:
     """Each chain's name and rows. A row with no name belongs to the chain above it."""
 
@@ -88,6 +98,7 @@ def grouped(table: Table) -> Iterator[tuple[str, list[Row]]]:
         )
     may_name_chains = any(not (x.threat or x.second_to) for x in table.unread())
     if may_name_chains and table.places.keys().isdisjoint({"chain", POSITION}):
+        _refuse_paths(table)
         table.note("chain", "all rows are read as one chain; --column chain=TITLE splits them")
         table.assume("All rows are read as one chain.")
     if POSITION in table.places and any(x.title.startswith("LET") for x in table.columns):

@@ -13,6 +13,12 @@ from aoi_exact.tables.subjects import shared, threats
 
 #: The column in which the stages of a JSON object are counted, from 0.
 POSITION = "_position_in_the_list"
+_CLOCK = Threat(
+    r"(^|_)a?sync|^clock($|_?(domain|source|id))|time_?base",
+    "the stages share a clock, except where a column free says yes",
+    harmless="(?!)",
+    settled_by="free",
+)
 
 
 def _stage_rows(fields: dict[str, Any]) -> Iterator[dict[str, Any]]:
@@ -52,18 +58,15 @@ STAGES = Vocabulary(
     | {
         r"offset|phase": ("offset",),
         r"burst": ("burst",),
-        r"(^|_)(chain|path|flow)(_?(name|id|no|nr))?$": ("chain",),
+        r"(^|_)chain(_?(name|id|no|nr))?$": ("chain",),
     },
     unmodelled=shared.UNMODELLED,
     threats=(
         *threats.COMMON,
         threats.DURATION,
-        Threat(
-            r"(^|_)a?sync|^clock($|_?(domain|source|id))|time_?base",
-            "the stages share a clock, except where a column free says yes",
-            harmless="(?!)",
-            settled_by="free",
-        ),
+        _CLOCK._replace(pattern=r"^(is_)?sync(ed|hron\w{3,4})?\??$", harmless=threats.TICKED),
+        _CLOCK._replace(pattern=r"^(is_)?async(hronous)?\??$", harmless="no|n|false|0"),
+        _CLOCK,
         threats.DELAY,
     ),
     advice=" A table of chains has a row for each stage; aoi-exact analyze takes one of systems.",

@@ -1,18 +1,30 @@
 """Columns that are not read, though they could make the age larger. Their rows are refused."""
 
 import re
+from collections.abc import Collection
+from contextlib import suppress
 
 from gmpy2 import mpq
 
 from aoi_exact.errors import InputError, quoted
-from aoi_exact.exact.parsing import rational
-from aoi_exact.exact.times import Time
+from aoi_exact.exact.parsing import plain, rational
+from aoi_exact.exact.times import SECONDS, Time, known_unit
+from aoi_exact.system import DELAYS
 from aoi_exact.tables.headers import Threat, keep_flag, mapping_flag, split_title
 from aoi_exact.tables.reading import Row
 
 _TIME = "(delay|latency)"
 _MOST = "(max|maximum|worst|worst_case|wc|upper|bound|limit|budget|allowed|required|e2e|end_to_end)"
 _NOT_WORST = re.compile(r"[ba]c[er]t|best|min|mean|avg|average", re.I)
+#: The harmless cells of a column that is ticked, in which an empty cell may mean no.
+TICKED = "yes|y|true|1|x"
+_PERIODIC = r"(periodic|cyclic|timer?|tt)(al)?(ly)?([ _-]+(periodic|timer|task|triggered|driven))*"
+_NOT_PERIODIC = re.compile(
+    r"(sporadic|aperiodic|acyclic|no[nt].?periodic|(event|data|interrupt).?(triggered|driven)).*"
+    r"|event|interrupt",
+    re.I,
+)
+_NUMBER_AND_WORD = re.compile(r"(?:\w+#|\W*)\d[\d.,/ –-]*([^\W\d]+)\b")
 
 RESPONSE = Threat(
     r"[wba]crt|resp(onse)?_?time|^response($|_?[(\[])",
@@ -26,7 +38,9 @@ EXECUTION = Threat(
     within_delay=True,
     as_delay="so the task never waits",
 )
-DURATION = EXECUTION._replace(pattern=r"^(run_?time|duration|(transmission|tx)_?time)")
+DURATION = EXECUTION._replace(
+    pattern=r"^(run_?time|duration|(transmission|tx)_?time|(c|processing)($|_?[(\[]))"
+)
 LIMIT = Threat(
     rf"(^|_){_MOST}_?(\w*_)?{_TIME}|{_TIME}_?[(\[]?{_MOST}",
     "it may be a limit on the chain, or the top of a delay that varies, which is not modelled",
@@ -43,6 +57,12 @@ WAITING = Threat(
     within_delay=True,
 )
 DELAY = Threat(_TIME, "it looks like a delay, and only the columns of delays count", vague=True)
+ANY_TIME = Threat("", "it holds a time, and no delay is given")
+TRIGGER = Threat(
+    r"trigger|activation|sporadic|inter_?arrival|max\w*_period|period_[(\[]?max",
+    "only stages that run once in each period are modelled",
+    harmless=f"0|no|false|{_PERIODIC}",
+)
 _WORK = (EXECUTION, DURATION)
 #: For systems and for stages. The first that fits a title counts.
 COMMON = (
@@ -52,11 +72,8 @@ COMMON = (
         r"retr(y|ies|ansmi)|resend|attempts",
         "retries are not modelled: a message that is sent again comes later",
     ),
-    Threat(
-        r"trigger|activation|sporadic|inter_?arrival|max\w*_period|period_[(\[]?max",
-        "only stages that run once in each period are modelled",
-        harmless=r"0|no|false|periodic|cyclic|timer?|time.triggered",
-    ),
+    Threat(r"^(is_)?(periodic|cyclic|time_?triggered)\??$", TRIGGER.why, harmless=TICKED),
+    TRIGGER,
     RESPONSE,
     EXECUTION,
     WAITING,
@@ -65,35 +82,63 @@ COMMON = (
 )
 
 
-def _is_harmless(row: Row, place: int, threat: Threat, delay: mpq, unit: str | None) -> bool:
-    cell = str(row.cells[place]).strip()
+def _shown_by_cell(row: Row, place: int, delay: mpq) -> Threat | None:
+    """The threat of a column whose title is not known."""
+    cell = plain(str(row.cells[place]))[:200]
+    if _NOT_PERIODIC.fullmatch(cell):
+        return TRIGGER
+    if delay or not re.search("[1-9]", cell) or any(map(row.get, ("delay", *DELAYS))):
+        return None
+    match = _NUMBER_AND_WORD.match(cell)
+    units = (split_title(row.table.title(place))[1], match and known_unit(match[1]))
+    return ANY_TIME if any(x in SECONDS for x in units) else None
+
+
+def _restates_period(row: Row, cell: str, unit: str | None) -> bool:
+    """As "periodic (40 ms)" does, if that is the row's period."""
+    if match := re.fullmatch(rf"{_PERIODIC}[ ,:(]+(?P<time>\d[^()]*)\)?", cell[:200], re.I):
+        with suppress(InputError):
+            times = (row.with_unit(x, period=True) for x in (match["time"], row.own("period")))
+            return len({Time.read(x).to(unit) for x in times}) == 1
+    return False
+
+
+def _objection(row: Row, place: int, threat: Threat, delay: mpq, unit: str | None) -> str | None:
+    """Why the cell could make the age larger, or None if it cannot."""
+    cell, title = plain(str(row.cells[place])), row.table.title(place)
     if re.fullmatch(threat.harmless, cell, re.I) or threat.settled_by in row.table.places:
-        return True
+        return None
+    if threat is TRIGGER and _restates_period(row, cell, unit):
+        return None
     if not threat.within_delay or not delay:
-        return False
+        return threat.why
+    if threat in _WORK and re.search("(?i)cycles|instructions", title + cell):
+        return None  # no time, so the delay is taken to cover it
+    if split_title(title)[1] is None:
+        return f"{threat.why}, and its unit is unknown"
     try:
-        if split_title(row.table.columns[place].title)[1] is not None:
-            return bool(Time.read(row.with_unit(row.text(place))).to(unit) <= delay)
+        time = Time.read(row.with_unit(row.text(place))).to(unit)
     except InputError:
-        pass
-    return threat in _WORK  # such as one in cycles, which the delay is taken to cover
+        return f"{threat.why}, and {quoted(cell)} is no plain time to compare with the delay"
+    return f"{threat.why}, and it is above the delay" if time > delay else None
 
 
-def _choices(threat: Threat, title: str, of_stages: bool, has_delay: bool) -> list[str]:
-    """What the user can do, each with what it assumes."""
+def _choices(threat: Threat, title: str, names: Collection[str], has_delay: bool) -> list[str]:
+    """What the user can do, each with what it assumes. `names` are the vocabulary's."""
+    of_stages = "delay" in names
     stem, unit = split_title(title)
     delay = "delay" if of_stages else "generation_delay"
     choices = []
-    can_map = unit is not None and not has_delay
-    if threat in _WORK and can_map and not _NOT_WORST.search(stem):
+    can_map = unit is not None and not has_delay and not _NOT_WORST.search(stem)
+    if threat in _WORK and can_map:
         choices.append(f"{mapping_flag(delay, stem)}: the task never waits")
-    if threat is DELAY and can_map and of_stages:
+    if threat in (DELAY, ANY_TIME) and can_map and of_stages:
         choices.append(f"{mapping_flag(delay, stem)}: it is the stage's whole delay, and is fixed")
-    if threat is LIMIT and unit is not None:
+    if threat in (LIMIT, ANY_TIME) and unit is not None:
         choices.append(f"{mapping_flag('deadline', stem)}: it is a limit on the whole chain")
-    if threat in (RESPONSE, WAITING, *_WORK) and of_stages and not has_delay:
+    if threat in (RESPONSE, WAITING, ANY_TIME, *_WORK) and of_stages and not has_delay:
         choices.append("--let: a task without a delay publishes at the end of its period")
-    if threat.within_delay:
+    if threat.within_delay or (threat is ANY_TIME and "stages" not in names):
         choices.append(f"a column {delay}, no less than it: the output always waits until then")
     if threat in _WORK:
         choices.append("response times, if tasks wait and publish when done: not modelled yet")
@@ -104,7 +149,8 @@ def _refuse_contradiction(row: Row, place: int) -> None:
     """Two columns that give one thing must agree; a rate and a period, but for rounding."""
     column = row.table.columns[place]
     name = column.second_to or ""
-    if not (second := row.second(place)):
+    cell = str(row.cells[place]).strip()
+    if not (second := row.second(place)) and (column.rate or not re.search(r"\d", cell)):
         return
     try:
         if name in ("p", "loss", "burst"):
@@ -115,7 +161,7 @@ def _refuse_contradiction(row: Row, place: int) -> None:
             first, other = (x.to(unit) for x in times)
             agree = abs(first - other) <= (first / 20 if column.rate else 0)
     except InputError:
-        agree = second == row.own(name)
+        agree = (second or cell) == row.own(name)
     if not agree:
         title = row.table.columns[row.table.places[name]].title
         raise InputError(
@@ -126,22 +172,23 @@ def _refuse_contradiction(row: Row, place: int) -> None:
 
 def refuse_threats(row: Row, delay: mpq, unit: str | None) -> None:
     """`delay`, in `unit`, is what the row's stage or system was read to take."""
-    columns = row.table.columns
+    table, columns = row.table, row.table.columns
     # The worst case is named first, as the choices are about it.
-    for place in sorted(
-        row.table.suspects, key=lambda x: bool(_NOT_WORST.search(columns[x].title))
-    ):
-        column = columns[place]
-        if not row.has(place):
+    suspects = sorted(table.suspects, key=lambda x: bool(_NOT_WORST.search(columns[x].title)))
+    for place in suspects + table.strangers:
+        column, title = columns[place], table.title(place)
+        is_ticked = column.threat and column.threat.harmless == TICKED and place in table.filled
+        if not (row.has(place) or is_ticked):
             continue
         if column.second_to:
             _refuse_contradiction(row, place)
-        elif column.threat and not _is_harmless(row, place, column.threat, delay, unit):
-            above = ", and it is above the delay" if column.threat.within_delay and delay else ""
-            of_stages = "delay" in row.table.vocabulary.spellings
-            choices = _choices(column.threat, column.title, of_stages, bool(delay))
+        elif not (threat := column.threat or _shown_by_cell(row, place, delay)):
+            continue
+        elif column.kept:
+            row.assumed.append(f"The column {quoted(title)} is not read.")
+        elif why := _objection(row, place, threat, delay, unit):
+            choices = _choices(threat, title, table.vocabulary.spellings, bool(delay))
             raise InputError(
-                f"column {quoted(column.title)} is not read, but could make the age larger: "
-                f"{column.threat.why}{above}. The choices, and what each assumes:\n  "
-                + "\n  ".join(choices)
+                f"column {quoted(title)} is not read, but could make the age larger: "
+                f"{why}. The choices, and what each assumes:\n  " + "\n  ".join(choices)
             )

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-from gmpy2 import mpq
-
 from aoi_exact.chain import Chain, Stage
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.tables.headers import WORDS, Naming, Vocabulary, keep_flag
@@ -38,7 +36,7 @@ def _entry(row: Row, name: str, let: bool, unit: str | None) -> Entry:
         chain = Chain(words, let=let, unit=own_unit)
         if unit and unit != own_unit:
             chain = Chain(chain.words(), unit=unit)
-    refuse_threats(row, mpq(0), chain.unit)
+    refuse_threats(row, max(x.delay for x in chain.stages), chain.unit)
     stages = list(map(Stage.parse, words))
     text = row.with_unit(row.own("deadline")) or row.get("deadline")
     return Entry(
