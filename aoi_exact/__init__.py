@@ -5,8 +5,8 @@ study, offsets, conformance and plots. See docs/library.md.
 """
 
 from aoi_exact.analysis.formulas import ChainFormulas, Formulas, symbolic
-from aoi_exact.analysis.statistics import Analysis, ChainAnalysis, analyze
-from aoi_exact.chain import Chain, Stage
+from aoi_exact.analysis.statistics import Analysis, Bounds, ChainAnalysis, analyze
+from aoi_exact.chain import Chain, Delay, Stage
 from aoi_exact.errors import InputError, LimitError, RunError
 from aoi_exact.exact.integers import cmod, mod
 from aoi_exact.exact.interval import Enclosure
@@ -15,9 +15,11 @@ from aoi_exact.system import System
 
 __all__ = [
     "Analysis",
+    "Bounds",
     "Chain",
     "ChainAnalysis",
     "ChainFormulas",
+    "Delay",
     "Enclosure",
     "Formulas",
     "InputError",

@@ -1,9 +1,10 @@
 import pickle
 
+import numpy as np
 import pytest
 from gmpy2 import mpq
 
-from aoi_exact import Chain, InputError, Stage, System, analyze, plots, symbolic
+from aoi_exact import Chain, Delay, InputError, Stage, System, analyze, plots, symbolic
 from aoi_exact.offsets import best_offsets
 from aoi_exact.paper import BasicModel, ExtendedModel
 
@@ -25,7 +26,29 @@ def test_let_fills_only_the_missing_delays():
 @pytest.mark.parametrize(
     ("stages", "message"),
     [
-        ("10", "two stages or more"),
+        ("", "needs a stage or more"),
+        ("event 10", "the first needs a period"),
+        ("10 event:offset=1", "stage 2: offset: needs a clock"),
+        ("10 event:free", "stage 2: free: needs a clock"),
+        ("10:p=0.5:burst=3 event:p=0.5", "bursts and a second loss"),
+        ("10:delay=8..2", "from the least to the most"),
+        ("10:delay=-1..2", "cannot be negative"),
+        ("10:delay=2...8", "not a range such as"),
+        ("10:delay=2-8", "write a range as 2ms..8ms"),
+        ("10:delay=2:uniform", "goes with a range"),
+        ("10:uniform", "goes with a range"),
+        ("10:delay=2@90%+8@20%", "shares add up to 1.1"),
+        ("10:delay=2@1+8", "not a list of weights"),
+        ("10:delay=2@0", "no value with a weight"),
+        ("10:delay=2@-1+3@2", "cannot be negative"),
+        ("10:delay=2..8:measured", "--delays"),
+        ("10ms:delay=2..8", "has no unit"),
+        ("10ms:delay=2Hz..8Hz", "not frequencies"),
+        ("10:delay=2:wcrt=3", "not both"),
+        ("10:jitter=-1", "jitter: cannot be negative"),
+        ("10:slots=0+10", "below the period"),
+        ("10:slots=1+1", "two are the same"),
+        ("10ms:slots=1+2ms+3000us", "no unit"),
         ("10 0", "stage 2: period: must be above 0"),
         ("10ms 5:name=bus", r"stage 2 \('bus'\): period: has no unit"),
         ("10:dealy=1 5", "Did you mean delay"),
@@ -49,7 +72,7 @@ def test_a_bad_chain_is_refused_with_its_cause(stages, message):
 
 @pytest.mark.parametrize("word", ["wcet", "drift", "retries", "freq", "decay", "deadline"])
 def test_a_word_that_means_something_else_gets_no_suggestion(word):
-    with pytest.raises(InputError, match=rf"'{word}'\. There are: offset, delay"):
+    with pytest.raises(InputError, match=rf"'{word}'\. There are: offset, slots"):
         Chain(f"10:{word}=1 5")
 
 
@@ -75,3 +98,30 @@ def test_what_is_no_system_or_chain_is_bad_input(function, wrong):
 
 def test_a_system_has_best_offsets():
     assert best_offsets(System(6, 10, 15)).value == best_offsets(Chain("10 15 6")).value
+
+
+def test_each_kind_of_stage_is_written_as_it_is_read():
+    chain = Chain("10ms:delay=2..8ms:uniform:jitter=500us event:wcrt=1ms 1s:slots=70+0ms", let=True)
+    assert chain.words() == [
+        "10ms:delay=2ms..8ms:uniform:jitter=0.5ms",
+        "event:wcrt=1ms",
+        "1000ms:slots=0ms+70ms:delay=1000ms",
+    ]
+    assert Chain(chain.words()) == Chain(chain.stages, unit="ms") == chain
+
+
+def test_a_distribution_is_the_same_however_it_is_given():
+    forms = [
+        "2ms@75%+2500us@25%",
+        "2.5@1+2ms@3",
+        {"2ms": 0.75, "2.5ms": 0.25, "9ms": 0},
+        ["2ms", "2500us", "2ms", "0.002s"],
+        Delay.measured(np.array([2000, 2000, 2500, 2000]), unit="us"),
+        Delay.measured(np.array([2, 2, 2.5, 2], np.float32), unit="ms"),
+    ]
+    assert {Chain([Stage("10ms", delay=x)]).words()[0] for x in forms} == {
+        "10ms:delay=2ms@3+2.5ms@1"
+    }
+    assert Chain([Stage(10, delay=[3, 3])]) == Chain("10:delay=3..3") == Chain("10:delay=3")
+    with pytest.raises(InputError, match="a range or two samples"):
+        Chain([Stage(10, delay=(2, 8))])

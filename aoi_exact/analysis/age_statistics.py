@@ -20,7 +20,9 @@ class Ages(Protocol):
     """A distribution of the age, in ticks."""
 
     is_bounded: bool
-    is_continuous: bool
+
+    @property
+    def is_continuous(self) -> bool: ...
 
     @property
     def step(self) -> int:

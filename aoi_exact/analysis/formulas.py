@@ -3,6 +3,8 @@
 from functools import cached_property
 from typing import Any, Literal, overload
 
+from aoi_exact.analysis.bounds import Bounds
+from aoi_exact.analysis.of_chain import point
 from aoi_exact.analysis.three_clocks.formulas_in_p import Formulas
 from aoi_exact.chain import Chain, as_chain
 from aoi_exact.system import System
@@ -14,13 +16,13 @@ class ChainFormulas:
     """A chain's mean as a float-free sympy expression. Made by `symbolic`.
 
     `symbols` maps the number of each stage that has loss, counting from 1, to its symbol: p1, p2, …
-    A burst length stays at its value.
+    A burst length stays at its value. With a range, a response time or jitter, `mean` is Bounds.
     """
 
-    def __init__(self, chain: Chain, at: str) -> None:
+    def __init__(self, chain: Chain, at: str | None) -> None:
         from sympy import Symbol
 
-        self.chain, self.at = chain, at
+        self.chain, self.at = chain, point(chain, at)
         lossy = (number for number, stage in enumerate(chain.stages, 1) if stage.p < 1)
         self.symbols = {number: Symbol(f"p{number}") for number in lossy}
 
@@ -28,14 +30,17 @@ class ChainFormulas:
     def mean(self) -> Any:
         from aoi_exact.analysis.cut_method.mean_formula import mean
 
-        return mean(self.chain, self.at, self.symbols)
+        worst = mean(self.chain, self.at, self.symbols)
+        if not self.chain.has_bounds:
+            return worst
+        return Bounds((best := self.chain.best_case()) and mean(best, self.at, self.symbols), worst)
 
 
 @overload
-def symbolic(system: System, at: Literal["read"] = "read") -> Formulas: ...
+def symbolic(system: System, at: Literal["read"] | None = None) -> Formulas: ...
 @overload
-def symbolic(system: Chain, at: str = "read") -> ChainFormulas: ...
-def symbolic(system: System | Chain, at: str = "read") -> Formulas | ChainFormulas:
+def symbolic(system: Chain, at: str | None = None) -> ChainFormulas: ...
+def symbolic(system: System | Chain, at: str | None = None) -> Formulas | ChainFormulas:
     """Return a system's statistics as functions of p, or a chain's mean as one of each stage's p.
 
     A system's own p is not used. A chain's only say which stages get a symbol. `at` is as for
@@ -47,6 +52,6 @@ def symbolic(system: System | Chain, at: str = "read") -> Formulas | ChainFormul
     >>> symbolic(Chain("10:p=0.9 3 7")).mean
     11/2 + (10 - 10*p1)/p1
     """
-    if isinstance(system, System) and at == "read":
+    if isinstance(system, System) and at in (None, "read"):
         return Formulas(system)
     return ChainFormulas(as_chain(system), at)

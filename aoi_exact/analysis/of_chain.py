@@ -15,11 +15,12 @@ from aoi_exact.analysis.age_statistics import Ages, AgeStatistics
 from aoi_exact.analysis.cut_method.work import Cost, OutOfReach, short_cuts, tracked
 from aoi_exact.analysis.three_clocks.closed_form import ClosedForm, as_system
 from aoi_exact.chain import Chain, Clock
-from aoi_exact.chain.clock import without_loss
-from aoi_exact.errors import InputError, LimitError, blame
-from aoi_exact.exact.interval import Enclosure, between, ends, scaled
+from aoi_exact.chain.clock import slowest, without_loss
+from aoi_exact.chain.clocking import mean_delay
+from aoi_exact.errors import InputError, LimitError, blame, quoted
+from aoi_exact.exact.interval import Enclosure, between, ends
 from aoi_exact.exact.parsing import NumberLike, integer
-from aoi_exact.quantity import DEFAULT_WINDOW
+from aoi_exact.quantity import DEFAULT_WINDOW, POINTS
 
 if TYPE_CHECKING:
     from aoi_exact.analysis.cut_method.ages import ChainAges
@@ -34,9 +35,22 @@ def _ages(clocks: Sequence[Clock], at: str) -> "ChainAges":
 
 def worst_of_all_offsets(chain: Chain, at: str) -> mpq:
     """The supremum of the age without loss, over all offsets: the data just misses every job."""
-    *before, last = chain.stages
-    after_read = {"read": 0, "write": last.delay, "any": last.delay + last.period}[at]
-    return sum(stage.delay + stage.period for stage in before) + after_read
+    *before, last = [(x.longest_delay, max(x.gaps)) for x in chain.clocks]
+    after_read = {"read": 0, "write": last[0], "any": sum(last)}[at]
+    return (sum(map(sum, before)) + after_read) * chain.tick
+
+
+def point(chain: Chain, at: str | None) -> str:
+    """Where the age is taken: by default at the last stage's read, or else at its write."""
+    has_read = len(chain.stages) > 1 and not chain.stages[-1].is_event
+    if at is None:
+        return "read" if has_read else "write"
+    if at not in POINTS:
+        raise InputError(f"at: must be read, write or any, not {quoted(at)}")
+    if at == "read" and not has_read:
+        kind = "ends in an event stage" if len(chain.stages) > 1 else "has one stage"
+        raise InputError(f"at: a chain that {kind} has no read; use write or any")
+    return at
 
 
 class ChainAnalysis(AgeStatistics):
@@ -46,7 +60,8 @@ class ChainAnalysis(AgeStatistics):
     any instant. The reaction times, the reduced data age and the runs do not depend on `at`.
     """
 
-    def __init__(self, chain: Chain, at: str = "read") -> None:
+    def __init__(self, chain: Chain, at: str | None = None) -> None:
+        at = point(chain, at)
         system = as_system(chain.clocks, at) if short_cuts() else None
         ages: Ages = ClosedForm(system) if system else _ages(chain.clocks, at)
         super().__init__(chain, ages)
@@ -68,7 +83,7 @@ class ChainAnalysis(AgeStatistics):
     def taken_at(self, at: str) -> "ChainAnalysis":
         """The same chain's age at another point."""
         if at != self.at and at not in self._elsewhere:
-            self._elsewhere[at] = ChainAnalysis(self.chain, at)
+            self._elsewhere[at] = type(self)(self.chain, at)
         return self._elsewhere.get(at, self)
 
     @property
@@ -82,13 +97,17 @@ class ChainAnalysis(AgeStatistics):
 
         It equals the maximum data age, that at any instant.
         """
+        if (last := self.chain.clocks[-1]).is_slotted:
+            return self.taken_at("any").max
         age = self.taken_at("write").max
-        return None if age is None else age + self.chain.stages[-1].period
+        return None if age is None else age + last.period * self.chain.tick
 
     @property
     def mean_reaction_time(self) -> mpq | Enclosure:
         """The mean of that time over all instants. It equals the time-average age."""
-        wait = self.chain.stages[-1].period / 2
+        if (last := self.chain.clocks[-1]).is_slotted:
+            return self.taken_at("any").mean
+        wait = last.period * self.chain.tick / 2
         return between(*(end + wait for end in ends(self.taken_at("write").mean)))
 
     @property
@@ -107,6 +126,7 @@ class ChainAnalysis(AgeStatistics):
         """What each stage adds to the mean: the time from its sampling the data to the next's.
 
         That is its delay, its losses and the wait for the next stage. They add up to `mean`.
+        An event stage has only its own delay: the wait and the losses go to the clock before it.
         """
         # The data that is read has come back through the later stages, whatever the earlier are.
         clocks = self.chain.clocks
@@ -114,17 +134,26 @@ class ChainAnalysis(AgeStatistics):
         with self.advising():
             reduce(Cost.then, (x.moment_cost(second=False) for x in suffixes)).require()
             means = [ends(x.moment(second=False)) for x in tracked("contributions", suffixes)]
-        return tuple(
-            scaled(between(max(longer[0] - shorter[1], 0), longer[1] - shorter[0]), self.chain.tick)
-            for longer, shorter in pairwise([*means, (mpq(0), mpq(0))])
-        )
+        means.append((mpq(0), mpq(0)))
+        tick, stages = self.chain.tick, self.chain.stages
+        found = [mean_delay(x) if x.is_event else mpq(0) for x in stages]
+        groups = pairwise((*self.chain.heads, len(stages)))
+        for (head, end), (longer, shorter) in zip(groups, pairwise(means), strict=True):
+            events = sum(found[head:end])
+            lower, upper = longer[0] - shorter[1], longer[1] - shorter[0]
+            found[head] = between(max(lower * tick - events, mpq(0)), upper * tick - events)
+        return tuple(found)
 
     @cached_property
     def worst_waits(self) -> tuple[mpq, ...]:
-        """How long the data waits after each stage, on a way to the largest age without loss."""
+        """How long the data waits after each stage, on a way to the largest age without loss.
+
+        Each delay is at its longest there.
+        """
         with self.advising():
-            waits = _ages(without_loss(self.chain.clocks), self.at).worst_waits()
-        return tuple(wait * self.chain.tick for wait in waits)
+            waits = _ages(without_loss(slowest(self.chain.clocks)), self.at).worst_waits()
+        before = dict(zip((*self.chain.heads[1:], len(self.chain.stages)), waits, strict=True))
+        return tuple(before.get(i + 1, 0) * self.chain.tick for i in range(len(self.chain.stages)))
 
     def _require_one_clock(self, what: str) -> None:
         if any(x.free for x in self.chain.clocks):
@@ -135,6 +164,7 @@ class ChainAnalysis(AgeStatistics):
         from aoi_exact.analysis.cut_method.walk import backwards
 
         self._require_one_clock("single ages")
+        self.chain.refuse_features("single ages", but=("event", "slots"))
         if self.at == "any":
             raise InputError(
                 "single ages are at the last stage's read or write, not at any instant"
@@ -149,6 +179,7 @@ class ChainAnalysis(AgeStatistics):
         from aoi_exact.analysis.cut_method.runs import Runs
 
         self._require_one_clock("runs")
+        self.chain.refuse_features("runs", but=("event",))
         if any(x.loss for x in self.chain.clocks):
             raise InputError("runs are for a chain without loss; leave the loss out")
         return Runs(self.chain.clocks)

@@ -2,36 +2,39 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
+from itertools import count, pairwise
 from typing import Any, TypeVar
 
 from gmpy2 import mpq
 
 from aoi_exact.chain.clock import Clock
-from aoi_exact.chain.lateness import Loss
-from aoi_exact.chain.stage import Stage, checked, label, times_of, written
+from aoi_exact.chain.clocking import clock_of, fixed_delay, lengths
+from aoi_exact.chain.delays import Delay
+from aoi_exact.chain.stage import FEATURES, Stage, checked, label, times_of, written
 from aoi_exact.errors import InputError, LimitError, blame
 from aoi_exact.exact.parsing import NumberLike, rational
 from aoi_exact.exact.times import common_tick
-from aoi_exact.system import MAX_DIGITS, System, common_unit, refuse_bare
+from aoi_exact.system import System, common_unit, refuse_bare
 
-__all__ = ["MAX_STAGES", "Chain", "Clock", "Stage", "as_chain", "label", "subject_of"]
+__all__ = ["MAX_STAGES", "Chain", "Clock", "Delay", "Stage", "as_chain", "label", "subject_of"]
 
 T = TypeVar("T")
 
 MAX_STAGES = 1000
-_TOO_LONG = 10**MAX_DIGITS
 
 
 @dataclass(frozen=True, init=False, repr=False)
 class Chain:
-    """Two or more stages, from the one that samples the world to the last.
+    """The stages, from the one that samples the world to the last.
 
     A stage is a Stage, its text, or just a period. A missing delay is 0, or with `let` the period.
     `unit` defaults to the first unit of time given, or to seconds if there are only frequencies.
     `stages` then holds the stages with exact times in `unit`, and `tick` divides them all.
+    `clocks` has one for each stage that is no event, with ranges and bounds at their worst, and
+    `heads` has the index of each one's stage.
 
     Raises InputError unless periods are positive, delays are not negative, 0 < p ≤ 1, and each
     burst length β can go with its p: β ≥ 1 and (1 − p)/β ≤ p.
@@ -44,23 +47,27 @@ class Chain:
     unit: str | None
     tick: mpq = field(init=False, compare=False)
     clocks: tuple[Clock, ...] = field(init=False, compare=False)
+    heads: tuple[int, ...] = field(init=False, compare=False)
 
     def __init__(
         self, stages: Iterable[Stage | NumberLike], *, let: bool = False, unit: str | None = None
     ) -> None:
         given = _as_stages(stages)
         times = _each(times_of, given)
-        all_times = [time for own in times for time in own.values()]
+        all_times = [time for own in times for time in own.all().values()]
         if any(time.unit for time in all_times):
-            _each(lambda _, own: refuse_bare(own), given, times)
+            _each(lambda _, own: refuse_bare(own.all()), given, times)
         unit = common_unit(all_times, unit)
         exact = _each(partial(checked, unit, let), given, times)
         exact[0] = replace(exact[0], free=False)  # there is no clock before it
-        tick = common_tick(
-            {x for stage in exact for x in (stage.period, stage.offset, stage.delay)}
+        tick = common_tick({x for stage in exact for x in lengths(stage)})
+        heads = tuple(i for i, stage in enumerate(exact) if not stage.is_event)
+        ends = dict(pairwise((*heads, len(exact))))
+        clocks = _each(
+            lambda _, i: clock_of(tick, exact[i : ends[i]]) if i in ends else None, exact, count()
         )
-        clocks = tuple(_each(partial(_clock, tick), exact))
-        vars(self).update(stages=tuple(exact), unit=unit, tick=tick, clocks=clocks)
+        vars(self).update(stages=tuple(exact), unit=unit, tick=tick, heads=heads)
+        vars(self).update(clocks=tuple(filter(None, clocks)))
 
     @classmethod
     def from_system(cls, system: System) -> Chain:
@@ -89,7 +96,34 @@ class Chain:
 
     def free_running(self) -> Chain:
         """The same chain with every clock unrelated to the others."""
-        return Chain((replace(stage, free=True) for stage in self.stages), unit=self.unit)
+        return Chain((replace(x, free=not x.is_event) for x in self.stages), unit=self.unit)
+
+    @cached_property
+    def features(self) -> frozenset[str]:
+        """Which of FEATURES its stages have."""
+        return frozenset(name for stage in self.stages for name in stage.features())
+
+    @property
+    def has_bounds(self) -> bool:
+        """Whether some delay is known only by its bounds, so that the statistics are too."""
+        return not self.features.isdisjoint(("range", "wcrt", "jitter"))
+
+    def refuse_features(self, user: str, *, but: Collection[str] = ()) -> None:
+        """Raise InputError at a stage with one of FEATURES that the `user` does not handle."""
+        for number, stage in enumerate(self.stages, 1):
+            for name in stage.features():
+                if name not in but:
+                    raise InputError(f"{label(number, stage)}: {user} cannot take {FEATURES[name]}")
+
+    def worst_case(self) -> Chain:
+        """The chain with each range, response time and jitter as the longest fixed delay."""
+        return Chain(map(_at_worst, self.stages), unit=self.unit)
+
+    def best_case(self) -> Chain | None:
+        """The chain with each range at its least. None if a stage can sample late."""
+        if not self.features.isdisjoint(("wcrt", "jitter")):
+            return None
+        return Chain(map(_at_best, self.stages), unit=self.unit)
 
     def words(self) -> list[str]:
         """Each stage as the command takes it. A name that cannot be written there is left out."""
@@ -123,8 +157,10 @@ def _as_stages(items: Iterable[Stage | NumberLike]) -> list[Stage]:
             with blame(f"stage {number}"):
                 item = Stage.parse(item)
         stages.append(item if isinstance(item, Stage) else Stage(item))
-    if len(stages) < 2:
-        raise InputError(f"a chain needs two stages or more, and this one has {len(stages)}")
+    if not stages:
+        raise InputError("a chain needs a stage or more, and this one has none")
+    if stages[0].is_event:
+        raise InputError("stage 1: an event stage runs after another, so the first needs a period")
     return stages
 
 
@@ -140,9 +176,12 @@ def _each(read: Callable[..., T], stages: list[Stage], *columns: Iterable[Any]) 
     return done
 
 
-def _clock(tick: mpq, stage: Stage) -> Clock:
-    period, offset, delay = map(int, (stage.period / tick, stage.offset / tick, stage.delay / tick))
-    if max(period, abs(offset), delay) >= _TOO_LONG:
-        raise LimitError(f"is past the limit of {MAX_DIGITS} digits in ticks; round it")
-    loss = Loss.of(stage.p, stage.burst)
-    return Clock(period=period, offset=offset, delay=delay, loss=loss, free=stage.free)
+def _at_worst(stage: Stage) -> Stage:
+    delay = fixed_delay(stage)
+    if "distribution" in stage.features():
+        delay = Delay(delay, delay + stage.delay.most - stage.delay.least, stage.delay.law)
+    return replace(stage, delay=delay, wcrt=None, jitter=None)
+
+
+def _at_best(stage: Stage) -> Stage:
+    return replace(stage, delay=stage.delay.least) if "range" in stage.features() else stage

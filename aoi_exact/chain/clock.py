@@ -2,20 +2,28 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
+from math import gcd
 from typing import Any
 
-from aoi_exact.chain.lateness import NO_LOSS, Loss
+from aoi_exact.chain.lateness import NO_LOSS, Loss, Spread
+
+ONE_SLOT = (0,)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Clock:
     """Its methods take whole numbers or arrays of them.
 
+    In each period a job starts at each of the `slots` after the offset; they rise from 0. A job's
+    delay is `delay` plus the independent `spreads`, which the methods on jobs leave out.
     To change a field, use `dataclasses.replace`, which keeps the others.
 
     >>> clock = Clock(period=10, offset=1, delay=4)
     >>> clock.start(2), clock.newest(24), clock.newest(25), clock.next_job(22)
     (21, 1, 2, 3)
+    >>> list(map(replace(clock, slots=(0, 3)).start, range(-1, 4)))
+    [-6, 1, 4, 11, 14]
     """
 
     period: int
@@ -23,21 +31,59 @@ class Clock:
     delay: int = 0
     loss: Loss = NO_LOSS
     free: bool = False
+    slots: tuple[int, ...] = ONE_SLOT
+    spreads: tuple[Spread, ...] = ()
+
+    @property
+    def is_slotted(self) -> bool:
+        return len(self.slots) > 1
+
+    @property
+    def gaps(self) -> list[int]:
+        """The time from each slot to the next."""
+        return [end - slot for slot, end in pairwise((*self.slots, self.period))]
+
+    @property
+    def grain(self) -> int:
+        """The longest time that divides the distance of any two starts."""
+        return gcd(self.period, *self.slots)
+
+    @property
+    def longest_delay(self) -> int:
+        return self.delay + sum(x.most for x in self.spreads)
 
     def start(self, job: Any) -> Any:
-        return self.offset + job * self.period
+        if (s := len(self.slots)) == 1:
+            return self.offset + job * self.period
+        slot, time = job % s, self.offset + job // s * self.period
+        for i, gap in enumerate(self.gaps[:-1]):
+            time = time + (slot + s - 1 - i) // s * gap  # if the slot is past the i-th
+        return time
 
     def newest(self, time: Any) -> Any:
         """The last job that has published by this time."""
-        return (time - (self.offset + self.delay)) // self.period
+        time = time - (self.offset + self.delay)
+        if len(self.slots) == 1:
+            return time // self.period
+        return sum((time - slot) // self.period + 1 for slot in self.slots) - 1
 
     def next_job(self, time: Any) -> Any:
         """The first job that starts at this time or later."""
-        return (time - (self.offset + 1)) // self.period + 1
+        return self.newest(time + (self.delay - 1)) + 1
+
+    def most_jobs(self, time: int) -> int:
+        """No more jobs than this start in a span of this length, with both its ends."""
+        return (time // self.period + 1) * len(self.slots)
 
     def after_losses(self, l: int) -> "Clock":
-        """The stage when its last l outputs are known to be lost, which is as if it were late."""
-        return replace(self, delay=self.delay + l * self.period, loss=NO_LOSS)
+        """The stage when its last l outputs are known to be lost, which is as if it were late.
+
+        With several slots, l must be a multiple of their number.
+        """
+        periods, rest = divmod(l, len(self.slots))
+        if rest:
+            raise ValueError("such losses are no fixed delay")
+        return replace(self, delay=self.delay + periods * self.period, loss=NO_LOSS)
 
 
 def without_loss(clocks: Sequence[Clock]) -> list[Clock]:
@@ -45,5 +91,13 @@ def without_loss(clocks: Sequence[Clock]) -> list[Clock]:
 
 
 def one_loss_each(clocks: Sequence[Clock]) -> list[Clock]:
-    """The chain in which each stage that can lose has just lost one output."""
-    return [x.after_losses(1) if x.loss else x for x in clocks]
+    """The chain in which each stage that can lose has just lost one output.
+
+    With several slots that is no fixed delay, so such a stage stays as it is.
+    """
+    return [x.after_losses(1) if x.loss and not x.is_slotted else x for x in clocks]
+
+
+def slowest(clocks: Sequence[Clock]) -> list[Clock]:
+    """The chain in which each random delay is at its longest."""
+    return [replace(x, delay=x.longest_delay, spreads=()) if x.spreads else x for x in clocks]

@@ -1,5 +1,10 @@
-"""The law of a stage's lateness: how far its output lags behind its newest job."""
+"""The laws of a stage's lateness: its losses, and the random part of its delay."""
 
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from math import gcd
 from typing import NamedTuple
 
 from gmpy2 import mpq
@@ -65,3 +70,92 @@ class Loss(NamedTuple):
 
 
 NO_LOSS = Loss()
+
+
+@dataclass(frozen=True)
+class Weights:
+    """A law on the whole numbers, in runs that rise from 0.
+
+    Each of the `counts[i]` numbers from `firsts[i]` on has the weight `weights[i]`.
+
+    >>> law = Weights(firsts=(0, 1), counts=(1, 3), weights=(3, 1))
+    >>> law.total, law.mean, law.last, law.dense(3)
+    (6, mpq(1,1), 3, [3, 1, 1])
+    """
+
+    firsts: tuple[int, ...]
+    counts: tuple[int, ...]
+    weights: tuple[int, ...]
+
+    @classmethod
+    def of(cls, weights: Mapping[int, int]) -> "Weights":
+        """From each number's weight. The least number must be 0."""
+        firsts, common = tuple(sorted(weights)), gcd(*weights.values())
+        return cls(firsts, (1,) * len(firsts), tuple(int(weights[x]) // common for x in firsts))
+
+    def runs(self) -> Iterator[tuple[int, int, int]]:
+        """Each run's first number, its count and its weight."""
+        return zip(self.firsts, self.counts, self.weights, strict=True)
+
+    @property
+    def last(self) -> int:
+        return self.firsts[-1] + self.counts[-1] - 1
+
+    @cached_property
+    def size(self) -> int:
+        return sum(self.counts)
+
+    @cached_property
+    def total(self) -> int:
+        return sum(n * weight for _, n, weight in self.runs())
+
+    @cached_property
+    def mean(self) -> mpq:
+        return mpq(sum(w * n * (2 * x + n - 1) for x, n, w in self.runs()), 2 * self.total)
+
+    @cached_property
+    def variance(self) -> mpq:
+        squares = sum(w * n * (3 * (2 * x + n - 1) ** 2 + n * n - 1) for x, n, w in self.runs())
+        return mpq(squares, 12 * self.total) - self.mean**2
+
+    def below(self, stop: int) -> dict[int, int]:
+        """The weight of each number below `stop`."""
+        return {x: w for first, n, w in self.runs() for x in range(first, min(first + n, stop))}
+
+    def dense(self, stop: int) -> list[int]:
+        """The same as a list, which ends at the last number."""
+        weights = self.below(stop)
+        return [weights.get(x, 0) for x in range(min(stop, self.last + 1))]
+
+    def folded(self, width: int) -> tuple[Counter[int], Counter[int]]:
+        """By remainder modulo `width`: the sum of the weights, and that of weight times number."""
+        sums, moments = Counter[int](), Counter[int]()
+        for first, count, weight in self.runs():
+            for x in range(first, first + min(count, width)):
+                n = (first + count - 1 - x) // width + 1
+                sums[x % width] += weight * n
+                moments[x % width] += weight * (n * x + width * (n * (n - 1) // 2))
+        return sums, moments
+
+
+class Spread(NamedTuple):
+    """A random time in ticks: `step` times a number of this law, or with None uniform on [0, step).
+
+    >>> Spread(6).mean, Spread(6, Weights.of({0: 9, 1: 1})).mean
+    (mpq(3,1), mpq(3,5))
+    """
+
+    step: int
+    law: Weights | None = None
+
+    @property
+    def most(self) -> int:
+        return self.step * (self.law.last if self.law else 1)
+
+    @property
+    def mean(self) -> mpq:
+        return self.step * (self.law.mean if self.law else mpq(1, 2))
+
+    @property
+    def variance(self) -> mpq:
+        return self.step**2 * (self.law.variance if self.law else mpq(1, 12))

@@ -5,7 +5,7 @@ from typing import Any, Literal, NamedTuple
 
 class Setting(NamedTuple):
     name: str  # of the field in Stage, after the colon in a STAGE, and of the column
-    kind: Literal["time", "number", "switch", "text"]
+    kind: Literal["time", "times", "number", "switch", "text"]
     default: Any = None
     #: A pattern for the other titles of its column, in lower case and without spaces.
     spellings: str = ""
@@ -17,10 +17,15 @@ SETTINGS = (
         "period", "time", spellings="(stage|task)?(period|cycle|cycletime|interval|periodtime)"
     ),
     Setting("offset", "time", 0, "(stage|task|release)?(offset|phase)"),
+    Setting("slots", "times"),
     Setting("delay", "time", spellings="(stage|task)?(delay|latency)|let|logicalexecutiontime"),
+    Setting("wcrt", "time"),
+    Setting("jitter", "time"),
     Setting("p", "number", 1),
     Setting("burst", "number", spellings="(mean)?burst(length|len|size)?"),
     Setting("free", "switch", False, "freerunning|freeclock"),
     Setting("name", "text"),
 )
+#: In the place of the period, for a stage that runs whenever the stage before delivers.
+EVENT = "event"
 STAGE_TIMES = tuple(x.name for x in SETTINGS if x.kind == "time")

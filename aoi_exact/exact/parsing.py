@@ -20,6 +20,7 @@ MAX_CHARACTERS = 1_000_000
 AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ '’_,.])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _DECIMAL = re.compile(r"([+-]?)(?=[.,]?\d)(\d*)(?:[.,](\d*))?(?:[eE]([+-]?\d+))?", re.ASCII)
+_SIMPLE = re.compile(r"\d{1,40}(\.\d{1,40})?", re.ASCII)
 _FRACTION_SIGN = re.compile(r"(?<=\d)(?=[¼-¾⅐-⅞²³¹⁰-⁹₀-₉])")
 
 
@@ -64,6 +65,8 @@ def decimal_digits(text: str, max_exponent: int = MAX_EXPONENT) -> tuple[mpq, mp
 
 
 def _from_text(text: str) -> mpq:
+    if _SIMPLE.fullmatch(text):  # measurements come by the million
+        return mpq(text)
     if len(text) > MAX_CHARACTERS:
         raise LimitError(f"a number may have {MAX_CHARACTERS:,} characters; round this one")
     text = plain(text)
@@ -91,6 +94,8 @@ def rational(value: NumberLike) -> mpq:
         return mpq(value)
     if isinstance(value, str):
         return _from_text(value)
+    if type(value) is float:
+        return _from_text(repr(value))
     if getattr(getattr(value, "dtype", None), "kind", None) == "m":  # NumPy calls it an integer
         raise InputError(f'{quoted(value)} is a duration; write it as text, such as "20ms"')
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):

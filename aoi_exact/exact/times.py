@@ -111,6 +111,22 @@ class Time:
         return 1 / (self.amount * HERTZ[self.unit] * SECONDS[unit])
 
 
+def read_times(values: Iterable[NumberLike]) -> list[Time]:
+    """Times that are written together, as in 2..8ms. If they name one unit, it is that of all.
+
+    >>> [time.unit for time in read_times(["2", "8ms"])]
+    ['ms', 'ms']
+    """
+    times = list(map(Time.read, values))
+    units = {time.unit for time in times} - {None}
+    if not units.isdisjoint(HERTZ):
+        raise InputError("must be times, not frequencies")
+    if len(units) > 1 and any(time.amount and not time.unit for time in times):
+        raise InputError("some of these times have no unit; add it")
+    unit = min(units, key=lambda name: SECONDS[name or "s"], default=None)
+    return [time if time.unit else Time(time.amount, unit) for time in times]
+
+
 def common_tick(lengths: Iterable[mpq]) -> mpq:
     """The longest time that divides all the lengths.
 

@@ -77,7 +77,7 @@ def search(clocks: Sequence[Clock], mean: bool, budget: Budget) -> Outcome:
         u, T = gcd(moduli[i], clock.period), following.period
         cut, g = Cut(u, moduli[i] // u, clock.period // u), gcd(clock.period, T)
         value = value.folded(cut.m)
-        value = window(value.after_loss(clock) if clock.loss else value, cut)
+        value = window(value.after_loss(clock) if clock.loss else value, cut, cut.W)
         each = entry(int(_table(value).max()) << _bits(following, moduli[i] // g))
         room = min(_MAX_STEP.bytes // each.bytes, _MAX_STEP.nanoseconds // each.nanoseconds // 20)
         most = max(min(budget.candidates, room // (moduli[i] // g)), 1)

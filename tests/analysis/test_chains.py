@@ -1,7 +1,6 @@
 """The cut method, the walk and the closed forms against a naive twin, and against known values."""
 
 import pickle
-from contextlib import nullcontext
 from dataclasses import replace
 from itertools import accumulate, combinations
 from math import gcd
@@ -14,20 +13,11 @@ from sympy import Float, Rational
 from aoi_exact import Chain, Enclosure, InputError, LimitError, Stage, System, analyze, symbolic
 from aoi_exact.analysis.cut_method import ages, cuts, stretches
 from aoi_exact.analysis.cut_method.walk import Walk
-from aoi_exact.analysis.cut_method.work import Cost, every_cut
+from aoi_exact.analysis.cut_method.work import Cost
 from tests.analysis.naive import SINGLE_LOSSES, masses, random_chain, stays
 
 FIVE = "6:offset=1:delay=2 10:offset=3:delay=1 15:offset=4:delay=5 4:delay=1 9:offset=2:delay=3"
 LOSSY = "4:delay=1 3:offset=1:delay=1:p=1/2{} 6:delay=2:p=9/10 4:offset=1"
-
-
-@pytest.fixture(params=["cheapest", "every cut", "jumps"])
-def route(request, monkeypatch):
-    if request.param == "jumps":
-        monkeypatch.setattr(Walk, "cost", Cost(10**10))
-        monkeypatch.setattr(cuts, "_BATCH", 1)
-    with every_cut() if request.param == "every cut" else nullcontext():
-        yield
 
 
 def test_known_values():

@@ -1,18 +1,21 @@
 """Every statistic of a chain's age, from its independent parts."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property, reduce
 
 from gmpy2 import mpq
 
 from aoi_exact.analysis.cut_method.cumulative import Cumulative, all_masses, lattice
 from aoi_exact.analysis.cut_method.masses import exact_bits
-from aoi_exact.analysis.cut_method.parts import parts
+from aoi_exact.analysis.cut_method.parts import Parts, parts
+from aoi_exact.analysis.cut_method.relays import with_relays
 from aoi_exact.analysis.cut_method.work import SECOND, Cost
 from aoi_exact.analysis.three_clocks.discounting import EXACT_BITS
 from aoi_exact.analysis.three_clocks.listing import MAX_AGES, MAX_LISTED_BITS, too_long, too_many
 from aoi_exact.chain import Clock
-from aoi_exact.chain.clock import one_loss_each, without_loss
+from aoi_exact.chain.clock import one_loss_each, slowest, without_loss
 from aoi_exact.errors import LimitError
 from aoi_exact.exact.interval import Enclosure, Interval, between
 
@@ -21,19 +24,38 @@ _SMALLEST_TAIL = 1200  # bits
 _WORTH_BEING_EXACT = 2 * SECOND
 
 
+def _fastest(clocks: Sequence[Clock]) -> list[Clock]:
+    """With each random delay at its least. A uniform one is above that, and misses a read there."""
+    found = list(clocks)
+    for i, clock in enumerate(clocks):
+        if clock.spreads:
+            is_read = i + 1 < len(clocks) and not clocks[i + 1].free
+            is_late = is_read and not all(x.law for x in clock.spreads)
+            found[i] = replace(clock, delay=clock.delay + is_late, spreads=())
+    return found
+
+
 class ChainAges:
     """The age at the last stage's "read", at its "write", or at "any" instant."""
 
     def __init__(self, clocks: Sequence[Clock], at: str) -> None:
-        self.clocks, self.at, self.parts = clocks, at, parts(clocks, at)
+        self.clocks, self.at = clocks, at
         self._counted = clocks[:-1] if at == "read" else clocks
         self._lossy = [x for x in self._counted if x.loss]
         self.is_bounded = all(x.loss.is_bounded for x in self._lossy)
-        self.is_continuous = bool(self.parts.uniforms)
+        self._is_fixed = not any(x.spreads for x in clocks)
         self._exact: Cumulative | None = None
 
     def __reduce__(self) -> tuple[object, ...]:
         return ChainAges, (self.clocks, self.at)
+
+    @cached_property
+    def parts(self) -> Parts:
+        return parts([clock for _, clock in with_relays(self.clocks, self.at)], self.at)
+
+    @property
+    def is_continuous(self) -> bool:
+        return bool(self.parts.uniform_lengths)
 
     @property
     def step(self) -> int:
@@ -50,17 +72,18 @@ class ChainAges:
         if second:
             total = mpq(sum(u * u * (W * W - 1) for u, W in x.windows.values()), 12)
             total += mpq(sum(T * T for T in x.uniforms.values()), 12)
+            total += sum(spread.variance for spread in x.spreads)
             total += sum(late.period**2 * late.loss.variance for late in x.losses.values())
         else:
-            total = x.constant + mpq(self.parts.spread, 2)
+            total = x.plain_mean
             total += sum(late.period * late.loss.mean for late in x.losses.values())
         bounds = [stretch.moment(second) for stretch in x.stretches.values()]
         return between(total + sum(x for x, _ in bounds), total + sum(x for _, x in bounds))
 
     @cached_property
     def least(self) -> int:
-        if self._lossy:
-            return ChainAges(without_loss(self.clocks), self.at).least
+        if self._lossy or not self._is_fixed:
+            return ChainAges(without_loss(_fastest(self.clocks)), self.at).least
         return self.parts.constant + sum(x.extreme(False) for x in self.parts.stretches.values())
 
     @cached_property
@@ -68,30 +91,36 @@ class ChainAges:
         """The supremum. Under loss there is one only if no loss can follow another."""
         if not self.is_bounded:
             return None
-        if self._lossy:
-            return ChainAges(one_loss_each(self.clocks), self.at).greatest
+        if not self._is_fixed or any(not x.is_slotted for x in self._lossy):
+            return ChainAges(one_loss_each(slowest(self.clocks)), self.at).greatest
         stretches = sum(x.extreme(True) for x in self.parts.stretches.values())
-        return self.parts.constant + self.parts.spread + stretches
+        return self.parts.constant + self.parts.longest_waits + stretches
 
     def worst_waits(self) -> list[int]:
-        """The wait after each stage that gives the greatest age. There must be no loss."""
+        """The wait after each stage that gives the greatest age. Nothing may be random."""
         x = self.parts
-        waits = [x.fixed.get(i, 0) + x.uniforms.get(i, 0) for i in range(len(self.clocks))]
-        for i, (u, W) in x.windows.items():
-            waits[i] += u * (W - 1)
+        waits = Counter(x.fixed) + Counter(x.uniforms)
+        waits.update({i: u * (W - 1) for i, (u, W) in x.windows.items()})
         for start, stretch in x.stretches.items():
-            for i, wait in enumerate(stretch.worst_waits(), start):
-                waits[i] += wait
-        return waits
+            waits.update(dict(enumerate(stretch.worst_waits(), start)))
+        found = [0] * len(self.clocks)
+        for i, (owner, _) in enumerate(with_relays(self.clocks, self.at)):
+            found[owner] += waits[i]
+        return found
 
     @cached_property
     def _reach(self) -> int:
         """No age without loss is more than this above the constant."""
-        return self.parts.spread + sum(x.reach * x.scale for x in self.parts.stretches.values())
+        x = self.parts
+        stretches = sum(stretch.reach * stretch.scale for stretch in x.stretches.values())
+        return x.longest_waits + sum(spread.most for spread in x.spreads) + stretches
 
     def span(self, tail: mpq) -> int:
         """A distance from the constant that the age passes with probability `tail` at most."""
-        runs = (x.period * x.loss.longest(tail / len(self._lossy)) for x in self._lossy)
+        runs = (
+            x.period * -(-x.loss.longest(tail / len(self._lossy)) // len(x.slots))
+            for x in self._lossy
+        )
         return self._reach + sum(runs)
 
     def beyond(self, tail: mpq) -> int:
@@ -103,7 +132,7 @@ class ChainAges:
             return mpq(1)
         share = (limit - self._reach) // len(self._lossy)
         runs = (
-            Interval.around(x.loss.again, _SMALLEST_TAIL) ** (share // x.period)
+            Interval.around(x.loss.again, _SMALLEST_TAIL) ** (share // x.period * len(x.slots))
             for x in self._lossy
         )
         return min(sum(run.upper for run in runs), mpq(1))
@@ -156,7 +185,7 @@ class ChainAges:
         limit = self.span((1 - level) / 2)
         bits = _ACCURACY + int(level.denominator.bit_length())
         bits += sum(int((1 // (1 - x.loss.again)).bit_length()) for x in self._lossy)
-        evaluations = 2 * (limit.bit_length() + len(self.parts.uniforms))
+        evaluations = 2 * (limit.bit_length() + len(self.parts.uniform_lengths))
         cumulative, cost = self._cumulative(limit, bits, evaluations)
         cost.require(by_span=True)
         lower, upper = cumulative.reaches(level)
@@ -174,7 +203,7 @@ class ChainAges:
     def masses(self, tail: mpq) -> Iterator[tuple[int, mpq]]:
         """Yield (age, probability) until at most `tail` is left. Refuses at once."""
         limit = self.span(tail)
-        factor = all_masses(self.parts, limit)
+        factor = all_masses(self.parts, limit, self.step)
         if factor.size > 4 * MAX_AGES:  # the span is a generous bound
             raise too_many()
         if not factor.cost.is_affordable or factor.size * factor.bits > 4 * MAX_LISTED_BITS:

@@ -25,6 +25,7 @@ from aoi_exact.analysis.cut_method.polynomials import Factor, Terms, multiplicat
 from aoi_exact.analysis.cut_method.work import Cost, big_entry
 from aoi_exact.analysis.three_clocks.one_index import least
 from aoi_exact.chain import Clock
+from aoi_exact.chain.lateness import Weights
 
 _ROOT_BITS = 140
 
@@ -46,12 +47,23 @@ def _loss(clock: Clock, limit: int, bits: int | None) -> Factor:
     )
 
 
+def _delay(step: int, law: Weights, limit: int) -> Factor:
+    def make() -> Terms:
+        weights = law.below(limit // step + 1)
+        return Terms({x * step: weight for x, weight in weights.items()}, law.total)
+
+    span, bits = min(law.last, limit // step), law.total.bit_length()
+    size = min(law.size, span + 1)
+    return Factor(step, size, bits, stored(size, bits), make, span * step)
+
+
 def _factors(
     parts: Parts, windows: list[tuple[int, int]], limit: int, bits: int | None
 ) -> list[Factor]:
     return [
         *(_window(u, W, limit) for u, W in windows),
         *(_loss(clock, limit, bits) for clock in parts.losses.values()),
+        *(_delay(step, law, limit) for step, law in parts.spreads if law),
         *(stretch.factor(limit, bits) for stretch in parts.stretches.values()),
     ]
 
@@ -60,15 +72,18 @@ def lattice(parts: Parts) -> int:
     """A step that divides the difference of any two ages, or of the ends of their intervals."""
     steps = [u for u, _ in parts.windows.values()] + [x.period for x in parts.losses.values()]
     steps += [
-        x.scale * gcd(x.clocks[0].period, x.clocks[-1].period) for x in parts.stretches.values()
+        x.scale * gcd(x.clocks[0].period, x.clocks[-1].grain) for x in parts.stretches.values()
     ]
-    return gcd(*steps, *parts.uniforms.values()) or 1
+    return gcd(*steps, *parts.uniforms.values(), *(x.step for x in parts.spreads)) or 1
 
 
-def all_masses(parts: Parts, limit: int) -> Factor:
-    """The exact masses, less the constant. With uniform waits, those of intervals one step long."""
-    step, m = lattice(parts), len(parts.uniforms)
-    windows = [*parts.windows.values(), *((step, T // step) for T in parts.uniforms.values())]
+def all_masses(parts: Parts, limit: int, step: int) -> Factor:
+    """The exact masses, less the constant. With uniform parts, those of intervals `step` long.
+
+    The step must divide that of `lattice`.
+    """
+    m = len(parts.uniform_lengths)
+    windows = [*parts.windows.values(), *((step, T // step) for T in parts.uniform_lengths)]
 
     def eulerian() -> Terms:
         """Where a sum of m waits that are uniform on [0, step) falls."""
@@ -91,7 +106,7 @@ class Cumulative:
     def __init__(self, parts: Parts, limit: int, bits: int | None) -> None:
         self.limit, self.is_exact = limit, bits is None
         windows = sorted(parts.windows.values(), key=lambda window: window[1])
-        self._lengths = list(parts.uniforms.values())
+        self._lengths = parts.uniform_lengths
         self._m = m = len(self._lengths)
         self._divisor = factorial(m) * prod(self._lengths)
         if m <= 1:

@@ -1,14 +1,15 @@
 """The least or the greatest age of each class, as a value for the cut method."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from aoi_exact.analysis.cut_method.cuts import Array, Plan, turns, window
+from aoi_exact.analysis.cut_method.cuts import Array, Cut, Plan, elapsed, shifted, turns
 from aoi_exact.analysis.cut_method.walk import backwards
 from aoi_exact.chain import Clock
+from aoi_exact.chain.lateness import Weights
 from aoi_exact.exact.block import dtype_for
 
 
@@ -34,7 +35,11 @@ class Extremes(NamedTuple):
         return Extremes(self.choose.reduce(turns(self.ages, width)), self.choose)
 
     def after_loss(self, clock: Clock) -> "Extremes":
-        raise ValueError("extremes are taken without loss")
+        """The greatest age, where no loss can follow another."""
+        return shifted(self, 1, elapsed(clock, 1, len(self.ages), self.ages.dtype))
+
+    def after_delay(self, law: Weights, period: int) -> "Extremes":
+        raise ValueError("extremes are taken with fixed delays")
 
 
 def waits_at(clocks: Sequence[Clock], read: int) -> list[int]:
@@ -46,19 +51,29 @@ def waits_at(clocks: Sequence[Clock], read: int) -> list[int]:
 
 
 def worst_waits(plan: Plan, zero: Extremes) -> list[int]:
-    """The waits that add up to the greatest age, traced back through the plan's steps."""
+    """The waits that add up to the greatest age without loss, traced back through the plan."""
     values, waits, j = [zero, *plan.steps(zero)], list[int](), 0
     for jump, value in reversed(list(zip(plan.jumps, values, strict=False))):
-        (u, m, W), last = jump.cut, jump.clocks[-1]
-        windows, row = window(value, jump.cut).ages, slice(j, None, jump.width)
-        ages = np.concatenate([windows[x[row] % m] + since[row] for x, since in jump.traced()])
+        ages = np.concatenate([x.ages[j :: jump.width] for x in jump.sampled(value)])
         j += jump.width * int(ages.argmax())
-        x, total = jump.trace(j)
-        # Of the window's positions that hold the same class, the earliest has the greatest age.
-        back = np.arange(min(W, m))
-        classes = ((x - W + 1) % m + back) * pow(W, -1, m) % m
-        worst = int((value.ages[classes] - back.astype(value.ages.dtype) * u).argmax())
-        later = waits_at(jump.clocks[1:], last.start(j))
-        waits = [total - sum(later) + u * (W - 1 - worst), *later, *waits]
-        j = int(classes[worst])
+        position, total = jump.trace(j)
+        later = waits_at(jump.clocks[1:], jump.clocks[-1].start(j))
+        time = position * jump.cut.u + total - sum(later)
+        _, wait, j = max(_oldest(value, jump.clocks[0], jump.cut, time))
+        waits = [wait, *later, *waits]
     return waits
+
+
+def _oldest(value: Extremes, clock: Clock, cut: Cut, time: int) -> Iterator[tuple[int, int, int]]:
+    """For each slot that a reader at this time can see: the greatest age, its wait and class."""
+    u, m, W = cut
+    for slot, gap in enumerate(clock.gaps):
+        position, rest = divmod(time - clock.slots[slot], u)
+        if (length := -((rest - gap) // u)) > 0:
+            # Of the window's positions that hold the same class, the earliest has the greatest age.
+            back = np.arange(min(length, m))
+            classes = ((position - length + 1) % m + back) * pow(W, -1, m) % m
+            classes = classes * len(clock.slots) + slot
+            worst = int((value.ages[classes] - back.astype(value.ages.dtype) * u).argmax())
+            wait = rest + u * (length - 1 - worst)
+            yield int(value.ages[classes[worst]]) + wait, wait, int(classes[worst])

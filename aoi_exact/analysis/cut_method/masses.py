@@ -11,9 +11,10 @@ from math import gcd
 import numpy as np
 from gmpy2 import mpq, mpz
 
-from aoi_exact.analysis.cut_method.cuts import Array, shifted, turns
-from aoi_exact.analysis.cut_method.polynomials import Terms
+from aoi_exact.analysis.cut_method.cuts import Array, elapsed, shifted, turns
+from aoi_exact.analysis.cut_method.polynomials import Terms, convolved
 from aoi_exact.chain import Clock
+from aoi_exact.chain.lateness import Weights
 from aoi_exact.exact.block import dtype_for
 from aoi_exact.exact.interval import Interval
 
@@ -22,14 +23,12 @@ def exact_bits(clock: Clock, limit: int) -> int:
     """The length of the denominator that this stage's loss gives the masses up to `limit`."""
     if not clock.loss:
         return 0
-    return int(
-        clock.loss.p.denominator.bit_length() + clock.loss.bits * (limit // clock.period + 1)
-    )
+    return int(clock.loss.p.denominator.bit_length() + clock.loss.bits * clock.most_jobs(limit))
 
 
 def doublings(clock: Clock, limit: int) -> int:
     """How often a run of losses must double to pass `limit`."""
-    return 0 if clock.loss.is_bounded else (limit // clock.period).bit_length()
+    return 0 if clock.loss.is_bounded else (clock.most_jobs(limit) - 1).bit_length()
 
 
 @dataclass(frozen=True)
@@ -107,17 +106,40 @@ class Masses:
         1/(1 − x) is taken as (1 + x)(1 + x²)(1 + x⁴)…, as far as the limit.
         """
         p, again = clock.loss
-        T = clock.period
+
+        def earlier(value: Masses, jobs: int) -> Masses:
+            return shifted(
+                value, jobs, elapsed(clock, jobs, len(self.residues), self.residues.dtype)
+            )
+
         if self.bits is None:  # enough to make every division below come out even
-            room = p.denominator * again.denominator ** (self.limit // T + 1)
+            room = p.denominator * again.denominator ** clock.most_jobs(self.limit)
         else:
             room = mpz(1) << max(self.bits - self.total.bit_length(), 0)
         weights, total = self.weights.astype(object) * room, self.total * room
         kept = replace(self, weights=weights, total=total, slack=self.slack * room)
-        lost = shifted(kept, 1, T)._weighted(clock.loss.chance(1))
+        lost = earlier(kept, 1)._weighted(clock.loss.chance(1))
         for run in (1 << i for i in range(doublings(clock, self.limit))):
-            lost = lost._added(shifted(lost, run, run * T)._weighted(again, run), total)
+            lost = lost._added(earlier(lost, run)._weighted(again, run), total)
         return kept._weighted(p)._added(lost, total)
+
+    def after_delay(self, law: Weights, period: int) -> "Masses":
+        """A delay keeps the time of the sample, so each such time modulo G is one convolution."""
+        m = len(self.residues)
+        drift = np.roll(self.residues, 1) + period - self.residues
+        fine = self._laid(self.residues, self._common_step(drift))
+        ages = np.add.outer(
+            fine.residues, np.arange(fine.weights.shape[1]).astype(drift.dtype) * fine.step
+        )
+        starts = np.arange(m).astype(dtype_for(2 * m * period)) * period
+        samples = ((starts[:, None] - ages) % (m * period)).ravel()
+        order = np.lexsort((ages.ravel(), samples))
+        weights, total = fine.weights.astype(object).ravel(), self.total * law.total
+        dense = law.dense((self.limit + fine.step) // period + 1)
+        for line in np.split(order, np.flatnonzero(np.diff(samples[order])) + 1):
+            weights[line] = convolved(weights[line].tolist(), dense, len(line), total.bit_length())
+        slack = self.slack * law.total
+        return replace(fine, weights=weights.reshape(ages.shape), total=total, slack=slack)
 
     def terms(self, scale: int = 1) -> Terms:
         """The first class, with its ages times `scale`."""

@@ -8,12 +8,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from math import gcd
 
+from gmpy2 import mpq
+
 from aoi_exact.analysis.cut_method.cuts import cuts
 from aoi_exact.analysis.cut_method.stretches import Stretch
 from aoi_exact.chain import Clock
-from aoi_exact.chain.lateness import NO_LOSS
-from aoi_exact.errors import InputError, quoted
-from aoi_exact.quantity import POINTS
+from aoi_exact.chain.lateness import NO_LOSS, Spread
 
 
 @dataclass
@@ -29,7 +29,9 @@ class Parts:
     uniforms: dict[int, int] = field(default_factory=dict)
     #: l·T for l losses.
     losses: dict[int, Clock] = field(default_factory=dict)
-    #: The waits and losses from this stage on, up to the next of width 1.
+    #: Random delays.
+    spreads: list[Spread] = field(default_factory=list)
+    #: The waits, losses and random delays from this stage on, up to the next of width 1.
     stretches: dict[int, Stretch] = field(default_factory=dict)
 
     @property
@@ -37,9 +39,19 @@ class Parts:
         return self.delay + sum(self.fixed.values())
 
     @property
-    def spread(self) -> int:
+    def longest_waits(self) -> int:
         """The longest that the windows and the uniform waits add up to."""
         return sum(u * (W - 1) for u, W in self.windows.values()) + sum(self.uniforms.values())
+
+    @property
+    def plain_mean(self) -> mpq:
+        """The mean of all but the losses and the stretches."""
+        return self.constant + mpq(self.longest_waits, 2) + sum(x.mean for x in self.spreads)
+
+    @property
+    def uniform_lengths(self) -> list[int]:
+        """Of the continuous parts, whether waits or delays."""
+        return [*self.uniforms.values(), *(x.step for x in self.spreads if not x.law)]
 
 
 def pieces(clocks: Sequence[Clock]) -> Iterator[range]:
@@ -49,23 +61,26 @@ def pieces(clocks: Sequence[Clock]) -> Iterator[range]:
 
 
 def parts(clocks: Sequence[Clock], at: str) -> Parts:
-    """Split the age at the last stage's "read", at its "write", or at "any" instant."""
-    if at not in POINTS:
-        raise InputError(f"at: must be read, write or any, not {quoted(at)}")
+    """Split the age at the last stage's "read", at its "write", or at "any" instant.
+
+    With slots or random delays, the clocks must be those of `with_relays`.
+    """
     found = Parts()
     for piece in pieces(clocks):
         all_cuts = cuts([clocks[i].period for i in piece])
         start, period = piece[0], 0
         for i, (u, m, W) in zip(piece, all_cuts, strict=True):
             clock, is_last = clocks[i], i == len(clocks) - 1
-            if m == 1 and i > start:
+            is_end = m == 1 and (is_last or not clock.is_slotted)
+            if is_end and i > start:
                 _add_stretch(found, start, period, clocks[start : i + 1])
             if is_last and at == "read":
                 break
             found.delay += clock.delay
-            if m > 1:
+            if not is_end:
                 continue
             start, period = i, u
+            found.spreads += clock.spreads
             if clock.loss:
                 found.losses[i] = clock
             if i < piece[-1] and W > 1:
@@ -77,17 +92,24 @@ def parts(clocks: Sequence[Clock], at: str) -> Parts:
 
 def _add_stretch(found: Parts, start: int, u: int, clocks: Sequence[Clock]) -> None:
     """Take out the delays and the waits that all data has, and then the periods' common factor."""
-    periods, offsets = [u, *(x.period for x in clocks[1:])], [0]
+    grains, offsets = [u, *(x.grain for x in clocks[1:])], [0]
     for i in range(len(clocks) - 1):
         gap = clocks[i + 1].offset - clocks[i].offset - clocks[i].delay
-        found.fixed[start + i] = wait = gap % gcd(periods[i], periods[i + 1])
+        found.fixed[start + i] = wait = gap % gcd(grains[i], grains[i + 1])
         offsets.append(offsets[-1] + gap - wait)
-    if len(clocks) > 2:
-        scale = gcd(*periods)
+    if len(clocks) > 2 or clocks[-1].is_slotted:
+        scale = gcd(*grains)
         bare = [
-            replace(x, period=T // scale, offset=offset % T // scale, delay=0)
-            for x, T, offset in zip(clocks, periods, offsets, strict=True)
+            replace(
+                x,
+                period=x.period // scale,
+                offset=offset % x.period // scale,
+                delay=0,
+                slots=tuple(slot // scale for slot in x.slots),
+                spreads=tuple(Spread(y.step // scale, y.law) for y in x.spreads),
+            )
+            for x, offset in zip(clocks[1:], offsets[1:], strict=True)
         ]
-        for end in (0, -1):  # their losses are parts of their own
-            bare[end] = replace(bare[end], loss=NO_LOSS, free=False)
-        found.stretches[start] = Stretch(bare, scale)
+        # The lateness of the two ends is in parts of its own.
+        bare[-1] = replace(bare[-1], loss=NO_LOSS, spreads=())
+        found.stretches[start] = Stretch([Clock(period=u // scale), *bare], scale)

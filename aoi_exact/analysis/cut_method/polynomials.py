@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from math import gcd, isqrt
 from typing import NamedTuple
 
-from gmpy2 import mpq, pack, unpack
+from gmpy2 import f_mod_2exp, mpq, pack, unpack
 
 from aoi_exact.analysis.cut_method.work import Cost, big_entry, tracked
 
@@ -24,13 +24,17 @@ class Terms(NamedTuple):
 
 
 class Factor(NamedTuple):
-    """Terms still to be computed: at most `size`, `step` apart, with weights of `bits` bits."""
+    """Terms still to be computed: at most `size`, `step` apart, with weights of `bits` bits.
+
+    If there are gaps between them, `span` is the distance from the first to the last.
+    """
 
     step: int
     size: int
     bits: int
     cost: Cost
     make: Callable[[], Terms]
+    span: int | None = None
 
 
 def multiplication(bits: int, other_bits: int) -> int:
@@ -50,11 +54,11 @@ def product(factors: Sequence[Factor], limit: int, bits: int | None) -> Factor:
     ordered = sorted(factors, key=lambda x: -x.step)  # a coarse lattice stays small for longest
     step, span, size, length, cost, packed = 0, 0, 1, 0, Cost(), []
     for x in ordered:
-        step, span = gcd(step, x.step), min(span + (x.size - 1) * x.step, limit)
+        step, span = gcd(step, x.step), min(span + (x.span or (x.size - 1) * x.step), limit)
         dense = span // step + 1
         by_pairs = size * x.size * (250 + multiplication(length, x.bits))
         length += x.bits
-        at_once = 400 * dense + multiplication(dense * length, dense * length)
+        at_once = convolution(dense, length)
         packed.append(at_once < by_pairs)
         size = min(size * x.size, dense)
         room = 2 * dense * length // 8 if packed[-1] else 0
@@ -91,14 +95,27 @@ def _by_pairs(left: dict[int, int], right: dict[int, int], limit: int) -> dict[i
 
 
 def _at_once(left: dict[int, int], right: dict[int, int], limit: int, bits: int) -> dict[int, int]:
-    """Kronecker's substitution: one product of integers, whose digits are the weights."""
     starts = min(left), min(right)
     sides = list(zip((left, right), starts, strict=True))
     step = gcd(*(x - start for side, start in sides for x in side)) or 1
-    a, b = (
-        pack([side.get(x, 0) for x in range(start, max(side) + 1, step)], bits)
-        for side, start in sides
-    )
+    a, b = ([side.get(x, 0) for x in range(start, max(side) + 1, step)] for side, start in sides)
     ages = range(sum(starts), min(max(left) + max(right), limit) + 1, step)
-    digits = unpack((a * b) & ((1 << bits * len(ages)) - 1), bits)
-    return {x: weight for x, weight in zip(ages, digits, strict=False) if weight}
+    digits = convolved(a, b, len(ages), bits)
+    return {x: weight for x, weight in zip(ages, digits, strict=True) if weight}
+
+
+def convolved(left: list[int], right: list[int], size: int, bits: int) -> list[int]:
+    """The first coefficients of a product. None may be negative, or longer than `bits`.
+
+    This is Kronecker's substitution: one product of integers, whose digits are the coefficients.
+
+    >>> list(map(int, convolved([1, 2], [3, 0, 1], size=5, bits=3)))
+    [3, 6, 1, 2, 0]
+    """
+    digits = unpack(f_mod_2exp(pack(left, bits) * pack(right, bits), bits * size), bits)
+    return [*digits, *[0] * (size - len(digits))]
+
+
+def convolution(size: int, bits: int) -> int:
+    """Nanoseconds for `convolved`."""
+    return 400 * size + multiplication(size * bits, size * bits)

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import accumulate
-from math import gcd, lcm
+from math import gcd, lcm, prod
 
 import numpy as np
 from gmpy2 import mpq, mpz
@@ -12,7 +12,13 @@ from gmpy2 import mpq, mpz
 from aoi_exact.analysis.cut_method.cuts import Plan, cuts, plan
 from aoi_exact.analysis.cut_method.extremes import Extremes, waits_at, worst_waits
 from aoi_exact.analysis.cut_method.masses import Masses, doublings, exact_bits
-from aoi_exact.analysis.cut_method.polynomials import Factor, Terms, multiplication, stored
+from aoi_exact.analysis.cut_method.polynomials import (
+    Factor,
+    Terms,
+    convolution,
+    multiplication,
+    stored,
+)
 from aoi_exact.analysis.cut_method.sums import Sums
 from aoi_exact.analysis.cut_method.walk import Walk
 from aoi_exact.analysis.cut_method.work import SECOND, Cost, big_entry, entry, short_cuts
@@ -28,19 +34,29 @@ _WIDE = 50  # from this width on, three stages take the closed forms
 _ACCURACY = 140  # bits
 
 
+def _convolving(bits: int) -> int:
+    """The passes over a vector of such numbers that a random delay costs as much as."""
+    return 2 * convolution(10**4, bits) // (10**4 * big_entry(bits).nanoseconds)
+
+
 class Stretch:
     """The age that the last of these stages samples.
 
-    They have no delays, their offsets lie within their periods, and the two ends lose nothing.
+    They have no fixed delays, their offsets lie within their periods, and the two ends are never
+    late.
     Their times are in units of `scale` ticks, and the results are in ticks.
     """
 
     def __init__(self, clocks: Sequence[Clock], scale: int) -> None:
         self.clocks, self.scale = clocks, scale
         self.lossy = [x for x in clocks if x.loss]
-        self.reach = sum(x.period for x in clocks)
+        self._laws = [y.law for x in clocks for y in x.spreads if y.law]
+        self.is_random = bool(self.lossy or self._laws)
+        self.reach = sum(x.period + x.longest_delay for x in clocks)
         self._walk, self._plans = Walk(clocks), dict[Cost, Plan]()
-        self._count = self._walk.hyperperiod // clocks[-1].period  # the reads in a hyperperiod
+        reads = self._walk.hyperperiod // clocks[-1].period * len(clocks[-1].slots)
+        #: The sum of the weights without loss.
+        self._count = reads * prod(law.total for law in self._laws)
 
     @cached_property
     def _closed_form(self) -> ClosedForm | None:
@@ -52,26 +68,27 @@ class Stretch:
 
     @property
     def _walk_cost(self) -> Cost:
-        return self._walk.cost if short_cuts() else Cost(_NEVER)
+        can_walk = not self.is_random and not any(x.is_slotted for x in self.clocks)
+        return self._walk.cost if can_walk and short_cuts() else Cost(_NEVER)
 
     def _route(self, each: Cost) -> Plan:
-        """Without loss: a plan for the cuts, or if the walk is cheaper, one without jumps."""
+        """A plan for the cuts, or if the walk is cheaper, one without jumps."""
         walk = Plan(self._walk_cost)
         if walk.cost.nanoseconds < _NOT_WORTH_PLANNING:
             return walk
         if each not in self._plans:
-            self._plans[each] = plan(self.clocks, [each] * len(self.clocks))
+            self._plans[each] = plan(self.clocks, [each] * len(self.clocks), lambda _: 2)
         by_cuts = self._plans[each]
         return by_cuts if by_cuts.cost.is_affordable and by_cuts.cost < walk.cost else walk
 
     def extreme(self, greatest: bool) -> int:
-        """The least or the greatest age. The stretch must have no loss."""
+        """The least or the greatest age. Delays must be fixed, and for the least nothing lost."""
         if form := self._closed_form:
             return self.scale * int((form.greatest if greatest else form.least) or 0)
-        route = self._route(entry(self.reach))
+        route = self._route(entry(2 * self.reach))
         route.cost.require()
         if route.jumps:
-            age = int(route.run(Extremes.zero(self.reach, greatest)).ages[0])
+            age = int(route.run(Extremes.zero(2 * self.reach, greatest)).ages[0])
         elif greatest:
             age = max(end for _, end in self._walk.spans) - self.clocks[-1].period
         else:
@@ -94,21 +111,26 @@ class Stretch:
 
     def _moment_route(self, order: int) -> tuple[Plan, int | None]:
         """The plan, and the bits to round to if the exact sums would be too long."""
-        if not self.lossy:
+        if not self.is_random:
             each = entry(self._count * self.reach**order)
             return self._route(Cost(each.nanoseconds * order**2, each.bytes * order)), None
 
         def planned(bits: int, factor: int) -> Plan:
-            each = big_entry(bits + (self._count * self.reach**order).bit_length())
-            passes = 12 + 4 * multiplication(bits, factor) // each.nanoseconds
-            each = Cost(each.nanoseconds * order**2, each.bytes * order)
-            return plan(self.clocks, [each] * len(self.clocks), lambda _: passes)
+            each = big_entry(length := bits + (self._count * self.reach**order).bit_length())
+            losing = 12 + 4 * multiplication(bits, factor) // each.nanoseconds
+            delaying = _convolving(length)
+            entries = [Cost(each.nanoseconds * order**2, each.bytes * order)] * len(self.clocks)
+            return plan(self.clocks, entries, lambda x: losing if x.loss else delaying)
 
         widths = (cut.m for cut in cuts([x.period for x in self.clocks]))
-        lengths = [order * m * x.loss.bits for x, m in zip(self.clocks, widths, strict=True)]
+        lengths = [
+            order * m * len(x.slots) * x.loss.bits for x, m in zip(self.clocks, widths, strict=True)
+        ]
         if sum(lengths) <= EXACT_BITS * order:
             exact = planned(sum(lengths), min(max(lengths), sum(lengths) - max(lengths)))
-            if exact.cost.is_affordable and exact.cost.nanoseconds < 10 * SECOND:
+            if not self.lossy or (
+                exact.cost.is_affordable and exact.cost.nanoseconds < 10 * SECOND
+            ):
                 return exact, None
         bits = _ACCURACY + 2 * int(max(x.loss.again.denominator for x in self.lossy).bit_length())
         return planned(bits, 0), bits
@@ -141,7 +163,9 @@ class Stretch:
                 sums[0] += times * (n * (x + end - T) // 2)
                 sums[1] += times * (n * x * (end - T) + T * T * ((n - 1) * n * (2 * n - 1) // 6))
             return [mpq(x, self._count) for x in sums]
-        zero = np.zeros(1, object if self.lossy else dtype_for(2 * self._count * self.reach**order))
+        zero = np.zeros(
+            1, object if self.is_random else dtype_for(2 * self._count * self.reach**order)
+        )
         found = route.run(Sums(total, zero, zero if order == 2 else None, exact=total == 1))
         return [mpq(int(x[0]), found.total) for x in (found.first, found.second) if x is not None]
 
@@ -152,18 +176,25 @@ class Stretch:
             limit = min(limit, 2 * self.reach)
         periods = [x.period for x in self.clocks]
         steps = [gcd(periods[0], later) for later in accumulate(reversed(periods), lcm)][::-1]
+        steps[-1] = gcd(steps[-1], self.clocks[-1].grain)
         length = self._count.bit_length()
         if self.lossy:
             length += bits or sum(exact_bits(x, limit) for x in self.lossy)
-        each = big_entry(length) if self.lossy else entry(self._count)
+        each = big_entry(length) if self.is_random else entry(self._count)
         entries = [
             Cost(60 + (limit // step + 1) * each.nanoseconds, (limit // step + 3) * each.bytes)
             for step in steps
         ]
         per_doubling = 5 + 2 * multiplication(length, length) // each.nanoseconds
-        route = plan(self.clocks, entries, lambda x: per_doubling * (doublings(x, limit) + 2))
+        route = plan(
+            self.clocks,
+            entries,
+            lambda x: per_doubling * (doublings(x, limit) + 2) if x.loss else _convolving(length),
+        )
         size = limit // steps[-1] + 1
-        if not self.lossy and (not route.cost.is_affordable or self._walk_cost < route.cost):
+        if self._walk_cost.nanoseconds < _NEVER and (
+            not route.cost.is_affordable or self._walk_cost < route.cost
+        ):
             route = Plan(self._walk_cost)
 
         def make() -> Terms:

@@ -1,16 +1,20 @@
 """The sums of the ages and of their squares in each class, as a value for the cut method."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from aoi_exact.analysis.cut_method.cuts import Array, turns
+from aoi_exact.analysis.cut_method.cuts import Array, elapsed, turns
+from aoi_exact.analysis.cut_method.polynomials import convolved
 from aoi_exact.analysis.cut_method.work import tracked
 from aoi_exact.chain import Clock
+from aoi_exact.chain.lateness import Weights
 
 _BETWEEN_REPORTS = 50_000
+_FEW_WEIGHTS = 8
 
 
 class Channel(NamedTuple):
@@ -65,10 +69,12 @@ class Sums:
     def after_loss(self, clock: Clock) -> "Sums":
         """F′ = p·F + (1 − p)·B, where B(j) = (1 − again)·F(j − 1) + again·B(j − 1) + T.
 
-        B is the age given that job j's output was lost. Each line clears its denominators.
+        B is the age given that job j's output was lost, and T the time since job j − 1 started.
+        Each line clears its denominators.
         """
         a, b, c, d = self.channel(clock)
-        T, m = clock.period, len(self.first)
+        m = len(self.first)
+        T = np.asarray(elapsed(clock, 1, m, object), object).reshape(-1)
         factor = d**m - c**m if self.exact else 1
 
         def discounted(terms: Array) -> Array:
@@ -87,16 +93,39 @@ class Sums:
             return kept * _boxed(a * scale) + lost * _boxed(b - a)
 
         scale = d * factor
-        lost = discounted(np.roll(self.first, 1, 0) * _boxed(d - c) + _boxed(d * T * self.total))
+        lost = discounted(np.roll(self.first, 1, 0) * _boxed(d - c) + T * _boxed(d * self.total))
         first = mixed(self.first, lost, scale)
         if self.second is None:
             return replace(self, total=self.total * b * scale, first=first)
         squares = np.roll(self.second, 1, 0) * ((d - c) * factor) + lost * (2 * T)
         second = mixed(
-            self.second, discounted(squares - T * T * scale * self.total), scale * factor
+            self.second, discounted(squares - T * T * (scale * self.total)), scale * factor
         )
         total = self.total * b * scale * factor
         return replace(self, total=total, first=first * factor, second=second)
+
+    def after_delay(self, law: Weights, period: int) -> "Sums":
+        weights, moments = law.folded(len(self.first))
+        total = self.total * law.total
+        first = _around(self.first, weights) + _boxed(
+            self.total * int(period * law.mean * law.total)
+        )
+        if self.second is None:
+            return replace(self, total=total, first=first)
+        squares = int((law.variance + law.mean**2) * law.total) * period**2 * self.total
+        second = _around(self.second, weights) + _around(self.first, moments) * (2 * period)
+        return replace(self, total=total, first=first, second=second + squares)
+
+
+def _around(vector: Array, weights: Mapping[int, int]) -> Any:
+    """Σ_l weights[l]·vector(j − l), round the circle. Numbers must not differ in sign."""
+    m = len(vector)
+    if len(weights) <= _FEW_WEIGHTS or not all(isinstance(x, Integral) for x in vector):
+        return sum(np.roll(vector, l) * _boxed(weight) for l, weight in weights.items())
+    sizes, dense = np.abs(vector), [weights.get(l, 0) for l in range(m)]
+    bits = (sizes.max() + 1).bit_length() + sum(dense).bit_length()
+    digits = np.array(convolved(sizes.tolist(), dense, 2 * m, bits), object)
+    return (digits[:m] + digits[m:]) * (-1 if vector.min() < 0 else 1)
 
 
 def _in_turn(terms: Array) -> Iterator[Any]:

@@ -54,7 +54,9 @@ class ClosedForm:
 
 def as_system(clocks: Sequence[Clock], at: str) -> System | None:
     """The system of three clocks, in the same ticks, that has this chain's ages; or None."""
-    if len(clocks) not in (2, 3) or at not in ("read", "write") or any(x.free for x in clocks):
+    if len(clocks) not in (2, 3) or at not in ("read", "write"):
+        return None
+    if any(x.free or x.spreads or x.is_slotted for x in clocks):
         return None
     if len(clocks) == 2:  # a source that sends each update itself
         clocks = [replace(clocks[0], delay=0, loss=NO_LOSS), *clocks]

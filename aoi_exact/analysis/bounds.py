@@ -1,0 +1,83 @@
+"""The age in a chain whose delays are known only by their bounds."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import repeat
+from typing import Any, NoReturn
+
+from gmpy2 import mpq
+
+from aoi_exact.analysis.age_statistics import DEFAULT_TAIL
+from aoi_exact.analysis.of_chain import ChainAnalysis
+from aoi_exact.chain import Chain
+from aoi_exact.exact.parsing import NumberLike
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """A statistic in the best and in the worst case. `best` is None where nothing bounds it.
+
+    It has no arithmetic, so it never passes for a number.
+    """
+
+    best: Any
+    worst: Any
+
+
+class BoundedAnalysis(ChainAnalysis):
+    """For a chain with a range, a response time or jitter. Made by `analyze`.
+
+    Every age is monotone in every delay, so the statistics lie between those of two chains, `best`
+    and `worst`. A stage that can sample late leaves no best one. Minima and maxima are plain
+    values, what has no bound is None, and the others are Bounds.
+    """
+
+    def __init__(self, chain: Chain, at: str | None = None) -> None:
+        super().__init__(chain, at)
+        self.worst = ChainAnalysis(chain.worst_case(), self.at)
+        self.best = (best := chain.best_case()) and ChainAnalysis(best, self.at)
+
+    def _both(self, statistic: Callable[[ChainAnalysis], Any]) -> Any:
+        return Bounds(self.best and statistic(self.best), statistic(self.worst))
+
+    def _refuse(self, what: str) -> NoReturn:
+        self.chain.refuse_features(what, but=("event", "distribution", "slots"))
+        raise AssertionError("the chain has no bounds")
+
+    @cached_property
+    def mean(self) -> Any:
+        return self._both(lambda x: x.mean)
+
+    @cached_property
+    def variance(self) -> Any:
+        return None
+
+    @cached_property
+    def min(self) -> mpq | None:
+        return self.best and self.best.min
+
+    def miss_probability(self, deadline: NumberLike) -> Any:
+        return self._both(lambda x: x.miss_probability(deadline))
+
+    def cdf(self, age: NumberLike) -> Any:
+        return self._both(lambda x: x.cdf(age))
+
+    def quantile(self, level: NumberLike) -> Any:
+        return self._both(lambda x: x.quantile(level))
+
+    @property
+    def mean_reaction_time(self) -> Any:
+        return self._both(lambda x: x.mean_reaction_time)
+
+    @cached_property
+    def contributions(self) -> tuple[Any, ...]:
+        """Each stage's part of the mean in the two cases. Only their sums bound anything."""
+        worst = self.worst.contributions
+        return tuple(map(Bounds, self.best.contributions if self.best else repeat(None), worst))
+
+    def pmf(self, age: NumberLike) -> NoReturn:
+        self._refuse("the probability of one age")
+
+    def masses(self, tail: NumberLike = DEFAULT_TAIL) -> Iterator[tuple[mpq, mpq]]:
+        self._refuse("a list of the distribution")
