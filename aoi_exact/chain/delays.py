@@ -167,7 +167,7 @@ def _weighted(delays: list[NumberLike], counts: list[int], unit: str | None) -> 
     scale, weights = _common_denominator(lengths), Counter[int]()
     for length, count in zip(lengths, counts, strict=True):
         if count:
-            weights[int(length * scale)] += count
+            weights[int(length.numerator * (scale // length.denominator))] += count
     if not weights:
         raise InputError("has no value with a weight above 0")
     least, most = min(weights), max(weights)
@@ -179,14 +179,15 @@ def _weighted(delays: list[NumberLike], counts: list[int], unit: str | None) -> 
 
 def _in_one_unit(delays: list[NumberLike], unit: str | None) -> tuple[list[mpq], str | None]:
     """`unit` is that of the bare numbers."""
+    if unit and (unit := unit_named(unit)) not in SECONDS:
+        raise InputError("must be times, not frequencies")
+    if not any(isinstance(x, str) for x in delays):
+        return list(map(rational, delays)), unit
     times = list(map(Time.read, delays))
     units = {time.unit for time in times if time.amount}
-    if unit:
-        unit = unit_named(unit)
-    elif None in units and len(units) > 1:
+    if not unit and None in units and len(units) > 1:
         raise InputError("some of these times have no unit; add it")
-    else:
-        unit = next((time.unit for time in times if time.unit), None)
-    if not (units | {unit}) - {None} <= SECONDS.keys():
+    if not units - {None} <= SECONDS.keys():
         raise InputError("must be times, not frequencies")
+    unit = unit or next((time.unit for time in times if time.unit in SECONDS), None)
     return [time.to(unit) for time in times], unit

@@ -4,6 +4,7 @@ import numbers
 import re
 import unicodedata
 from decimal import Decimal
+from math import isfinite
 from typing import TypeAlias
 
 from gmpy2 import mpq, mpz
@@ -94,8 +95,8 @@ def rational(value: NumberLike) -> mpq:
         return mpq(value)
     if isinstance(value, str):
         return _from_text(value)
-    if type(value) is float:
-        return _from_text(repr(value))
+    if type(value) is float and isfinite(value):
+        return mpq(repr(value))
     if getattr(getattr(value, "dtype", None), "kind", None) == "m":  # NumPy calls it an integer
         raise InputError(f'{quoted(value)} is a duration; write it as text, such as "20ms"')
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):

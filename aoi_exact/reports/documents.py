@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from aoi_exact.chain.stage import FEATURES, Stage
 from aoi_exact.reports.estimates import PaperValues
 from aoi_exact.reports.results import Listing, Report
 from aoi_exact.system import parameters
@@ -22,6 +23,11 @@ def runs_document(report: Report) -> dict[str, Any]:
     return vars(runs) | ({"longest_exceedance": "inf"} if endless else {})
 
 
+def stage_document(stage: Stage) -> dict[str, Any]:
+    """The settings that few stages have are there only if they are given."""
+    return {k: x for k, x in vars(stage).items() if x is not None or k not in FEATURES}
+
+
 def assumed(report: Report) -> list[str]:
     missed = f"The deadline is held at {report.at}, where it is met; end to end it is missed."
     return [*report.assumptions, missed] if report.missed_end_to_end else report.assumptions
@@ -40,7 +46,7 @@ def document(report: Report) -> dict[str, Any]:
             fields["free_running"] = True
     else:
         fields = {} if report.name is None else {"name": report.name}
-        fields |= {"stages": list(map(vars, report.chain.stages)), "at": report.at}
+        fields |= {"stages": list(map(stage_document, report.chain.stages)), "at": report.at}
         fields |= {"deadline_at": report.deadline_at, **shared, **(report.figures or {})}
         fields |= {"contributions": report.contributions, **runs_document(report)}
     if report.formula:

@@ -9,19 +9,17 @@ the rest and of 1 − z^T for each of these,
 where φ is 0 below 0, and is the window's and the uniforms' CDF as if each went on for ever.
 """
 
-from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterator
 from fractions import Fraction
 from functools import cached_property
 from math import comb, factorial, gcd, prod
-from typing import Any
 
 from gmpy2 import mpq
 
 from aoi_exact.analysis.cut_method.masses import Masses, doublings, exact_bits
 from aoi_exact.analysis.cut_method.parts import Parts
 from aoi_exact.analysis.cut_method.polynomials import Factor, Terms, multiplication, product, stored
+from aoi_exact.analysis.cut_method.power_sums import PowerSums
 from aoi_exact.analysis.cut_method.work import Cost, big_entry
 from aoi_exact.analysis.three_clocks.one_index import least
 from aoi_exact.chain import Clock
@@ -109,6 +107,7 @@ class Cumulative:
         self._lengths = parts.uniform_lengths
         self._m = m = len(self._lengths)
         self._divisor = factorial(m) * prod(self._lengths)
+        self._u = 1
         if m <= 1:
             self._u, W = windows.pop() if windows else (lattice(parts), 1)
             self._lengths.append(self._u * W)
@@ -124,37 +123,48 @@ class Cumulative:
             cost = cost.then(stored(size * self._lengths.count(T), bits)._replace(bytes=0))
         power = self._m * self.limit.bit_length()
         each = 400 + multiplication(bits, power) + multiplication(power, power)
-        return cost.then(stored(size, bits)).then(Cost(size * each * evaluations))
+        remainders = min(size, self._u // gcd(self._u, step))
+        passes = size * min(evaluations, 2 * self._m + 4) + remainders * evaluations * (self._m + 2)
+        return cost.then(stored(size, bits)).then(Cost(passes * each))
 
     @cached_property
-    def _signed(self) -> tuple[list[tuple[int, int]], mpq, mpq]:
-        """The pairs (s, e_s) in order, the whole divisor, and the slack."""
+    def _signed(self) -> tuple[dict[int, PowerSums], mpq, mpq]:
+        """For each r, the pairs (a, e_s) with s = r + u·a; the whole divisor; and the slack."""
         weights, total, slack = self._rest.make()
         for T in self._lengths:
             before, weights = weights, defaultdict(int, weights)
             for s, e in before.items():
                 if s + T <= self.limit:
                     weights[s + T] -= e
-        return sorted(x for x in weights.items() if x[1]), mpq(total * self._divisor), slack
+        terms = defaultdict(list)
+        for s in sorted(weights):
+            if e := weights[s]:
+                terms[s % self._u].append((s // self._u, e))
+        degree = self._m if self._m > 1 else self._m + 1
+        sums = {r: PowerSums(pairs, degree) for r, pairs in terms.items()}
+        return sums, mpq(total * self._divisor), slack
 
     @property
     def slack(self) -> mpq:
         """How far the CDF can lie above `at_least`."""
         return self._signed[2]
 
-    def _distances(self, x: Any) -> Iterator[tuple[Any, int]]:
-        terms = self._signed[0]
-        return ((x - s, e) for s, e in terms[: bisect_right(terms, x, key=lambda term: term[0])])
-
     def at_least(self, x: int | mpq) -> mpq:
         """P(age ≤ x) if this is exact, and otherwise a lower bound."""
         x, m = int(x) if x.denominator == 1 else x, self._m
-        if m > 1:
-            return sum(e * y**m for y, e in self._distances(x)) / self._signed[1]
         u, total = self._u, 0
-        for y, e in self._distances(x):
-            n = y // u + 1
-            total += e * (n * y - u * (n * (n - 1) // 2) if m else n)
+        for r, sums in self._signed[0].items():
+            if m > 1:
+                total += sums.about(x, m)
+                continue
+            # A term lies c = whole − a steps of the window back, and c + 1 of them have begun.
+            whole = (x - r) // u
+            begun = sums.about(whole, 1) + sums.about(whole, 0)
+            if m:
+                pairs = (sums.about(whole, 2) + sums.about(whole, 1)) // 2
+                total += (x - r - u * whole) * begun + u * pairs
+            else:
+                total += begun
         return total / self._signed[1]
 
     def reaches(self, level: mpq) -> tuple[mpq, mpq]:
@@ -165,11 +175,8 @@ class Cumulative:
         if self._m == 1:
             x = end - (after - level) / (after - self.at_least(end - 1))
             return x, x
-        m, sums = self._m, [0] * (self._m + 1)
-        for y, e in self._distances(end - 1):
-            for power in range(m + 1):
-                sums[power], e = sums[power] + e, e * y
-        coefficients = [comb(m, power) * x for power, x in enumerate(sums)]
+        m, sums = self._m, self._signed[0][0]
+        coefficients = [comb(m, power) * sums.about(end - 1, power) for power in range(m + 1)]
         lower, upper = _root(coefficients, level * self._signed[1])
         return end - 1 + lower, end - 1 + upper
 
