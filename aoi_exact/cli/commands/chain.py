@@ -74,7 +74,7 @@ def chain(
     check_target(output, workbook=True)
     refuse_overwriting(input, output)
     asking.check_plots(plot, timeline, beside=output)
-    request, at = replace(request, formula=symbolic), at or "read"
+    request = replace(request, formula=symbolic)
     given = given_chains(stages, input, only, reading, let, unit)
     if plot or timeline or (output and distribution):
         if len(first := list(islice(given, 2))) > 1:
@@ -105,7 +105,7 @@ def chain(
     asking.end_with(complaints)
 
 
-def _report(given: GivenChain, request: Request, at: str, free_running: bool) -> Report:
+def _report(given: GivenChain, request: Request, at: str | None, free_running: bool) -> Report:
     if given.deadline is not None:
         if request.deadline is not None:
             logging.getLogger(__name__).warning(

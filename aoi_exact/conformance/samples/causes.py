@@ -59,7 +59,7 @@ def _in_ticks_of(chain: Chain, changed: Chain) -> tuple[Clock, ...]:
     """The clocks of the changed chain, whose own tick may be longer."""
     factor = int(changed.tick / chain.tick)
     return tuple(
-        replace(x, **{name: getattr(x, name) * factor for name in STAGE_TIMES})
+        replace(x, **{name: getattr(x, name) * factor for name in STAGE_TIMES if getattr(x, name)})
         for x in changed.clocks
     )
 
