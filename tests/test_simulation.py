@@ -1,5 +1,5 @@
 from collections import Counter
-from itertools import islice, pairwise, product
+from itertools import islice, pairwise, product, repeat
 from math import prod
 
 import pytest
@@ -168,3 +168,57 @@ def test_what_has_no_meaning_is_refused():
         simulation.steady_state(Chain("2 3:free"))
     with pytest.raises(InputError, match="without loss"):
         simulation.throughput(Chain("2 3:p=0.5"))
+
+
+@pytest.mark.parametrize(
+    ("stages", "at", "mean", "deadline", "missed"),
+    [
+        ("10:delay=2@90%+8@10% 15:delay=1..7:uniform 6", "read", "39/2", 20, "61/150"),
+        ("10:delay=2@90%+8@10% 15:delay=1..7:uniform:p=0.9 6", "read", None, 20, "233/500"),
+        ("12:delay=1 16:slots=0+7:delay=1 6", "read", 12, 15, "1/4"),
+        ("12:delay=1 16:slots=0+7:delay=1:p=1/2 6", "read", None, 15, "19/32"),
+        ("160:slots=0+70", "any", "325/8", 70, "1/8"),
+        ("100:delay=5 event:delay=45", "any", 100, 140, "1/10"),
+    ],
+)
+def test_known_values_with_random_delays_slots_and_events(stages, at, mean, deadline, missed):
+    chain = Chain(stages)
+    ages = simulation.steady_state(chain, at)
+    assert 1 - ages.cdf(deadline / chain.tick) == mpq(missed)
+    assert mean is None or ages.mean * chain.tick == mpq(mean)
+
+
+@pytest.mark.parametrize("at", ["read", "write"])
+def test_a_random_run_comes_near_the_steady_state(at):
+    chain = Chain(
+        "4:delay=1@3+4@1:p=3/4:burst=2 6:slots=1+3:p=3/4 event:delay=1..3:uniform:p=2/3 "
+        "3:delay=0..2:uniform:p=1/2"
+    )
+    ages = [age for _, age in getattr(simulation.run(chain, 15_000, seed=1), f"{at}s")[50:]]
+    right = simulation.steady_state(chain, at)
+    for x in range(4, 30):
+        assert abs(mpq(sum(age <= x for age in ages), len(ages)) - right.cdf(x)) < mpq(1, 30)
+
+
+def test_a_given_pattern_can_sample_late():
+    def late(stage, _):
+        return repeat(simulation.Timing(stage.wcrt, stage.wcrt))
+
+    run = simulation.run(Chain("4:wcrt=1 4:wcrt=3"), 8, pattern=late)
+    assert (run.reads, run.writes, run.at(6)) == ([(0, None), (4, 3)], [(3, 2), (7, 2)], (6, 5))
+
+
+@pytest.mark.parametrize(
+    ("simulate", "stages", "cause"),
+    [
+        (simulation.steady_state, "4:delay=1..2 3", "range"),
+        (simulation.steady_state, "4:slots=0+3:delay=1@1+3@1 3", "overtake"),
+        (simulation.steady_state, "4:delay=0..1:uniform event:delay=0..1:uniform 3", "one uniform"),
+        (lambda x: simulation.steady_state(x, "any"), "4:delay=0..1:uniform", "at the end"),
+        (simulation.throughput, "4:slots=0+1 3", "slots"),
+        (lambda x: simulation.run(x, 9), "4 3:free", "free"),
+    ],
+)
+def test_what_a_machine_cannot_take_is_refused(simulate, stages, cause):
+    with pytest.raises(InputError, match=cause):
+        simulate(Chain(stages))

@@ -2,9 +2,13 @@
 
 It takes a system or a chain. All times are in its ticks, and a slot is one tick long. The cost
 grows with the hyperperiod, so this is for small cases.
+
+`steady_state` and `each_read` also take events, slots and delays with a distribution. `run` takes
+every kind of stage, and draws each job's delay and loss; its times are in the chain's unit.
 """
 
 from aoi_exact.simulation.distribution import Distribution
+from aoi_exact.simulation.jobs import Timing, run
 from aoi_exact.simulation.lossless import (
     ages,
     hyperperiod_ages,
@@ -19,6 +23,7 @@ from aoi_exact.simulation.machine import clocks_of, hyperperiod, reads_per_hyper
 __all__ = [
     "Distribution",
     "Point",
+    "Timing",
     "ages",
     "all_within",
     "clocks_of",
@@ -28,6 +33,7 @@ __all__ = [
     "latencies",
     "longest_exceedance",
     "reads_per_hyperperiod",
+    "run",
     "steady_state",
     "throughput",
     "window_misses",

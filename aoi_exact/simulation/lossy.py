@@ -3,14 +3,18 @@
 The machine starts empty, so what is missing from a buffer's total is older than the start.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any, Literal, TypeAlias
 
 from gmpy2 import mpq
 
 from aoi_exact.chain import Chain, Clock
+from aoi_exact.chain.lateness import Loss
+from aoi_exact.errors import InputError
 from aoi_exact.simulation.distribution import Distribution
+from aoi_exact.simulation.lines import Line, lines_of
 from aoi_exact.simulation.machine import clocks_of, hyperperiod, run_stage, timestamps, transit
 from aoi_exact.system import System
 
@@ -19,13 +23,13 @@ Point: TypeAlias = Literal["read", "write", "any"]
 Held: TypeAlias = dict[int, mpq]
 
 
-def _gilbert(clock: Clock, samples: Iterable[Held | None]) -> Iterator[Held]:
+def _gilbert(loss: Loss, samples: Iterable[Held | None]) -> Iterator[Held]:
     """Yield what the buffer holds after each job, behind a channel that is either up or down.
 
     The channel is up with probability p at every job, so it fails as often as it recovers. It is
     independent of the stages before it, and so of the sample.
     """
-    p, again = clock.loss
+    p, again = loss
     fails = (1 - p) * (1 - again) / p
     held: Held = {}
     up: Held = {}  # times p, the part of `held` in which the channel is up
@@ -83,21 +87,75 @@ class _Run:
         return Distribution(head, span, self.ratios, self.spread)
 
 
+class _RunOfLines(_Run):
+    """The same with events, slots and random delays, of which each job draws its own."""
+
+    def __init__(self, chain: Chain, at: Point) -> None:
+        lines, self.span = lines_of(chain), hyperperiod(chain)
+        last, passed = lines[-1], lines[:-1] if at == "read" else lines
+        if at == "any" and last.is_continuous:
+            raise InputError("the steady state at any instant takes no uniform delay at the end")
+        lossy = [x for x in passed if x.loss]
+        self.ratios = tuple(
+            x.loss.again ** len(x.starts(0, self.span)) for x in lossy if x.loss.again
+        )
+        longest = sum(int(max(x.delays)) + 1 + x.period for x in passed)
+        self.horizon = longest + len(lossy) * self.span
+        self.spread = at == "any" or (at == "write" and last.is_continuous)
+        buffer: Callable[[int], Held] = _fresh
+        for line in passed:
+            starts = line.starts(-self.horizon, self.span)
+            after = dict(zip(starts, _sent(line.loss, map(buffer, starts)), strict=True))
+            buffer = partial(_published, line, starts, after)
+        times = range(self.span) if at == "any" else last.starts(0, self.span)
+        self.seen = [(t, _aged(after[t], last) if at == "write" else buffer(t)) for t in times]
+
+
+def _published(line: Line, starts: list[int], after: dict[int, Any], time: int) -> Held:
+    """What the last job to have finished has left in the buffer."""
+    held: Held = {}
+    none_later = mpq(1)
+    for job in reversed(range(bisect_right(starts, time))):
+        if finished := sum(w for delay, w in line.delays.items() if starts[job] + delay <= time):
+            _add(held, after[starts[job]], none_later * finished)
+            if not (none_later := none_later * (1 - finished)):
+                break
+    return held
+
+
+def _aged(held: Any, line: Line) -> Held:
+    """The timestamps, moved back by the whole ticks from a job's start until its write."""
+    aged: Held = {}
+    for delay, chance in line.delays.items():
+        _add(aged, {stamp - int(delay): w for stamp, w in held.items()}, chance)
+    return aged
+
+
+def _run(subject: System | Chain, at: Point) -> _Run:
+    if isinstance(subject, Chain) and subject.features:
+        return _RunOfLines(subject, at)
+    return _Run(subject, at)
+
+
+def _fresh(time: int) -> Held:
+    return {time: 1}
+
+
 def _last_buffer(clocks: Sequence[Clock], slots: range) -> Sequence[Any]:
     source, *later = clocks
-    buffer = run_stage(source, slots, slots.start, lambda ts: _sent(source, ({t: 1} for t in ts)))
+    buffer = run_stage(source, slots, slots.start, lambda ts: _sent(source.loss, map(_fresh, ts)))
     for clock in later:
-        buffer = run_stage(clock, buffer, slots.start, partial(_sent, clock))
+        buffer = run_stage(clock, buffer, slots.start, partial(_sent, clock.loss))
     return buffer
 
 
-def _sent(clock: Clock, samples: Iterable[Held | None]) -> Iterable[Held | None]:
-    return _gilbert(clock, samples) if clock.loss else samples
+def _sent(loss: Loss, samples: Iterable[Held | None]) -> Iterable[Held | None]:
+    return _gilbert(loss, samples) if loss else samples
 
 
 def each_read(subject: System | Chain) -> Iterator[Distribution]:
     """Yield the steady-state distribution of the age at each read of one hyperperiod."""
-    run = _Run(subject, "read")
+    run = _run(subject, "read")
     return (run.distribution([read]) for read in run.seen)
 
 
@@ -109,7 +167,7 @@ def steady_state(subject: System | Chain, at: Point = "read") -> Distribution:
     >>> steady_state(Chain(["2", "3:p=1/2:burst=4"]), at="any").mean
     mpq(8,1)
     """
-    run = _Run(subject, at)
+    run = _run(subject, at)
     return run.distribution(run.seen)
 
 

@@ -10,10 +10,15 @@ from aoi_exact.errors import InputError
 from aoi_exact.system import System
 
 
+def refuse_free(chain: Chain) -> None:
+    if any(stage.free for stage in chain.stages):
+        raise InputError("a clock that runs free has no slots to simulate")
+
+
 def clocks_of(subject: System | Chain) -> Sequence[Clock]:
     if isinstance(subject, Chain):
-        if any(clock.free for clock in subject.clocks):
-            raise InputError("a clock that runs free has no slots to simulate")
+        refuse_free(subject)
+        subject.refuse_features("the machine of plain clocks")
         return subject.clocks
     s = subject
     loss = Loss.of(s.p)
