@@ -1,14 +1,15 @@
 """How the commands that take chains are given them."""
 
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Annotated, NamedTuple
 
 import typer
 from gmpy2 import mpq
 
-from aoi_exact.chain import Chain
+from aoi_exact.chain import Chain, Stage, label
+from aoi_exact.cli.measured import DelayFile, delay_files, with_delays
 from aoi_exact.cli.options import refuse, refuse_table_flags, text_option
 from aoi_exact.errors import InputError, quoted, suggestion
 from aoi_exact.reports.assumptions import Stated
@@ -19,8 +20,10 @@ Stages = Annotated[
     list[str] | None,
     typer.Argument(
         metavar="STAGE",
-        help="From the sensor on: a period, then any of :offset= :delay= :p= :loss= :burst= "
-        ":name= :free. For example: 30Hz:delay=5ms 10ms:p=95% 20ms:offset=2ms",
+        help="From the sensor on: a period or the word event, then any of :offset= :slots= :delay= "
+        ":wcrt= :jitter= :p= :loss= :burst= :name= :free. A delay is fixed, a range (2..8ms), or "
+        "random (2..8ms:uniform, 2ms@90%+8ms@10%). For example: 30Hz:wcrt=5ms 10ms:p=95% "
+        "event:delay=1..2ms 20ms:slots=0+7ms",
         show_default=False,
     ),
 ]
@@ -34,7 +37,11 @@ Input = Annotated[
 Only = Annotated[str | None, text_option("NAME", "Take only this chain of the input.", "--chain")]
 At = Annotated[
     str | None,
-    text_option("read|write|any", "At the last stage's read (default), its write, or any instant."),
+    text_option(
+        "read|write|any",
+        "At the last stage's read, its write, or any instant. Default read, but write if that "
+        "stage is an event or the only one.",
+    ),
 ]
 
 
@@ -46,13 +53,33 @@ class GivenChain(NamedTuple):
     deadline_at: str | None = None
 
 
-def typed_chain(stages: list[str], let: bool, unit: str | None) -> GivenChain:
+def _measured(given: GivenChain, files: Sequence[DelayFile], takes_bare: bool) -> GivenChain:
+    chain, assumed = with_delays(given.chain, files, takes_bare)
+    stated = given.stated._replace(delays=True, assumed=(*given.stated.assumed, *assumed))
+    return given._replace(chain=chain, stated=stated) if assumed else given
+
+
+def typed_chain(
+    stages: list[str],
+    let: bool,
+    unit: str | None,
+    delays: list[str] | None = None,
+    reading: Options | None = None,
+) -> GivenChain:
+    """`delays` are those of --delays. `reading` is for their files, if it is for no other."""
     if len(stages) == 1 and Path(stages[0][:200]).exists():
         raise InputError(f"{quoted(stages[0])} is a file, not a stage; give it with --input")
     words = stages[0].split() if len(stages) == 1 else stages
     chain = Chain(words, let=let, unit=unit)
     text = "".join(words).lower()
-    return GivenChain(chain, Stated(":offset" in text, let or ":delay" in text))
+    given = GivenChain(chain, Stated(":offset" in text, let or ":delay" in text or ":wcrt" in text))
+    if not delays:
+        return given
+    files = list(delay_files(delays, [chain], reading))
+    for i in (i for file in files for i in file.places(chain)):
+        if (own := Stage.parse(words[i])).delay or own.wcrt:
+            raise InputError(f"--delays: {label(i + 1, own)} has a delay or wcrt; give only one")
+    return _measured(given, files, takes_bare=not Chain(words).unit)
 
 
 def given_chains(
@@ -62,14 +89,26 @@ def given_chains(
     reading: Options,
     let: bool,
     unit: str | None,
+    delays: list[str] | None = None,
 ) -> Iterator[GivenChain]:
     if bool(stages) == (input is not None):
         raise InputError("give either the stages, as in 10ms 5ms:p=99% 20ms, or --input PATH")
     if input is None:
-        refuse("goes with --input", chain=only)
-        refuse_table_flags("goes with --input", reading)
-        yield typed_chain(stages or [], let, unit)
-        return
+        refuse("goes with --input", chain=only, keep_going=reading.keep_going)
+        if not delays:
+            refuse_table_flags("goes with --input", reading)
+        yield typed_chain(stages or [], let, unit, delays, reading)
+    elif delays:
+        found = list(_listed_chains(input, only, reading, let, unit))
+        files = list(delay_files(delays, [x.chain for x in found]))
+        yield from [_measured(x, files, takes_bare=not x.chain.unit) for x in found]
+    else:
+        yield from _listed_chains(input, only, reading, let, unit)
+
+
+def _listed_chains(
+    input: Path, only: str | None, reading: Options, let: bool, unit: str | None
+) -> Iterator[GivenChain]:
     only = only and unicodedata.normalize("NFC", only)
     names = set()
     for entry in read_chains(input, reading, let, unit):

@@ -102,7 +102,7 @@ def with_table_flags(command: Callable[..., None]) -> Callable[..., None]:
     """
 
     def run(**values: Any) -> None:
-        reading = _table_options(**{name: values.pop(name) for name in _TABLE_FLAGS})
+        reading = table_options(**{name: values.pop(name) for name in _TABLE_FLAGS})
         try:
             command(reading=reading, **values)
         except typer.Exit:
@@ -136,13 +136,13 @@ def _mappings(texts: list[str]) -> Iterator[tuple[str, str]]:
             yield name, title
 
 
-def _table_options(
+def table_options(
     column: list[str] | None,
     keep: list[str] | None,
     sheet: str | None,
     encoding: str | None,
     decimal: str | None,
-    keep_going: bool | None,
+    keep_going: bool | None = None,
 ) -> Options:
     marks = {None: None, "point": ".", ".": ".", "comma": ",", ",": ","}
     if decimal not in marks:

@@ -59,6 +59,7 @@ class Table:
         self.columns = naming.columns(records.titles)
         self.places = {x.name: i for i, x in enumerate(self.columns) if x.name and not x.rounded}
         self.filled: set[int] = set()  # the columns that have had a value so far
+        self.empty_rows = 0  # that `raw` has passed over
         self._taken: set[int] = set()
         self.stand_ins: set[int] = set()  # the columns that have filled another's empty cell
         self._notes: dict[str, str] = {}
@@ -110,6 +111,7 @@ class Table:
     def raw(self) -> Rows:
         """Each row's number and cells, several times as fast as a Row. See `places` and `text`."""
         width = len(self.columns)
+        self.empty_rows = 0
         self.filled |= {place for place, x in enumerate(self.columns) if x.title.strip()}
         for line, cells in self.records.rows():
             if len(cells) != width:
@@ -118,6 +120,8 @@ class Table:
                 cells = cells[:width] + [""] * (width - len(cells))
             if any(cells):
                 yield line, cells
+            else:
+                self.empty_rows += 1
 
     def refuse_surplus(self, cells: list[Any]) -> None:
         if cells and isinstance(cells[0], Damaged):

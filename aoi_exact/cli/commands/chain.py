@@ -12,7 +12,7 @@ import typer
 
 from aoi_exact.analysis.cut_method.work import watched
 from aoi_exact.analysis.statistics import analyze
-from aoi_exact.cli import asking, options
+from aoi_exact.cli import asking, measured, options
 from aoi_exact.cli.given import At, GivenChain, Input, Let, Only, Stages, Unit, given_chains
 from aoi_exact.cli.options import refuse, text_option
 from aoi_exact.cli.output import print_json, progress_bar
@@ -30,6 +30,7 @@ from aoi_exact.tables.reading import Options
 def chain(
     stages: Stages = None,
     *,
+    delays: measured.Delays = None,
     let: Let = False,
     unit: Unit = None,
     at: At = None,
@@ -72,10 +73,11 @@ def chain(
     elif not distribution:
         refuse("has no place in a table", symbolic=symbolic, ages=ages)
     check_target(output, workbook=True)
-    refuse_overwriting(input, output)
+    for source in (input, *measured.paths(delays)):
+        refuse_overwriting(source, output)
     asking.check_plots(plot, timeline, beside=output)
     request = replace(request, formula=symbolic)
-    given = given_chains(stages, input, only, reading, let, unit)
+    given = given_chains(stages, input, only, reading, let, unit, delays)
     if plot or timeline or (output and distribution):
         if len(first := list(islice(given, 2))) > 1:
             raise InputError("a plot or a listing is of one chain; choose it with --chain NAME")

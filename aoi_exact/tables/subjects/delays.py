@@ -1,0 +1,165 @@
+"""A table of the delays that were measured at one stage: a trace or a histogram."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator
+from itertools import islice, pairwise
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from gmpy2 import mpq
+
+from aoi_exact.chain.delays import MAX_VALUES, Delay
+from aoi_exact.errors import InputError, LimitError, blame, quoted
+from aoi_exact.exact.parsing import rational
+from aoi_exact.exact.printing import short
+from aoi_exact.exact.times import Time
+from aoi_exact.tables.formats.records import Numeral
+from aoi_exact.tables.headers import MAPPED, Vocabulary, keep_flag, key, mapping_flag, split_title
+from aoi_exact.tables.reading import Options, Table, open_table
+from aoi_exact.tables.subjects.samples import SAMPLES
+from aoi_exact.tables.subjects.shared import LINK
+
+_DELAY = "(delays?|latency|latencies)"
+_UPPER_EDGE = f"(bin|{_DELAY})?(to|upper|high|right|below)(edge|bound)?|bin(end|max)"
+_MISSING = re.compile(r"|[-–]|n/?a|#n/a|nan|none|null|[+-]?inf(inity)?|lost|dropped|timeout", re.I)
+_BATCH = 100_000
+DELAYS = Vocabulary(
+    {
+        "delay": f"(measured|oneway|{LINK})?{_DELAY}|responsetimes?|duration|{_UPPER_EDGE}",
+        "count": SAMPLES.spellings["count"] + "|probability|prob|pmf|share|weight|percent(age)?",
+        "from": f"(bin|{_DELAY})?(from|lower|low|left)(edge|bound)?|bin(start|min)",
+        "time": SAMPLES.spellings["time"],
+        "index": SAMPLES.spellings["index"] + "|seq|sequence|id",
+    },
+    ("delay",),
+    is_missing=lambda cell: bool(_MISSING.fullmatch(cell)),
+    headless=lambda rows: ["delay"] if len(rows[0]) == 1 else None,
+)
+
+
+class Measured(NamedTuple):
+    delay: Delay
+    source: str  # what was read, as in "the 3 samples in the column 'delay' of 'bus.csv'"
+    assumptions: tuple[str, ...]
+
+
+def _read_delay(table: Table, cell: Any) -> mpq | str:
+    """A number in the column's unit, or text with another unit."""
+    place = table.places["delay"]
+    if _MISSING.fullmatch(text := table.text(place, cell)):
+        raise InputError(
+            f"{quoted(text) if text else 'the empty cell'} is no delay. If such rows are losses, "
+            "take them out, and give their share as the stage's loss"
+        )
+    if (time := Time.read(text)).amount < 0:
+        raise InputError("cannot be negative")
+    return time.amount if (time.unit or "") == table.columns[place].unit else text
+
+
+def _read_count(table: Table, cell: Any) -> str:
+    if rational(text := table.text(table.places["count"], cell)) < 0:
+        raise InputError("cannot be negative")
+    return text
+
+
+def _column(table: Table, name: str, read: Callable[[Table, Any], Any]) -> Iterator[Any]:
+    place, mark = table.places[name], table.decimal_mark
+    decimals = rf"\{mark}\d{{1,40}}" if mark else r"\.(\d\d?|\d{4,40})"
+    is_plain = re.compile(rf"\d{{1,40}}({decimals})?", re.ASCII).fullmatch
+    for line, cells in table.raw():
+        cell = cells[place]
+        if name == "delay" and type(cell) in (str, Numeral) and is_plain(cell):  # a short cut
+            yield mpq(cell.replace(",", "."))
+            continue
+        try:
+            yield read(table, cell)
+        except InputError:
+            with blame(f"{table.place(line)}, column {quoted(table.title(place))}"):
+                raise
+
+
+def _refuse_unread_counts(table: Table) -> None:
+    """A histogram whose counts go by an unknown title must not pass for a short trace."""
+    rows = [cells for _, cells in islice(table.raw(), 1000)]
+    for place in table.unnamed():
+        cells, title = [str(x[place]).strip() for x in rows], table.title(place)
+        if any(cells) and all(re.fullmatch(r"(\.?\d[\d.,eE+/ %-]*)?", x) for x in cells):
+            raise InputError(
+                f"no delay is there twice, and column {quoted(title)} has numbers. If they are a "
+                f"histogram's counts, give {mapping_flag('count', title)}; if not, "
+                f"{keep_flag(title)}"
+            )
+
+
+def _trace(table: Table) -> Counter[Any]:
+    counts, delays = Counter[Any](), _column(table, "delay", _read_delay)
+    while batch := list(islice(delays, _BATCH)):
+        counts.update(batch)
+        if len(counts) > MAX_VALUES:
+            raise LimitError(f"may have {MAX_VALUES:,} different delays; round them up")
+    if counts.total() == len(counts):
+        _refuse_unread_counts(table)
+    return counts
+
+
+def _histogram(table: Table) -> dict[Any, str]:
+    delays = list(islice(_column(table, "delay", _read_delay), MAX_VALUES + 1))
+    weights = dict(zip(delays, _column(table, "count", _read_count), strict=False))
+    column = table.columns[table.places["count"]]
+    if len(weights) < len(delays) or "time" in table.places:
+        raise InputError(
+            f"column {quoted(column.title)} looks like counts, but a histogram has each delay once "
+            f"and no times. For a trace, give {keep_flag(column.title)}"
+        )
+    steps = (rational(y) - rational(x) for x, y in pairwise(weights.values()))
+    if len(weights) > 3 and column.rank < MAPPED and all(step == 1 for step in steps):
+        raise InputError(
+            f"column {quoted(column.title)} may just number the rows; then give "
+            f"{keep_flag(column.title)}, and otherwise {mapping_flag('count', column.title)}"
+        )
+    return weights
+
+
+def _measured(table: Table, name: str, unit: str | None) -> Measured:
+    column = table.columns[table.places["delay"]]
+    title, stem = quoted(column.title), key(split_title(column.title)[0]).replace("_", "")
+    if other := next((x for x in table.columns if x.second_to and not x.kept), None):
+        raise InputError(
+            f"two columns could give the {other.second_to}; choose with --column "
+            f"{other.second_to}=TITLE"
+        )
+    if unit and column.unit not in ("", unit):
+        raise InputError(f"column {title} is in {column.unit}, not in {unit}")
+    is_edge = re.fullmatch(_UPPER_EDGE, stem)
+    weights: dict[Any, Any]
+    if "count" in table.places:
+        weights = _histogram(table)
+        total, what = sum(map(rational, weights.values())), f"{len(weights):,} bins"
+        counted = quoted(table.title(table.places["count"]))
+        table.assume(f"Their weights are in the column {counted}, and add up to {short(total)}.")
+        if is_edge:
+            table.assume("Each bin counts at its upper edge.")
+        elif "from" in table.places and column.rank < MAPPED:
+            raise InputError("name the column of the bins' upper edges with --column delay=TITLE")
+    elif is_edge:
+        raise InputError(f"column {title} has the edges of bins; give --column count=TITLE too")
+    else:
+        weights = _trace(table)
+        what = f"{weights.total():,} samples"
+    if not weights:
+        raise InputError("the table has no rows")
+    if table.empty_rows:
+        table.assume(f"Empty rows ({table.empty_rows:,}) are passed over, and are no losses.")
+    if unread := [quoted(x.title) for x in table.unread()]:
+        table.assume(f"Not read from {name}: {', '.join(unread)}.")
+    place = "the first column" if table.records.headless and stem == "delay" else f"column {title}"
+    with blame("delay"):
+        delay = Delay.measured(weights, column.unit or unit)
+    return Measured(delay, f"the {what} in {place} of {name}", tuple(table.assumed))
+
+
+def read_delays(path: Path, options: Options, unit: str | None = None) -> Measured:
+    """`unit` is that of the bare numbers, if their column names none."""
+    with open_table(path, options, DELAYS) as table:
+        return _measured(table, quoted(path), unit)
