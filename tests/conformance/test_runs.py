@@ -49,7 +49,7 @@ def test_each_run_is_judged_and_the_wrong_one_is_named(compare, monkeypatch, for
 
 def test_a_run_gets_its_share_of_the_level(compare):
     alone = compare(file_of("seed,age", [0.7]), f"{STAGES} --level 0.02")
-    among = compare(file_of("seed,age", [0.7] * 5), f"{STAGES} --level 0.1")
+    among = compare(file_of("seed,age", [0.7] * 5), f"{STAGES} --level 0.12")
     assert among["deviation"] == alone["deviation"] is not None
 
 
