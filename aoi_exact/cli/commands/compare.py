@@ -73,7 +73,7 @@ def compare(
             subject = given.chain or options.system_from(flags)
             chain = subject if isinstance(subject, Chain) else Chain.from_system(subject)
             origin = Time.read(flags.get("receiver_offset", 0)).to(chain.unit)
-            samples = Samples(chain, at or "read", layout_of(table, origin), slack, table.place)
+            samples = Samples(chain, at, layout_of(table, origin), slack, table.place)
             with closing(samples):
                 samples.take(table.raw(), skip or 0, first_read)
                 judgement = judge(samples, alarms, subject is not chain)

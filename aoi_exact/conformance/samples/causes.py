@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from gmpy2 import mpq
 
-from aoi_exact.chain import Chain, Clock, label
-from aoi_exact.chain.settings import STAGE_TIMES
+from aoi_exact.chain import label
 from aoi_exact.conformance.bugs.catalogue import (
     DELAY_NAMES,
     MOST_STAGES_TRIED,
@@ -21,7 +20,7 @@ from aoi_exact.conformance.bugs.catalogue import (
 )
 from aoi_exact.conformance.claimed import Tolerance
 from aoi_exact.conformance.samples.cells import GRAINS, written
-from aoi_exact.conformance.samples.reads import Reads, integers
+from aoi_exact.conformance.samples.reads import Reads, finer, integers
 from aoi_exact.conformance.samples.traces import Run
 from aoi_exact.conformance.samples.trials import Trial, time_text
 from aoi_exact.errors import InputError
@@ -39,7 +38,8 @@ class _Cause(NamedTuple):
 def _changed_chains(trial: Trial, is_system: bool) -> Iterator[_Cause]:
     """The chains that a simulator with one of the usual bugs would really simulate."""
     chain, reads = trial.samples.chain, trial.reads
-    delayed = [i for i, x in enumerate(reads.stages) if x.delay]
+    passed = chain.stages[:-1] if reads.at == "read" else chain.stages
+    delayed = [i for i, x in enumerate(passed) if x.delay]
     bugs = list(OF_LOSS)
     for i in delayed if len(delayed) <= MOST_STAGES_TRIED else []:
         name = f"the delay of {label(i + 1, chain.stages[i])}"
@@ -47,21 +47,15 @@ def _changed_chains(trial: Trial, is_system: bool) -> Iterator[_Cause]:
         bugs.append(missing_delay(place, DELAY_NAMES[i] if is_system else name))
     if len(delayed) > 1:
         bugs.append(NO_DELAYS)
-    for bug in (*bugs, READ_BEFORE_WRITE, NO_OFFSETS):
+    if chain.features <= {"slots"}:  # only then is it one more tick in each stage
+        bugs.append(READ_BEFORE_WRITE)
+    for bug in (*bugs, NO_OFFSETS):
         assert bug.change
         with suppress(InputError):
-            other = Reads(_in_ticks_of(chain, bug.change(chain)), reads.at)
+            changed = bug.change(chain)
+            other = Reads(finer(changed.clocks, int(changed.tick / trial.samples.tick)), reads.at)
             if (other.stages, other.offset) != (reads.stages, reads.offset):
                 yield _Cause(bug.flag, bug.description, replace(trial, reads=other))
-
-
-def _in_ticks_of(chain: Chain, changed: Chain) -> tuple[Clock, ...]:
-    """The clocks of the changed chain, whose own tick may be longer."""
-    factor = int(changed.tick / chain.tick)
-    return tuple(
-        replace(x, **{name: getattr(x, name) * factor for name in STAGE_TIMES if getattr(x, name)})
-        for x in changed.clocks
-    )
 
 
 def _shift(trial: Trial) -> int:
@@ -95,7 +89,7 @@ def _warm_up(trial: Trial) -> Iterator[_Cause]:
     """Buffers that start empty spoil the reads until the first data has come through."""
     samples, reads = trial.samples, trial.reads
     start = sum(max(x.offset, 0) for x in reads.clocks)  # a stage may do nothing before its offset
-    most = (start + reads.ages.beyond(mpq(1, 1000))) // reads.period + 1
+    most = reads.clocks[-1].most_jobs(start + reads.ages.beyond(mpq(1, 1000)))
     if trial.is_possible:
         return
     if samples.second == "count":
@@ -131,7 +125,7 @@ def _rounding(trial: Trial) -> Iterator[_Cause]:
         return
     cells = (str(samples.ages.field.text(x)) for chunk in trial.chunks() for x in set(chunk.cells))
     size = min(written(cell, samples.chain.unit).place for cell in cells) / 2
-    if not 0 < size <= trial.reads.step * samples.chain.tick / 4:
+    if not 0 < size <= trial.reads.step * samples.tick / 4:
         return
     changed = replace(trial, samples=samples.reread(None, Tolerance(size, relative=False)))
     yield _Cause("rounding", f"rounded ages: if so, give --tolerance {short(size)}", changed)
@@ -143,7 +137,8 @@ def _suspects(trial: Trial, is_system: bool) -> Iterator[_Cause]:
         way = "high" if shift > 0 else "low"
         size = time_text(trial.samples, mpq(abs(shift), GRAINS))
         yield _Cause("shift", f"every age is {size} too {way}", replace(trial, shift=shift))
-    if trial.samples.gives_reads and not trial.renumber and (by := _renumbering(trial)):
+    is_timed = trial.samples.gives_reads and trial.reads.has_fixed_times
+    if is_timed and not trial.renumber and (by := _renumbering(trial)):
         which = f"{abs(by):,} {'before' if by > 0 else 'after'} its own"
         moved = replace(trial, renumber=by)
         yield _Cause("other-read", f"each row has the age of the read that is {which}", moved)

@@ -11,7 +11,7 @@ and the same holds below. All of it is in ticks, and is exact or rounded against
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from math import isqrt
 from typing import NamedTuple
 
@@ -20,15 +20,15 @@ import numpy as np
 from gmpy2 import mpq
 
 from aoi_exact.chain import Clock
+from aoi_exact.conformance.samples.outcomes import ONE, likely_outcomes
 from aoi_exact.conformance.samples.reads import CHUNK, Array, Reads, integers
 from aoi_exact.exact.integers import ceil_div
 from aoi_exact.exact.interval import ends, least_power
 
-_ONE = 1 << 32  # a probability of 1, in whole numbers
 _BLOCKS = 1 << 14
 #: Steps of one read through one stage, about a second's worth. What is left over is allowed for.
 _EFFORT = 60_000_000
-_MOST_LOSSES = 3000
+_MOST_OUTCOMES = 3000
 
 
 class NoBound(Exception):
@@ -97,7 +97,10 @@ def _thresholds(reads: Reads, count: int) -> list[int]:
     levels = [mpq(n, 16) for n in range(1, 16)]
     levels += [1 - mpq(1, 2**n) for n in range(5, min(count.bit_length() - 3, 21))]
     ages = {int(ends(reads.ages.quantile(level))[0]) for level in reversed(levels)}
-    return sorted((ages | {reads.ages.least}) - {reads.ages.greatest})
+    ages.add(reads.ages.least)
+    if reads.ages.is_continuous:  # every age is above that, so no count could fail there
+        ages.remove(reads.ages.least)
+    return sorted(ages - {reads.ages.greatest})
 
 
 def _consecutive(first: int, count: int, period: int) -> Iterator[Array]:
@@ -107,22 +110,25 @@ def _consecutive(first: int, count: int, period: int) -> Iterator[Array]:
 
 
 class _Weighing:
-    """The chance that single reads are above each threshold, from their likeliest losses."""
+    """The chance that single reads are above each threshold, from their likeliest outcomes."""
 
-    def __init__(self, reads: Reads, thresholds: list[int], work: int, count: int) -> None:
+    def __init__(
+        self, reads: Reads, thresholds: list[int], work: int, count: int, upward: bool
+    ) -> None:
         """`work` reads are to be weighed, which stand for `count`."""
-        most = min(_EFFORT // ((work + 2000) * (len(reads.stages) + 4)), _MOST_LOSSES)
-        self.losses = reads.likely_losses(most, _ONE, _ONE - _ONE // (count + 1))
+        most = min(_EFFORT // ((work + 2000) * (len(reads.stages) + 4)), _MOST_OUTCOMES)
+        self.outcomes = likely_outcomes(reads.stages, most, ONE - ONE // (count + 1), upward)
         self._reads, self._thresholds = reads, integers(thresholds)
         #: What the chance at one read may lack.
-        self.missing = 1 - mpq(sum(weight for weight, _ in self.losses), _ONE)
+        self.missing = 1 - mpq(sum(x.weight for x in self.outcomes), ONE)
 
     def above(self, reads: Array, repeats: Array | int, groups: Array) -> Array:
-        """For each group of reads 0, 1, … and each threshold, the sum of the chances in _ONE."""
+        """For each group of reads 0, 1, … and each threshold, the sum of the chances in ONE."""
         width = len(self._thresholds) + 1
         sums = np.zeros((groups.max() + 1) * width, dtype=np.int64)
-        for weight, stages in self.losses:
-            passed = np.searchsorted(self._thresholds, self._reads.ages_through(stages, reads))
+        for weight, stages, lost in self.outcomes:
+            ages = self._reads.ages_through(stages, reads, lost)
+            passed = np.searchsorted(self._thresholds, ages)
             np.add.at(sums, groups * width + passed, weight * repeats)
         return sums.reshape(-1, width)[:, :0:-1].cumsum(axis=1)[:, ::-1]
 
@@ -130,23 +136,25 @@ class _Weighing:
 Bounds = list[tuple[mpq, mpq]]
 
 
-def _at_known_reads(reads: Reads, ages: list[int], count: int, chunks: Iterable[Array]) -> Bounds:
+def _at_known_reads(
+    reads: Reads, ages: list[int], count: int, chunks: Callable[[], Iterable[Array]], upward: bool
+) -> Bounds:
     work = min(count, ceil_div(count, CHUNK) * reads.per_hyperperiod)
-    weighing, total = _Weighing(reads, ages, work, count), np.zeros(len(ages), dtype=object)
+    weighing, total = _Weighing(reads, ages, work, count, upward), np.zeros(len(ages), dtype=object)
     period = integers([reads.per_hyperperiod])
-    for chunk in chunks if weighing.losses else ():
+    for chunk in chunks() if weighing.outcomes else ():
         phases, repeats = np.unique(chunk % period, return_counts=True)
         total += weighing.above(phases, repeats, np.zeros_like(repeats))[0].astype(object)
-    return [(mpq(x, _ONE), mpq(x, _ONE) + count * weighing.missing) for x in total]
+    return [(mpq(x, ONE), mpq(x, ONE) + count * weighing.missing) for x in total]
 
 
-def _from_any_read(reads: Reads, ages: list[int], count: int) -> Bounds:
+def _from_any_read(reads: Reads, ages: list[int], count: int, upward: bool) -> Bounds:
     """The extremes over all runs of `count` reads. Each holds some whole blocks, and is in some."""
     size = ceil_div(reads.per_hyperperiod, _BLOCKS)
     inner, outer = max(count - size + 1, 0) // size, ceil_div(count + size - 1, size)
     blocks = ceil_div(reads.per_hyperperiod, size) + outer
-    weighing = _Weighing(reads, ages, blocks * size, count)
-    if not weighing.losses:
+    weighing = _Weighing(reads, ages, blocks * size, count, upward)
+    if not weighing.outcomes:
         return [(mpq(0), mpq(count))] * len(ages)
     sums = np.zeros((blocks + 1, len(ages)), dtype=np.int64)
     for start in range(0, blocks * size, CHUNK):
@@ -157,22 +165,32 @@ def _from_any_read(reads: Reads, ages: list[int], count: int) -> Bounds:
     lows = (sums[inner:] - sums[: len(sums) - inner]).min(axis=0).tolist()
     highs = (sums[outer:] - sums[:-outer]).max(axis=0).tolist()
     slack = count * weighing.missing
-    return [(mpq(x, _ONE), mpq(y, _ONE) + slack) for x, y in zip(lows, highs, strict=True)]
+    return [(mpq(x, ONE), mpq(y, ONE) + slack) for x, y in zip(lows, highs, strict=True)]
+
+
+def _enclosed(reads: Reads, weigh: Callable[[bool], Bounds]) -> Bounds:
+    """The lower bounds with random delays rounded down, and the upper with them rounded up."""
+    lower = weigh(False)
+    upper = weigh(True) if any(x.spreads for x in reads.stages) else lower
+    return [(low, high) for (low, _), (_, high) in zip(lower, upper, strict=True)]
 
 
 def expected_above(reads: Reads, ages: list[int], sampled: Sampled) -> Bounds:
     """Bounds on the expected number of samples above each of these ages."""
     if sampled.chunks:
-        found = _at_known_reads(reads, ages, sampled.count, sampled.chunks())
+        found = _enclosed(
+            reads, partial(_at_known_reads, reads, ages, sampled.count, sampled.chunks)
+        )
         return [(low, min(high, mpq(sampled.count))) for low, high in found]
     period = reads.per_hyperperiod
     whole, rest = divmod(sampled.count, period)
     if rest <= isqrt(sampled.count) // 4:  # far less than the noise
         parts = [(mpq(0), mpq(rest))] * len(ages)
     elif sampled.first is None:
-        parts = _from_any_read(reads, ages, rest)
+        parts = _enclosed(reads, partial(_from_any_read, reads, ages, rest))
     else:
-        parts = _at_known_reads(reads, ages, rest, _consecutive(sampled.first, rest, period))
+        chunks = partial(_consecutive, sampled.first, rest, period)
+        parts = _enclosed(reads, partial(_at_known_reads, reads, ages, rest, chunks))
     bounds = []
     for age, (low, high) in zip(ages, parts, strict=True):
         least, most = (period * x for x in ends(reads.ages.tail(mpq(age))))
@@ -198,8 +216,8 @@ def bands(
     delays, found = sum(x.delay for x in reads.stages), []
     expected = sum(n * np.array(expected_above(reads, ages, x)) for x, n in Counter(runs).items())
     for age, (least, most) in zip(ages, np.asarray(expected), strict=True):
-        window = 0 if reads.is_lossless else age - delays + memory
-        families = window // (gap * reads.period) + 1
+        window = age - delays + memory
+        families = ceil_div(reads.clocks[-1].most_jobs(window), gap) if reads.is_random else 1
         surprise = -families * log_below(share)
         # In each run, the first read of each family may still show how it was started.
         high = most_that_pass(count, most, surprise) + families * len(runs)

@@ -23,9 +23,10 @@ from aoi_exact.system import System
 
 
 def _impossible(trial: Trial, run: Run) -> Impossible:
-    samples, reads, tick = trial.samples, trial.reads, trial.samples.chain.tick
+    samples, reads, tick = trial.samples, trial.reads, trial.samples.tick
     first = next(trial.impossible(run))
-    read = None if first.reads is None or trial.only_range else int(first.reads[0])
+    is_timed = reads.has_fixed_times and not trial.only_range
+    read = int(first.reads[0]) if is_timed and first.reads is not None else None
     ages: list[int] = []
     if read is not None:
         ages = reads.ages_at(read, LISTED)
@@ -60,6 +61,8 @@ def _assumptions(trial: Trial, tested: bool) -> Iterator[str]:
         yield f"Ages are taken as rounded, by up to {time_text(samples, moved)}."
     if trial.only_range:
         yield "Each age was held only to the range of those that can occur."
+    elif not reads.has_fixed_times:
+        yield "The last delay is random, so each age was held only to their range and spacing."
     elif not samples.gives_reads and not reads.knows_every_age:
         yield "The hyperperiod is long, so each age was held only to their range and spacing."
     if tested and trial.is_coarse:
@@ -68,6 +71,8 @@ def _assumptions(trial: Trial, tested: bool) -> Iterator[str]:
         yield "The samples are taken to be reads in a row, of one run, from any first read."
     elif tested and not all(run.in_a_row for run in runs):
         yield "The reads are taken to have been chosen without regard to their ages."
+    if tested and any(x.spreads for x in reads.stages):
+        yield "Each job's delay is taken to be drawn independently of all else."
     if tested and not all(x.loss.is_independent for x in reads.stages):
         yield "Bursts are taken to come from Gilbert's channel of two states."
 
@@ -89,7 +94,7 @@ def _verdict(trial: Trial, is_system: bool) -> tuple[str, Run | None, dict[str, 
         return "impossible", run, {"impossible": _impossible(trial, run)}
     for test in trial.failed:
         band, least, most = max(test.outside, key=lambda x: x.excess)
-        age, above = band.age * trial.samples.chain.tick, least if least > band.high else most
+        age, above = band.age * trial.samples.tick, least if least > band.high else most
         deviation = Deviation(age, above, band.low, band.high, test.size)
         return "inconsistent", test.run, {"deviation": deviation}
     for test in (x for x in trial.tests if x.no_bound):
@@ -138,7 +143,7 @@ def histogram(samples: Samples) -> dict[mpq, int]:
         ages = trial.meant(chunk._replace(reads=None))
         for age, count in zip(ages.tolist(), chunk.counts.tolist(), strict=True):
             found[age] += count
-    return {age * samples.chain.tick / GRAINS: count for age, count in found.items()}
+    return {age * samples.tick / GRAINS: count for age, count in found.items()}
 
 
 def judge_samples(
@@ -148,7 +153,7 @@ def judge_samples(
     times: Iterable[NumberLike] | None = None,
     first_read: int | None = None,
     skip: int = 0,
-    at: str = "read",
+    at: str | None = None,
     level: NumberLike = DEFAULT_LEVEL,
     tolerance: NumberLike = None,
 ) -> Judgement:
@@ -157,10 +162,11 @@ def judge_samples(
     `ages` are those of one run's reads, in the subject's unit: either in order, or as a dict from
     each age to its count. They are reads in a row, unless `times` says when each was. Giving
     `times`, or the number of the `first_read`, makes the test sharper. `skip` leaves out a warm-up.
-    Times that start over begin another run.
+    Times that start over begin another run. `at` is as for `analyze`.
 
     A correct simulator is called inconsistent with probability `level` at most. Raises InputError
-    for what is no age, and for a time at which there is no read.
+    for what is no age, for a time at which there is no read, and for a chain with no exact
+    distribution: one with a range, a wcrt, jitter, or outputs that can overtake.
 
     >>> system = System(2, 3, 2)
     >>> judge_samples(system, [0, 2, 1] * 1000).verdict

@@ -7,7 +7,6 @@ import gmpy2
 import numpy as np
 from gmpy2 import mpq
 
-from aoi_exact.chain import Chain
 from aoi_exact.conformance.claimed import Tolerance
 from aoi_exact.conformance.samples.cells import (
     GRAINS,
@@ -46,10 +45,10 @@ class AgeColumn:
     """
 
     def __init__(
-        self, field: Field, chain: Chain, reads: Reads, tolerance: Tolerance | None
+        self, field: Field, unit: str | None, tick: mpq, reads: Reads, tolerance: Tolerance | None
     ) -> None:
         self.field, self.tolerance = field, tolerance
-        self._chain, self._reads = chain, reads
+        self._unit, self._tick, self._reads = unit, tick, reads
         self._has_decimals = False
         self._is_single = True
         self._finest = mpq(0)
@@ -60,8 +59,8 @@ class AgeColumn:
         return not (self._has_decimals or self.tolerance)
 
     def _one(self, cell: Any) -> int:
-        age = written(text := self.field.text(cell), self._chain.unit)
-        if abs(ticks := age.value / self._chain.tick) > _TOO_LONG:
+        age = written(text := self.field.text(cell), self._unit)
+        if abs(ticks := age.value / self._tick) > _TOO_LONG:
             raise LimitError(f"is past the limit of {2 * MAX_DIGITS} digits in ticks")
         self._has_decimals |= age.is_rounded
         self._is_single = self._is_single and _may_be_single(text, age)
@@ -81,7 +80,7 @@ class AgeColumn:
             raise InputError("age: is one number, not a list; give a row for each read") from None
         if not self.tolerance and different > _FEW_AGES:
             least, step = int(self._reads.ages.least), self._reads.step
-            scale = self.field.worth(self._chain.unit) / self._chain.tick / step
+            scale = self.field.worth(self._unit) / self._tick / step
             start = mpq(least, step)
             # A whole number that is off the grid is further off than this.
             allowed = mpq(1, max(GRAINS * step, 2 * scale.denominator * start.denominator))
@@ -106,7 +105,7 @@ class AgeColumn:
 
     def slack(self, ages: Array) -> Array:
         """How far each may be from the age that it stands for, in grains."""
-        per_unit = GRAINS / self._chain.tick
+        per_unit = GRAINS / self._tick
         if self.tolerance:
             size = self.tolerance.size
             whole = abs(ages).tolist() if self.tolerance.relative else [per_unit]

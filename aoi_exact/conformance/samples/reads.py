@@ -3,14 +3,13 @@
 All times are in ticks. Reads are the last stage's jobs, counted from the one at its offset.
 """
 
-import heapq
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
-from math import lcm, prod
+from math import lcm
 from typing import Any, TypeAlias
 
 import numpy as np
-from gmpy2 import mpq
 from numpy.typing import NDArray
 
 from aoi_exact.analysis.age_statistics import Ages
@@ -18,6 +17,7 @@ from aoi_exact.analysis.cut_method.ages import ChainAges
 from aoi_exact.analysis.cut_method.walk import backwards
 from aoi_exact.analysis.three_clocks.closed_form import ClosedForm, as_system
 from aoi_exact.chain import Clock
+from aoi_exact.conformance.samples.outcomes import earliest
 
 Array: TypeAlias = NDArray[Any]
 
@@ -36,6 +36,21 @@ def integers(values: Iterable[int]) -> Array:
     return np.array(listed, dtype=_holding(max(map(abs, listed), default=0)))
 
 
+def finer(clocks: Sequence[Clock], factor: int) -> tuple[Clock, ...]:
+    """The same clocks, in a tick that is so many times shorter."""
+    return tuple(
+        replace(
+            x,
+            period=x.period * factor,
+            offset=x.offset * factor,
+            delay=x.delay * factor,
+            slots=tuple(slot * factor for slot in x.slots),
+            spreads=tuple(y._replace(step=y.step * factor) for y in x.spreads),
+        )
+        for x in clocks
+    )
+
+
 class Reads:
     """The reads of a chain, or with `at` = "write" its writes."""
 
@@ -49,9 +64,14 @@ class Reads:
         self._lag = 0 if at == "read" else last.delay
         self.offset = self.time(0)
         self.hyperperiod = lcm(*(x.period for x in clocks))
-        self.per_hyperperiod = self.hyperperiod // self.period
-        self.is_lossless = not any(x.loss for x in self.stages)
-        self._reach = self.hyperperiod + sum(3 * x.period + abs(x.offset) + x.delay for x in clocks)
+        self.per_hyperperiod = self.hyperperiod // self.period * len(last.slots)
+        self.is_random = any(x.loss or x.spreads for x in self.stages)
+        #: Whether the ages depend on phases that the chain leaves open.
+        self.is_unphased = at == "any" or any(x.free for x in clocks)
+        #: Writes after a random delay have none, and their ages are held only to range and spacing.
+        self.has_fixed_times = at == "read" or not last.spreads
+        self._reach = self.hyperperiod
+        self._reach += sum(3 * x.period + abs(x.offset) + x.longest_delay for x in clocks)
 
     def time(self, read: Any) -> Any:
         return self.clocks[-1].start(read) + self._lag
@@ -65,10 +85,19 @@ class Reads:
         times: Array = self.time(self._widened(reads, self.period, more))
         return times
 
-    def ages_through(self, stages: Sequence[Clock], reads: Array) -> Array:
-        """The ages at these reads, if nothing is lost in `stages` or one of the `likely_losses`."""
-        times = self._times(reads, sum(x.delay for x in stages))
-        ages: Array = times - backwards(stages, times)
+    def ages_through(
+        self, stages: Sequence[Clock], reads: Array, lost: Sequence[int] = ()
+    ) -> Array:
+        """The ages at these reads with the stages' least delays, and their last outputs `lost`."""
+        late = list(zip(stages, lost or [0] * len(stages), strict=True))
+        times = self._times(reads, sum(l * x.period for x, l in late))
+        if not self.has_fixed_times:
+            times = times + (stages[-1].delay - self._lag)
+        sampled = times
+        for stage, l in reversed(late):
+            job = stage.newest(sampled)
+            sampled = stage.start(job - l if l else job)
+        ages: Array = times - sampled
         return ages
 
     def _shown(self, sampled: Array) -> tuple[Array, Array, Array | None]:
@@ -81,8 +110,8 @@ class Reads:
             first_job, last_job = stage.next_job(first), stage.newest(last + stage.delay)
             if not endless:
                 reaches &= first_job <= last_job
-            first = stage.start(first_job) + stage.delay
-            last = stage.start(last_job + (2 if stage.loss else 1)) + stage.delay - 1
+            first = stage.start(first_job) + earliest(stage)
+            last = stage.start(last_job + (2 if stage.loss else 1)) + stage.longest_delay - 1
             endless = endless or not stage.loss.is_bounded
         return reaches, first, None if endless else last
 
@@ -94,9 +123,9 @@ class Reads:
 
     @cached_property
     def _sieve(self) -> int:
-        """The slowest stage up to the first that loses. A sample that it misses is never shown."""
-        lossy = next((i for i, x in enumerate(self.stages) if x.loss), len(self.clocks))
-        periods = [x.period for x in self.clocks[: lossy + 1]]
+        """The slowest stage up to the first random one. A sample that it misses is never shown."""
+        random = (i for i, x in enumerate(self.stages) if x.loss or x.spreads)
+        periods = [x.period for x in self.clocks[: next(random, len(self.clocks)) + 1]]
         return periods.index(max(periods))
 
     def _samples(self, jobs: Array) -> Array:
@@ -119,19 +148,21 @@ class Reads:
     def _spans(self) -> tuple[Array, Array] | None:
         """Every age that can occur, as runs from a first to a last in steps of the period.
 
-        A run without end is cut at `_reach`. None if the hyperperiod is too long.
+        A run without end is cut at `_reach`. None if they are not followed.
         """
-        jobs = self.hyperperiod // self.clocks[self._sieve].period
-        if jobs > MAX_FOLLOWED or self.ages.is_continuous:
+        sieve, slots = self.clocks[self._sieve], self.clocks[-1].slots
+        jobs = self.hyperperiod // sieve.period * len(sieve.slots)
+        if jobs * len(slots) > MAX_FOLLOWED or self.is_unphased or not self.has_fixed_times:
             return None
         spans: set[tuple[int, int]] = set()
         for start in range(0, jobs, CHUNK):
             sampled = self._samples(np.arange(start, min(start + CHUNK, jobs)))
-            reaches, first, last = self._shown(sampled)
-            first = first + (self.offset - first) % self.period - sampled
-            last = np.full_like(first, self._reach) if last is None else last - sampled
-            kept = reaches & (first <= last)
-            spans.update(zip(first[kept].tolist(), last[kept].tolist(), strict=True))
+            reaches, shown, last = self._shown(sampled)
+            last = np.full_like(shown, self._reach) if last is None else last - sampled
+            for slot in slots:
+                first = shown + (self.offset + slot - shown) % self.period - sampled
+                kept = reaches & (first <= last)
+                spans.update(zip(first[kept].tolist(), last[kept].tolist(), strict=True))
         firsts, lasts = map(integers, zip(*spans, strict=True))
         return self._widened(firsts, more=self._key), self._widened(lasts, more=self._key)
 
@@ -150,21 +181,23 @@ class Reads:
         low, high = np.maximum(self._widened(low), self.ages.least), self._widened(high)
         if self.ages.greatest is not None:
             high = np.minimum(high, self.ages.greatest)
+        reads = reads if self.has_fixed_times else None
         base = self.ages.least if reads is None else self._times(reads) - self.clocks[0].start(0)
         step = self.spacing(reads is not None)
         return low + (base - low) % step, high - (high - base) % step
 
     def spacing(self, at_one_read: bool) -> int:
         """It divides the difference of two ages."""
-        return self.clocks[0].period if at_one_read else self.step
+        return self.clocks[0].grain if at_one_read and self.has_fixed_times else self.step
 
     def can_occur_between(self, reads: Array | None, low: Array, high: Array) -> Array:
         """Where there are several candidates, they are as a rule not looked into."""
         possible: Array
+        reads = reads if self.has_fixed_times else None
         if self.ages.is_continuous:
             low, high, top = self._widened(low), self._widened(high), self.ages.greatest
             possible = (high >= self.ages.least) & (top is None or low <= top)
-        elif reads is not None and self.is_lossless:
+        elif reads is not None and not self.is_random:
             right = self.ages_through(self.stages, reads)
             possible = (low <= right) & (right <= high)
         else:
@@ -205,39 +238,3 @@ class Reads:
         around = np.unique([nearest + n * self.period for n in range(-most, most + 1)])
         found = sorted(around[self.can_occur(around)], key=lambda x: abs(x - age))
         return sorted(found[:most])
-
-    def _losses(self) -> Iterator[tuple[mpq, list[Clock]]]:
-        """Each way to have lost the stages' last outputs, about the likeliest first.
-
-        It comes as its probability, and the stages with each delay longer by the lost periods.
-        """
-        lossy = [(i, x) for i, x in enumerate(self.stages) if x.loss]
-
-        def chance(runs: tuple[int, ...]) -> mpq:
-            chances = (x.loss.chance(l) for (_, x), l in zip(lossy, runs, strict=True))
-            return prod(chances, start=mpq(1))
-
-        none = (0,) * len(lossy)
-        waiting = [(-chance(none), none, 0)]
-        while waiting and waiting[0][0]:
-            weight, runs, newest = heapq.heappop(waiting)
-            stages = list(self.stages)
-            for (i, x), l in zip(lossy, runs, strict=True):
-                stages[i] = x.after_losses(l)
-            yield -weight, stages
-            for n in range(newest, len(lossy)):  # so that each is reached in one way
-                longer = (*runs[:n], runs[n] + 1, *runs[n + 1 :])
-                heapq.heappush(waiting, (-chance(longer), longer, n))
-
-    def likely_losses(self, most: int, scale: int, enough: int) -> list[tuple[int, list[Clock]]]:
-        """Up to `most` of those, until their weights add up to `enough`.
-
-        A weight is the probability times `scale`, rounded down.
-        """
-        found: list[tuple[int, list[Clock]]] = []
-        for chance, stages in self._losses():
-            if len(found) >= most or enough <= 0:
-                break
-            found.append((weight := int(chance * scale // 1), stages))
-            enough -= weight
-        return found

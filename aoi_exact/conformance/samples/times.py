@@ -1,6 +1,7 @@
 """Which read a row of a trace is of, by its time or its index."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from gmpy2 import mpq
@@ -27,32 +28,39 @@ class ReadColumn:
     at: str
     read_0: mpq  # on the axis of the times
 
-    @property
-    def _period(self) -> mpq:
-        return self.chain.stages[-1].period
+    @cached_property
+    def _gap(self) -> mpq:
+        """The least time between two reads."""
+        return min(self.chain.clocks[-1].gaps) * self.chain.tick
+
+    def _time(self, read: int) -> mpq:
+        clock = self.chain.clocks[-1]
+        return self.read_0 + (clock.start(read) - clock.offset) * self.chain.tick
 
     def _read(self, cell: Any) -> int:
         if self.name == "index":
             return integer(cell)
         value, place, *_ = written(cell, self.chain.unit)
-        read = round(exact := (value - self.read_0) / self._period)
-        if read != exact:
-            off = abs(exact - read)
-            if place >= self._period:
+        clock = self.chain.clocks[-1]
+        read = clock.next_job(clock.offset + (value - self.read_0) // self.chain.tick + 1) - 1
+        before, after = self._time(read), self._time(read + 1)
+        if off := min(value - before, after - value):
+            if place >= self._gap:
                 raise InputError(f"{quoted(cell)} has too few digits to tell which read it is")
-            if 1000 * off > 1 and 2 * off * self._period > place:
-                before = self.read_0 + exact // 1 * self._period
+            if 1000 * off > self._gap and 2 * off > place:
                 raise InputError(
                     f"there is no {self.at} at {quoted(cell)}: they are at {short(before)} "
-                    f"and {short(before + self._period)}. {_ADVICE}"
+                    f"and {short(after)}. {_ADVICE}"
                 )
-        return int(read)
+        return int(read if off == value - before else read + 1)
 
     def reads(self, lines: list[int], cells: list[Any], place: Place) -> Array:
         field = self.field
         scale, start = mpq(1), mpq(0)
         if self.name == "time":
-            scale, start = field.worth(self.chain.unit) / self._period, self.read_0 / self._period
+            scale, start = field.worth(self.chain.unit) / self._gap, self.read_0 / self._gap
+            if self.chain.clocks[-1].is_slotted:
+                scale = mpq(0)  # the short cut is for even gaps
         allowed = mpq(1, 1000 if self.name == "time" else 10**6)
         if (reads := all_near_whole(field, cells, scale, start, allowed)) is not None:
             return reads

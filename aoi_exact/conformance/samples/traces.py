@@ -13,17 +13,33 @@ from typing import Any, NamedTuple
 import numpy as np
 from gmpy2 import mpq
 
-from aoi_exact.chain import Chain
+from aoi_exact.analysis.of_chain import point
+from aoi_exact.chain import Chain, label
 from aoi_exact.conformance.claimed import Tolerance
 from aoi_exact.conformance.samples.cells import Field, Place, Row, each, filled_down, is_no_age
 from aoi_exact.conformance.samples.precision import AgeColumn
-from aoi_exact.conformance.samples.reads import CHUNK, Array, Reads, integers
+from aoi_exact.conformance.samples.reads import CHUNK, Array, Reads, finer, integers
 from aoi_exact.conformance.samples.times import ReadColumn
 from aoi_exact.errors import InputError, LimitError, quoted
 from aoi_exact.exact.parsing import rational
 from aoi_exact.exact.times import split_unit
 
 MAX_RUNS = 10_000
+#: Ages are tested at whole ticks, so a uniform delay that shows in them gets this many at least.
+_TICKS_IN_A_UNIFORM = 100
+
+
+def _refuse_unjudged(chain: Chain, at: str) -> None:
+    """Refuse a chain whose ages have no exact distribution."""
+    chain.refuse_features("a test of samples", but=("event", "slots", "distribution"))
+    passed = chain.clocks[:-1] if at == "read" else chain.clocks
+    for i, clock in zip(chain.heads, passed, strict=False):
+        if clock.longest_delay - clock.delay > min(clock.gaps):
+            raise InputError(
+                f"{label(i + 1, chain.stages[i])}: its delay, with those of any event stages after "
+                "it, varies by more than the time between two jobs. Delays that are drawn "
+                "independently then let outputs overtake, and such samples cannot be judged"
+            )
 
 
 def _count(cell: Any) -> int:
@@ -79,16 +95,30 @@ class Samples:
     """The rows of a trace or a histogram. They can be gone through again, in flat memory."""
 
     def __init__(
-        self, chain: Chain, at: str, layout: Layout, tolerance: Tolerance | None, place: Place
+        self,
+        chain: Chain,
+        at: str | None,
+        layout: Layout,
+        tolerance: Tolerance | None,
+        place: Place,
     ) -> None:
         self.chain, self.place, self._layout = chain, place, layout
-        self.reads = Reads(chain.clocks, at)
-        self.ages = AgeColumn(layout.age, chain, self.reads, tolerance)
-        timeless = self.reads.ages.is_continuous and layout.second != "count"
+        _refuse_unjudged(chain, at := point(chain, at))
+        uniform = [x.step for x in chain.clocks[-1].spreads if at == "write" and not x.law]
+        factor = _TICKS_IN_A_UNIFORM if uniform and max(uniform) < _TICKS_IN_A_UNIFORM else 1
+        self.tick, self.reads = chain.tick / factor, Reads(finer(chain.clocks, factor), at)
+        self.ages = AgeColumn(layout.age, chain.unit, self.tick, self.reads, tolerance)
+        timeless = self.reads.is_unphased and layout.second != "count"
         self.second = None if timeless else layout.second
         self._times = None
+        if self.second == "time" and not self.reads.has_fixed_times:
+            raise InputError(
+                "after a random delay, a time does not tell which write it is. Give the jobs' "
+                "numbers as an index; or, for one run of writes in a row, leave the times out, "
+                "as --keep does for a column"
+            )
         if self.second in ("time", "index"):
-            read_0 = layout.origin + self.reads.offset * chain.tick
+            read_0 = layout.origin + self.reads.offset * self.tick
             self._times = ReadColumn(self.second, layout.second_field, chain, at, read_0)
         self.runs: list[Run] = []
         self.count = self.skipped = self._skip = 0
@@ -126,7 +156,8 @@ class Samples:
 
         other = copy.copy(self)
         age = self.ages.field._replace(text=text, unit=unit) if unit else self.ages.field
-        other.ages, other._rereads = AgeColumn(age, self.chain, self.reads, tolerance), True
+        other.ages = AgeColumn(age, self.chain.unit, self.tick, self.reads, tolerance)
+        other._rereads = True
         return other
 
     def take(self, rows: Iterable[Row], skip: int, first_read: int | None) -> None:

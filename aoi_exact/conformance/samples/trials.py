@@ -17,7 +17,7 @@ from aoi_exact.exact.printing import short
 
 
 def time_text(samples: Samples, ticks: mpq) -> str:
-    return f"{short(ticks * samples.chain.tick)} {samples.chain.unit or ''}".strip()
+    return f"{short(ticks * samples.tick)} {samples.chain.unit or ''}".strip()
 
 
 class Count(NamedTuple):
@@ -81,7 +81,7 @@ class Trial:
     @property
     def is_exact(self) -> bool:
         """Whether each row has only one age that can occur."""
-        return self.samples.gives_reads and self.reads.is_lossless and not self.only_range
+        return self.samples.gives_reads and not (self.reads.is_random or self.only_range)
 
     def slack(self, chunk: Chunk) -> Array:
         column, written = self.samples.ages, chunk.ages + integers([self.shift])
@@ -147,7 +147,7 @@ class Trial:
                 "the ages depend on when the simulator looks. If it does so with a period, add "
                 "that as a last stage, and judge its reads"
             )
-        if self.reads.ages.is_continuous:
+        if self.reads.is_unphased:
             raise NoBound("with a clock that runs free, one run may see only some of the phases")
         if run.is_cut and len(set(run.gaps)) > 1:
             raise NoBound(
@@ -166,7 +166,10 @@ class Trial:
         found = bands(self.reads, tuple(map(self._sampled, runs)), self.level, self.also)
         least, most = [0] * len(found), [0] * len(found)
         for chunk in self.chunks(*runs):
-            first, last = self.reads.between(chunk.reads, *self._bounds(chunk))
+            low, high = self._bounds(chunk)
+            if self.only_range:  # an age between two ticks is above the first
+                high = high + 1
+            first, last = self.reads.between(chunk.reads, low, high)
             for n, band in enumerate(found):
                 least[n] += int(chunk.counts[first > band.age].sum())
                 most[n] += int(chunk.counts[last > band.age].sum())
