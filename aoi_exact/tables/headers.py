@@ -64,6 +64,7 @@ class Threat(NamedTuple):
     vague: bool = False  # it may also be a column of ours, under another title
     settled_by: str = ""  # a column that says all that it could
     as_delay: str = ""  # what is assumed if --column makes it a delay
+    as_wcrt: str = ""  # and if a response time
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,8 @@ class Vocabulary:
     required: tuple[str, ...]
     #: Spellings of a period that hold only if its values are frequencies.
     rates: Mapping[str, str] = field(default_factory=dict)
+    #: Names that count only if all are there, or by --column.
+    together: frozenset[str] = frozenset()
     #: Parts of a header that suggest these names. It is refused if one of them is missing.
     hints: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     #: Parts of a header that name something outside the model, and what to say of it.
@@ -139,7 +142,9 @@ def split_title(title: str) -> tuple[str, str | None]:
     if match := _BRACKETED.fullmatch(text):
         return match[1], header_unit(match[2])
     if (match := _TRAILING.fullmatch(text)) and (unit := header_unit(match[2])):
-        least = unit == "min" and re.search(r"(?i)delay|latency|^period|^age", match[1])
+        least = unit == "min" and re.search(
+            r"(?i)delay|latency|response|jitter|^period|^age", match[1]
+        )
         return match[1], None if least else unit  # "delay min" is hardly in minutes
     return title, ""
 
@@ -275,6 +280,11 @@ class Naming:
         is_output = not self.results and not {"variance", "variance_decimal"}.isdisjoint(titles)
         found = [self._column(title, is_output) for title in titles]
         self.refuse_unmapped(titles)
+        if (together := self.vocabulary.together) - {x.name for x in found}:
+            found = [
+                self._unknown(x.title) if x.name in together and x.rank < MAPPED else x
+                for x in found
+            ]
         best: dict[tuple[str | None, bool], Column] = {}
         for x in sorted((x for x in found if x.name), key=lambda x: -x.rank):
             first = best.setdefault((x.name, x.rounded), x)

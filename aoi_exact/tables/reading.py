@@ -10,6 +10,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from aoi_exact.chain.settings import EVENT
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.parsing import AMBIGUOUS, plain
 from aoi_exact.exact.times import HERTZ, SECONDS, split_unit, unit_named
@@ -31,6 +32,9 @@ from aoi_exact.tables.opening import opened
 #: How many rows are searched for a number that shows the decimal mark.
 MARK_ROWS = 10_000
 _LEADING_NUMBER = re.compile(r"[+-]?[\d.,]*")
+#: What joins the numbers of 2..8, 0+70 and 2@90%+8@10%, and what may follow their last time.
+_JOINT = re.compile(r"(\.\.|@|(?<![eE])\+)")
+_AFTER_TIMES = re.compile(r"(@[^@]*|:\s*[A-Za-z]+)?\Z")
 _YES, _NO = ("yes", "y", "true", "1", "x", "free"), ("no", "n", "false", "0", "")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|-?\d+:\d\d:\d\d")
 _NOTHING = ("", "n/a", "-", "–", "unknown")
@@ -140,6 +144,8 @@ class Table:
         column = self.columns[place]
         if isinstance(cell, dict) and cell.keys() == {"lower", "upper"}:
             return "between {lower} and {upper}".format(**cell)
+        if isinstance(cell, list) and column.name == "slots":
+            return "+".join(self.text(place, x) for x in cell)
         text = "" if cell is None else plain(str(cell)).removeprefix("'")
         if text.lower() in self.vocabulary.blanks:
             return ""
@@ -157,10 +163,9 @@ class Table:
                 "format it as General, and put its unit in the header"
             )
         if not isinstance(cell, Numeral | Formatted):
-            text = self._disambiguated(text)
-        if text.endswith(tuple("0123456789.,")) and not text.rstrip(".")[-1:].isalpha():
-            text += column.unit
-        if column.rate and text and split_unit(text)[1] not in HERTZ:
+            text = "".join(map(self._disambiguated, _pieces(text)))
+        text = _with_unit(text, column.unit)
+        if column.rate and text.lower() not in ("", EVENT) and split_unit(text)[1] not in HERTZ:
             raise InputError(
                 f"{quoted(text)} is not a frequency such as 30Hz. Add the unit, or name the column "
                 "with --keep if it is another kind of rate"
@@ -176,10 +181,10 @@ class Table:
         for _, cells in islice(self.records.rows(), MARK_ROWS):
             for column, cell in zip(self.columns, cells, strict=False):
                 if type(cell) is str and column.name not in (None, *headers.WORDS):
-                    number = _leading_number(plain(cell))
-                    once = number.count(".") + number.count(",") == 1
-                    if once and not AMBIGUOUS.fullmatch(number):
-                        marks.add("," if "," in number else ".")
+                    for number in map(_leading_number, _pieces(plain(cell))):
+                        once = number.count(".") + number.count(",") == 1
+                        if once and not AMBIGUOUS.fullmatch(number):
+                            marks.add("," if "," in number else ".")
         return marks.pop() if len(marks) == 1 else None
 
     def _disambiguated(self, text: str) -> str:
@@ -239,6 +244,10 @@ class Table:
             title = quoted(self.title(place))
             if x.name and x.name.endswith("delay") and x.threat and x.threat.as_delay:
                 sentences.append(f"The column {title} is taken as the delay, {x.threat.as_delay}.")
+            elif x.name == "wcrt" and x.threat and x.threat.as_wcrt:
+                sentences.append(
+                    f"The column {title} is taken as the response time, {x.threat.as_wcrt}."
+                )
             is_own = (x.kept or place in self._taken) and not (x.threat or x.second_to)
             passed_over = (row.has(place) and place not in row.stand_ins for row in rows)
             if not x.name and not is_own and any(passed_over):
@@ -266,6 +275,19 @@ class Table:
                 note(f"column {quoted(x.title)} is not read: {x.remark}")
         if others := [quoted(x.title.strip()) for x in self.unread() if not x.remark]:
             note(f"columns not read: {', '.join(others)}")
+
+
+def _pieces(text: str) -> list[str]:
+    is_joined = ".." in text or "+" in text or "@" in text
+    return [x.strip() for x in _JOINT.split(text)] if is_joined else [text]
+
+
+def _with_unit(text: str, unit: str) -> str:
+    """Give the unit to the last time, if that is bare. It then holds for those before it."""
+    times, after = _AFTER_TIMES.split(text)[:2] if "@" in text or ":" in text else (text, "")
+    times = times.rstrip()
+    is_bare = times.endswith(tuple("0123456789.,")) and not times.rstrip(".")[-1:].isalpha()
+    return times + unit + (after or "") if is_bare else text
 
 
 def _leading_number(text: str) -> str:
@@ -331,11 +353,11 @@ class Row:
 
     def with_unit(self, text: str, period: bool = False) -> str:
         """A bare time is in the unit of its own row. Only a period can be a frequency."""
-        if not (name := self.own("unit")) or not text[-1:].isdigit():
+        if not (name := self.own("unit")) or _with_unit(text, name) == text:
             return text
         with blame("unit"):
             unit = unit_named(name)
-        return text + unit if period or unit in SECONDS else text
+        return _with_unit(text, unit) if period or unit in SECONDS else text
 
     def gives(self, name: str) -> bool:
         """Whether the row has such a column. In JSON, each object has its own keys."""

@@ -80,7 +80,22 @@ def test_a_column_that_may_tell_chains_apart_is_noted(chains, caplog):
     ("text", "cause"),
     [
         (STAGES.replace("bus,10", "bus,0"), r"line 3: chain 'brake': stage 2 \('bus'\): period"),
-        (STAGES.replace("lamp ℃,d", "fan,d"), "line 4: .*two stages or more"),
+        ("chain,period\n1,10\n2,20\n", "no name is twice in column 'chain'"),
+        ("chain,period\nA/B,10\nA,20\nA,5\nB,1\nB,2\n", "may name several chains"),
+        ("name,stages\nA,3\n", "may be a count"),
+        ("period,delay,wcrt\n10,2,3\n", "'wcrt': is above the delay"),
+        ("period,delay (ms),wcrt\n10ms,5,3\n", "has no unit"),
+        ("period,delay,wcrt\n10,2..8,3\n", "beside a delay that varies"),
+        ("period,delay,min delay,max delay\n10,2,1,3\n", "'max delay': is above the delay"),
+        ("period,min delay,max delay\n10,1,\n", "needs a max delay"),
+        ("period,min delay,max delay (ms)\n10ms,1,3\n", "has no unit"),
+        ("period,wcrt,wcet\n10,2,3\n", "'wcet'.*above the delay"),
+        ("period,avg response time\n10,2\n", "could make the age larger"),
+        ("period,response time min\n10,2\n", "could make the age larger"),
+        ("period,trigger\n10,\n,sporadic\n", "line 3, column 'period': the cell is empty"),
+        ("period,trigger\n10,\n5,event\n", "does not plainly agree"),
+        ("period,trigger\n10,\nevent,periodic\n", "does not plainly agree"),
+        ("period;slots\n160;0,70\n", "join the times"),
         ("period,deadline\n10,10\n20,20\n", "--column delay=deadline"),
         ("period,deadline\n10ms,30\n20us,\n", "deadline: has no unit"),
         ("period,free\n10,\n20,maybe\n", "line 3, column 'free'"),
@@ -93,7 +108,7 @@ def test_a_column_that_may_tell_chains_apart_is_noted(chains, caplog):
         ("period,delay,latency\n10,1,4\n20,1,1\n", "both give delay, and differ"),
         ("period,delay\n10,1,n/a,2\n20,1\n", "more cells"),
         ("stages,p\n10 20,0.5\n", "'p' would not be read"),
-        ("stages,jitter\n10 20,1\n", "could make the age larger"),
+        ("stages,jitter\n10 20,1\n", "'jitter' would not be read"),
         ("period,ofset\n10,1\n20,1\n", "Did you mean offset"),
         ("period\n" + "1\n" * 1001, "1,000 stages"),
         ("source,network,receiver\n1,2,3\n", "aoi-exact analyze"),
@@ -139,7 +154,7 @@ def toro(saved, tmp_path):
             "act;9;2;n/a;n/a;unknown;n/a;n/a;3\n"
             "BET_a;8;1;n/a;n/a;unknown;1;3;0;n/a\n"
             "late;8;1;n/a;n/a;unknown;1;3;2\n"
-            "log;10;0;1;2;core;1;4;n/a\n"
+            "log;10;0;1;2;core;1;n/a;n/a\n"
         )
         saved(tasks, "tasks.csv")
         saved("\n".join(["chain_name;e2e_deadline;members", *lines]), "chains.csv")
@@ -159,7 +174,9 @@ def test_a_folder_of_toro(toro, caplog):
 
 
 def test_a_task_of_toro_without_a_let(toro, caplog):
-    with pytest.raises(InputError, match=r"chains\.csv: line 2: task 'log': has no LET"):
+    with pytest.raises(
+        InputError, match=r"chains\.csv: line 2: task 'log': .*Response times are needed"
+    ):
         list(read_chains(toro("main;40;sense;log"), Options()))
     (found,) = read_chains(toro("main;40;sense;log"), Options(), let=True)
     assert found.chain.stages[1].delay == 10
@@ -176,12 +193,12 @@ def test_what_a_folder_lacks(toro):
 
 def test_toro_goes_by_a_tasks_name(toro):
     folder = toro("main;40;sense;BET_a;n/a")
-    with pytest.raises(InputError, match="'BET_a': by its name has a response time"):
-        list(read_chains(folder, Options()))
+    (found,) = read_chains(folder, Options())
+    assert found.chain.words()[1] == "8:offset=1:wcrt=3:name=BET_a"
     (found,) = read_chains(folder, Options(), let=True)
     assert [x.delay for x in found.chain.stages] == [2, 8]
     assert "A task without a LET is given one of its period." in found.assumptions
-    with pytest.raises(InputError, match=r"'late': column 'wcrt'.*above the delay"):
+    with pytest.raises(InputError, match=r"'late': wcrt: is above the delay"):
         list(read_chains(toro("main;40;sense;late"), Options()))
 
 
@@ -231,3 +248,47 @@ def test_a_whole_chain_in_another_unit(chains):
     (found,) = chains("name,stages,deadline,unit,assumptions\na,10 20,30,ms,None.\n", unit="us")
     assert brief([found]) == [("a", Chain(["10000us", "20000us"]), 30_000, None)]
     assert (found.assumptions, found.offsets_given, found.delays_given) == ((), False, False)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (
+            "period (ms);delay (us);slots (ms)\n10;2,5..8;0+7,5\nEvent;1,500..2,500:uniform;\n"
+            "20;2@90,5%+8@9,5%;\n5;1..2ms;\n",
+            "10ms:delay=2.5..8us:slots=0+7.5ms event:delay=1.5..2.5us:uniform "
+            "20ms:delay=2us@90.5%+8us@9.5% 5ms:delay=1..2ms",
+        ),
+        (
+            "period,delay,unit\n10,2@9 + 8@1,ms\n5,1..2:uniform,ms\n",
+            "10ms:delay=2ms@9+8ms@1 5ms:delay=1..2ms:uniform",
+        ),
+        (
+            "rate (Hz),Response time (ms),Release jitter (us)\n50,3,100\nevent,1,\n",
+            "50Hz:wcrt=3ms:jitter=100us event:wcrt=1ms",
+        ),
+        ("period,min delay,avg delay,Delay max\n10,1,2,3\n20,,,4\n", "10:delay=1..3 20:delay=0..4"),
+        ("period,LET,WCRT,WCET\n10,5,5,1\n20,,7,7\n", "10:delay=5 20:wcrt=7"),
+        ("period,Trigger,delay\n10,timer,1\n-,data-triggered,2\n", "10:delay=1 event:delay=2"),
+        (
+            '{"tasks": [{"period": 9, "wcrt": 3}, {"period": 9, "slots": [0, 1.5]}]}',
+            "9:wcrt=3 9:slots=0+1.5",
+        ),
+        ("stages\n10:wcrt=3 event:delay=1..2:measured\n", "10:wcrt=3 event:delay=1..2"),
+    ],
+    ids=range(8),
+)
+def test_every_kind_of_stage(chains, text, words):
+    (found,) = chains(text)
+    assert (found.chain, found.delays_given, found.offsets_given) == (Chain(words), True, False)
+
+
+def test_jitter_is_no_delay(chains):
+    (found,) = chains("period,jitter\n10,1\n")
+    assert (found.chain, found.delays_given) == (Chain("10:jitter=1"), False)
+
+
+def test_every_chain_tells_of_a_row_that_stands_alone(chains):
+    first, _ = chains("chain,period\nbrake,10\nbrak,20\nbrake,5\n")
+    assert first.assumptions == ("A name with one row in 'chain' is a chain of one stage: 'brak'.",)
+    assert len(chains("chain,period\n1,10\n2,20\n", columns=[("chain", "chain")])) == 2

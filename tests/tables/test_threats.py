@@ -5,7 +5,7 @@ import shlex
 
 import pytest
 
-from aoi_exact import InputError
+from aoi_exact import InputError, analyze
 from aoi_exact.tables.chain_files import read_chains
 from aoi_exact.tables.reading import Options, open_table
 from aoi_exact.tables.subjects.systems import SYSTEMS, subject_of
@@ -53,11 +53,11 @@ def test_each_choice_is_among_the_assumptions(chain):
 @pytest.mark.parametrize(
     ("title", "cell"),
     [
-        *[(x, 1) for x in ("Release jitter", "drift (ppm)", "max retries", "bus delay")],
-        *[(x, 6) for x in ("WCRT", "Response time (ms)", "WCET", "max delay", "Delay (max)")],
-        ("wcrt (s)", 1),
+        *[(x, 1) for x in ("Input jitter", "drift (ppm)", "max retries", "bus delay")],
+        *[(x, 6) for x in ("BCRT", "Mean response time (ms)", "WCET", "max delay", "Delay (max)")],
+        ("wcet (s)", 1),
         ("wcrt (cycles)", 1),
-        ("wcrt", "long"),
+        ("wcet", "long"),
         ("Activation", "sporadic"),
         ("synchronized", "no"),
         ("Sync", "yes"),  # and not on the next row
@@ -153,18 +153,25 @@ def test_an_empty_end_to_end_deadline_is_said(command, saved, chain):
 
 def test_response_times_are_never_a_delay_of_0(chain):
     text = "task,period,offset,bcrt,wcrt\na,8,1,1,3\nb,12,0,2,7\n"
-    with pytest.raises(InputError, match=r"'wcrt'.*response time") as refusal:
-        chain(text)
-    assert "--column" not in str(refusal.value)
+    found = chain(text + "c,6,2,1,4\n")
+    assert (analyze(found.chain, "write").max, found.delays_given) == (25, True)
     assert [x.delay for x in chain(text, let=True).chain.stages] == [8, 12]
-    with pytest.raises(InputError, match="above the delay"):
+    assert "not within its response time" in chain(text, let=True).assumptions[0]
+    with pytest.raises(InputError, match="above the period"):
         chain(text.replace(",7", ",13"), let=True)
 
 
 def test_a_greatest_latency_is_not_called_a_delay(chain):
     with pytest.raises(InputError, match="--column 'deadline=Max latency'") as refusal:
-        chain("Period (ms),Max latency (ms)\n40,100\n20,\n")
-    assert not re.search("Did you mean|delay=", str(refusal.value))
+        chain(text := "Period (ms),Max latency (ms)\n40,100\n20,\n")
+    assert not re.search(r"Did you mean|\bdelay=", str(refusal.value))
+    found = chain(text, columns=[("max_delay", "Max latency")])
+    assert found.chain.words() == ["40ms:delay=0ms..100ms", "20ms"]
+
+
+@pytest.mark.parametrize("title", ["wcrt", "jitter", "max delay", "slots"])
+def test_systems_leave_these_to_chains(analyzed, title):
+    assert "aoi-exact chain" in analyzed(f"source,network,receiver,{title}\n9,5,20,0+3\n").error
 
 
 def test_each_row_of_systems_has_its_own_assumptions(saved):

@@ -9,15 +9,15 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from aoi_exact.chain import MAX_STAGES, Chain, Stage
-from aoi_exact.chain.settings import STAGE_TIMES
+from aoi_exact.chain.stage import times_of
 from aoi_exact.errors import InputError, LimitError, blame, quoted
 from aoi_exact.exact.parsing import plain, rational
 from aoi_exact.exact.times import Time
-from aoi_exact.tables.headers import NAMED, keep_flag, key, refuse_lookalike
+from aoi_exact.tables.headers import MAPPED, NAMED, keep_flag, key, mapping_flag, refuse_lookalike
 from aoi_exact.tables.reading import Row, Table
 from aoi_exact.tables.subjects.shared import refuse_bare_deadline
-from aoi_exact.tables.subjects.stages import POSITION, stage_of
-from aoi_exact.tables.subjects.threats import refuse_threats
+from aoi_exact.tables.subjects.stages import POSITION, TAKES, stage_of
+from aoi_exact.tables.subjects.threats import covered, refuse_threats
 
 
 class Entry(NamedTuple):
@@ -36,7 +36,9 @@ class Entry(NamedTuple):
 def common_deadline(
     texts: list[str], stages: list[Stage], chain: Chain, unit: str | None
 ) -> mpq | None:
-    times = [getattr(stage, name) or None for stage in stages for name in STAGE_TIMES]
+    times = {
+        f"1{x.unit or ''}" for stage in stages if texts for x in times_of(stage).all().values()
+    }
     values = set()
     for text in texts:
         if not unit:
@@ -60,6 +62,29 @@ def _refuse_near_names(names: Iterable[str]) -> None:
                 f"the names {quoted(other)} and {quoted(name)} differ only in case or spacing, so "
                 "they may be one chain or two; write them alike, or rename one"
             )
+
+
+def _check_lone_rows(table: Table, sizes: Counter[tuple[str, int]]) -> None:
+    """A chain of one row may be a stage that was cut off from another, which is then too short."""
+    lone = [name for (name, _), size in sizes.items() if size == 1]
+    if not lone or len(sizes) == 1:
+        return
+    column, names = table.columns[table.places["chain"]], {name for name, _ in sizes}
+    for name in lone:
+        if (names - {name}) & {x.strip() for x in re.split("[,;/+&|]", name)}:
+            raise InputError(
+                f"{quoted(name)} may name several chains; give the stage a row in each"
+            )
+    if len(lone) == len(sizes) and column.rank < MAPPED:
+        raise InputError(
+            f"no name is twice in column {quoted(column.title)}. If each row is a chain of one "
+            f"stage, give {mapping_flag('chain', column.title)}; if all are one chain, "
+            f"{keep_flag(column.title)}"
+        )
+    which = quoted(lone[0]) + (f" and {len(lone) - 1:,} more" if lone[1:] else "")
+    said = f"name with one row in {quoted(column.title)} is a chain of one stage: {which}"
+    table.note("lone", f"a {said}")
+    table.assume(f"A {said}.")
 
 
 def _refuse_paths(table: Table) -> None:
@@ -106,6 +131,7 @@ def grouped(table: Table) -> Iterator[tuple[str, list[Row]]]:
         table.assume("Each task's deadline is taken as its LET, the time from read to write.")
     if POSITION not in table.places:
         _refuse_near_names(name for name, _ in sizes)
+        _check_lone_rows(table, sizes)
     numbers = {chain: number for number, chain in enumerate(sizes, 1)}
     waiting: dict[tuple[str, int], list[Row]] = {}
     for chain, row in keyed():
@@ -171,7 +197,7 @@ def entry(name: str, rows: list[Row], let: bool, unit: str | None) -> Entry | No
         return None
     for row, stage in zip(rows, chain.stages, strict=True):
         with row.blamed():
-            refuse_threats(row, stage.delay, chain.unit)
+            refuse_threats(row, covered(stage), chain.unit)
         if row.error:
             return None
     return Entry(
@@ -181,5 +207,5 @@ def entry(name: str, rows: list[Row], let: bool, unit: str | None) -> Entry | No
         deadline_point(rows),
         table.assumptions(rows),
         offsets_given=any(row.gives("offset") for row in rows),
-        delays_given=any(row.gives("delay") for row in rows),
+        delays_given=any(row.gives(x) for row in rows for x in TAKES),
     )

@@ -11,7 +11,7 @@ from gmpy2 import mpq
 
 from aoi_exact.chain.delays import MAX_VALUES, Delay
 from aoi_exact.errors import InputError, LimitError, blame, quoted
-from aoi_exact.exact.parsing import rational
+from aoi_exact.exact.parsing import AMBIGUOUS, rational
 from aoi_exact.exact.printing import short
 from aoi_exact.exact.times import Time
 from aoi_exact.tables.formats.records import Numeral
@@ -65,13 +65,15 @@ def _read_count(table: Table, cell: Any) -> str:
 
 def _column(table: Table, name: str, read: Callable[[Table, Any], Any]) -> Iterator[Any]:
     place, mark = table.places[name], table.decimal_mark
-    decimals = rf"\{mark}\d{{1,40}}" if mark else r"\.(\d\d?|\d{4,40})"
-    is_plain = re.compile(rf"\d{{1,40}}({decimals})?", re.ASCII).fullmatch
+    is_plain = re.compile(rf"\d{{1,40}}(\{mark or '.'}\d{{1,40}})?", re.ASCII).fullmatch
+    is_settled = bool(mark)  # whether 1.500 is known to be a decimal
     for line, cells in table.raw():
         cell = cells[place]
         if name == "delay" and type(cell) in (str, Numeral) and is_plain(cell):  # a short cut
-            yield mpq(cell.replace(",", "."))
-            continue
+            if is_settled or type(cell) is Numeral or not AMBIGUOUS.fullmatch(cell):
+                yield mpq(cell.replace(",", "."))
+                continue
+            is_settled = True  # or it is refused below
         try:
             yield read(table, cell)
         except InputError:
@@ -121,6 +123,12 @@ def _histogram(table: Table) -> dict[Any, str]:
     return weights
 
 
+def _skipped_rows(table: Table) -> int:
+    """A workbook stores no empty rows."""
+    lines = (line for line, _ in table.raw()) if table.records.form == "xlsx" else ()
+    return sum(y - x - 1 for x, y in pairwise(lines))
+
+
 def _measured(table: Table, name: str, unit: str | None) -> Measured:
     column = table.columns[table.places["delay"]]
     title, stem = quoted(column.title), key(split_title(column.title)[0]).replace("_", "")
@@ -149,8 +157,8 @@ def _measured(table: Table, name: str, unit: str | None) -> Measured:
         what = f"{weights.total():,} samples"
     if not weights:
         raise InputError("the table has no rows")
-    if table.empty_rows:
-        table.assume(f"Empty rows ({table.empty_rows:,}) are passed over, and are no losses.")
+    if empty := table.empty_rows or _skipped_rows(table):
+        table.assume(f"Empty rows ({empty:,}) are passed over, and are no losses.")
     if unread := [quoted(x.title) for x in table.unread()]:
         table.assume(f"Not read from {name}: {', '.join(unread)}.")
     place = "the first column" if table.records.headless and stem == "delay" else f"column {title}"

@@ -52,6 +52,7 @@ SYSTEMS = Vocabulary(
     },
     threats=(
         *threats.COMMON,
+        threats.SLOTS,
         Threat("burst", "losses are taken to be independent; aoi-exact chain takes bursts"),
         Threat(
             r"^(source|network|receiver|stage|hop)_?\d|^(gateway|relay|hops)($|_)",

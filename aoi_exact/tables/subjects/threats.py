@@ -6,6 +6,9 @@ from contextlib import suppress
 
 from gmpy2 import mpq
 
+from aoi_exact.chain import Stage
+from aoi_exact.chain.clocking import longest_delay
+from aoi_exact.chain.settings import EVENT
 from aoi_exact.errors import InputError, quoted
 from aoi_exact.exact.parsing import plain, rational
 from aoi_exact.exact.times import SECONDS, Time, known_unit
@@ -24,11 +27,12 @@ _NOT_PERIODIC = re.compile(
     r"|event|interrupt",
     re.I,
 )
+_BY_DATA = re.compile(r"(on.?)?(event|data)(.?(triggered|driven))?", re.I)
 _NUMBER_AND_WORD = re.compile(r"(?:\w+#|\W*)\d[\d.,/ –-]*([^\W\d]+)\b")
 
 RESPONSE = Threat(
     r"[wba]crt|resp(onse)?_?time|^response($|_?[(\[])",
-    "a task with a response time may publish at any moment until then, which is not modelled",
+    "a task with a response time may publish at any moment until then",
     within_delay=True,
     as_delay="so it never varies; a task that may finish sooner can give a larger age",
 )
@@ -37,18 +41,19 @@ EXECUTION = Threat(
     "a task takes its execution time, and may also wait for others",
     within_delay=True,
     as_delay="so the task never waits",
+    as_wcrt="so the task never waits",
 )
 DURATION = EXECUTION._replace(
     pattern=r"^(run_?time|duration|(transmission|tx)_?time|(c|processing)($|_?[(\[]))"
 )
 LIMIT = Threat(
     rf"(^|_){_MOST}_?(\w*_)?{_TIME}|{_TIME}_?[(\[]?{_MOST}",
-    "it may be a limit on the chain, or the top of a delay that varies, which is not modelled",
+    "it may be a limit on the chain, or the top of a delay that varies",
     within_delay=True,
 )
 LEAST = Threat(
-    rf"(^|_)(min|minimum|best)_?(\w*_)?{_TIME}|{_TIME}_?[(\[]?min",
-    "a delay that varies is not modelled",
+    rf"(^|_)(min|minimum|best|mean|avg|average)_?(\w*_)?{_TIME}|{_TIME}_?[(\[]?(min|mean|avg)",
+    "a delay that varies can be longer than that",
     within_delay=True,
 )
 WAITING = Threat(
@@ -60,13 +65,15 @@ DELAY = Threat(_TIME, "it looks like a delay, and only the columns of delays cou
 ANY_TIME = Threat("", "it holds a time, and no delay is given")
 TRIGGER = Threat(
     r"trigger|activation|sporadic|inter_?arrival|max\w*_period|period_[(\[]?max",
-    "only stages that run once in each period are modelled",
+    "it does not plainly agree with the period, and sporadic stages are not modelled",
     harmless=f"0|no|false|{_PERIODIC}",
 )
+JITTER = Threat("jitter", "a job that starts late publishes late")
+SLOTS = Threat("^slots", "a stage of a system starts once in each period", harmless="[^+]*")
 _WORK = (EXECUTION, DURATION)
 #: For systems and for stages. The first that fits a title counts.
 COMMON = (
-    Threat("jitter", "jitter is not modelled: every job starts on time"),
+    JITTER,
     Threat("drift|skew", "drift is not modelled: every clock is exact"),
     Threat(
         r"retr(y|ies|ansmi)|resend|attempts",
@@ -82,12 +89,27 @@ COMMON = (
 )
 
 
+def says_event(row: Row) -> bool:
+    """Whether a column on triggers says that the stage runs when data arrives."""
+    places = (x for x in row.table.suspects if row.table.columns[x].threat is TRIGGER)
+    return any(_BY_DATA.fullmatch(plain(str(row.cells[x]))) for x in places)
+
+
+def covered(stage: Stage) -> mpq:
+    """The longest time that a stage of a Chain takes from its start."""
+    return longest_delay(stage) - (stage.jitter or 0)
+
+
 def _shown_by_cell(row: Row, place: int, delay: mpq) -> Threat | None:
     """The threat of a column whose title is not known."""
     cell = plain(str(row.cells[place]))[:200]
     if _NOT_PERIODIC.fullmatch(cell):
         return TRIGGER
-    if delay or not re.search("[1-9]", cell) or any(map(row.get, ("delay", *DELAYS))):
+    if (
+        delay
+        or not re.search("[1-9]", cell)
+        or any(map(row.get, ("delay", "wcrt", "max_delay", *DELAYS)))
+    ):
         return None
     match = _NUMBER_AND_WORD.match(cell)
     units = (split_title(row.table.title(place))[1], match and known_unit(match[1]))
@@ -106,6 +128,12 @@ def _restates_period(row: Row, cell: str, unit: str | None) -> bool:
 def _objection(row: Row, place: int, threat: Threat, delay: mpq, unit: str | None) -> str | None:
     """Why the cell could make the age larger, or None if it cannot."""
     cell, title = plain(str(row.cells[place])), row.table.title(place)
+    if (
+        threat is TRIGGER
+        and "period" in row.table.places
+        and row.own("period").lower() in ("", EVENT)
+    ):
+        return None if _BY_DATA.fullmatch(cell) or cell.lower() in ("0", "no") else threat.why
     if re.fullmatch(threat.harmless, cell, re.I) or threat.settled_by in row.table.places:
         return None
     if threat is TRIGGER and _restates_period(row, cell, unit):
@@ -134,14 +162,27 @@ def _choices(threat: Threat, title: str, names: Collection[str], has_delay: bool
         choices.append(f"{mapping_flag(delay, stem)}: the task never waits")
     if threat in (DELAY, ANY_TIME) and can_map and of_stages:
         choices.append(f"{mapping_flag(delay, stem)}: it is the stage's whole delay, and is fixed")
+    if threat is LIMIT and can_map and of_stages:
+        choices.append(f"{mapping_flag('max_delay', stem)}: the stage takes anything up to it")
+    if threat is RESPONSE and can_map and of_stages:
+        choices.append(f"{mapping_flag('wcrt', stem)}: no job of the task takes longer")
+    if threat is JITTER and unit is not None and of_stages and not _NOT_WORST.search(stem):
+        choices.append(f"{mapping_flag('jitter', stem)}: no job starts later than by that")
     if threat in (LIMIT, ANY_TIME) and unit is not None:
         choices.append(f"{mapping_flag('deadline', stem)}: it is a limit on the whole chain")
     if threat in (RESPONSE, WAITING, ANY_TIME, *_WORK) and of_stages and not has_delay:
         choices.append("--let: a task without a delay publishes at the end of its period")
     if threat.within_delay or (threat is ANY_TIME and "stages" not in names):
         choices.append(f"a column {delay}, no less than it: the output always waits until then")
-    if threat in _WORK:
-        choices.append("response times, if tasks wait and publish when done: not modelled yet")
+    if threat in (RESPONSE, *_WORK) and of_stages:
+        choices.append(
+            "a column wcrt: if tasks wait for others and publish when done, their worst response "
+            "times are needed, from a scheduling analysis"
+        )
+    if threat in (RESPONSE, JITTER, SLOTS, LIMIT, LEAST, TRIGGER, *_WORK) and "source" in names:
+        choices.append(
+            "aoi-exact chain: it takes response times, jitter, delays that vary, events and slots"
+        )
     return [*choices, f"{keep_flag(title)}: it adds nothing to the age"]
 
 

@@ -14,7 +14,7 @@ from aoi_exact.tables.headers import MAPPED, Vocabulary
 from aoi_exact.tables.reading import Options, Row, Table, open_table
 from aoi_exact.tables.subjects.chains import Entry, common_deadline
 from aoi_exact.tables.subjects.stages import STAGES, stage_of
-from aoi_exact.tables.subjects.threats import refuse_threats
+from aoi_exact.tables.subjects.threats import covered, refuse_threats
 
 _FILES = ("tasks.csv", "chains.csv")
 #: These serve TORO to find response times, and get no note.
@@ -44,14 +44,17 @@ def _stage(row: Row, let: bool) -> Stage:
     mapped = any(x.name == "delay" and x.rank == MAPPED for x in table.columns)
     if row.own("delay") and (mapped or not _BET.match(name)):
         return stage_of(row, let)
-    if not let:
-        cause = "by its name has a response time" if _BET.match(name) else "has no LET"
+    if let:
+        row.assumed.append("A task without a LET is given one of its period.")
+    elif not row.own("wcrt"):
+        cause = "by its name has no LET" if _BET.match(name) else "has no LET"
         raise InputError(
-            f"{cause}, and a response time that varies is not modelled. --let gives it a LET of "
-            "one period, which makes it another system"
+            f"{cause}, and no wcrt. Response times are needed, from a scheduling analysis. --let "
+            "gives it a LET of one period, which makes it another system"
         )
-    row.assumed.append("A task without a LET is given one of its period.")
-    return replace(stage_of(row, let), delay=None)
+    if row.own("delay").strip("0."):
+        row.assumed.append(f"The let of {quoted(name)} is not read, as TORO goes by the name.")
+    return stage_of(row, let, takes_delay=False)
 
 
 def _entry(row: Row, tasks: dict[str, Row], let: bool, unit: str | None) -> Entry:
@@ -67,7 +70,7 @@ def _entry(row: Row, tasks: dict[str, Row], let: bool, unit: str | None) -> Entr
     chain, text = Chain(stages, let=let, unit=unit), row.get("deadline")
     for name, stage in zip(names, chain.stages, strict=True):
         with blame(f"task {quoted(name)}"):
-            refuse_threats(tasks[name], stage.delay, chain.unit)
+            refuse_threats(tasks[name], covered(stage), chain.unit)
     rows = [tasks[name] for name in names]
     return Entry(
         row.required("chain"),
@@ -76,7 +79,7 @@ def _entry(row: Row, tasks: dict[str, Row], let: bool, unit: str | None) -> Entr
         "write",
         rows[0].table.assumptions(rows) + row.assumptions,
         offsets_given=rows[0].gives("offset"),
-        delays_given=any(x.delay for x in stages),
+        delays_given=any(x.delay or x.wcrt for x in stages),
     )
 
 

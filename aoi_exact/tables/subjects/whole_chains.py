@@ -1,5 +1,6 @@
 """A table with a whole chain in each row, as `chain --output` writes it."""
 
+import re
 from collections.abc import Iterator
 
 from aoi_exact.chain import Chain, Stage
@@ -7,8 +8,8 @@ from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.tables.headers import WORDS, Naming, Vocabulary, keep_flag
 from aoi_exact.tables.reading import Row, Table
 from aoi_exact.tables.subjects.chains import Entry, common_deadline, deadline_point
-from aoi_exact.tables.subjects.stages import STAGES
-from aoi_exact.tables.subjects.threats import refuse_threats
+from aoi_exact.tables.subjects.stages import STAGES, unmeasured
+from aoi_exact.tables.subjects.threats import covered, refuse_threats
 
 WHOLE_CHAINS = Vocabulary(
     {"chain": STAGES.spellings["chain"] + "|name|id", "stages": ""}
@@ -31,22 +32,28 @@ def _refuse_settings(table: Table) -> None:
 
 
 def _entry(row: Row, name: str, let: bool, unit: str | None) -> Entry:
-    words, own_unit = row.required("stages").split(), row.own("unit") or unit
+    text, own_unit = unmeasured(row, row.required("stages")), row.own("unit") or unit
+    if re.fullmatch(r"[\d,]+", text) and not row.gives("at"):
+        raise InputError(
+            f"stages: {quoted(text)} may be a count or a list. Put spaces between stages, and "
+            "write a chain of one stage with a unit or a setting, as in 10:delay=0"
+        )
+    words = text.split()
     with blame("stages"):
         chain = Chain(words, let=let, unit=own_unit)
         if unit and unit != own_unit:
             chain = Chain(chain.words(), unit=unit)
-    refuse_threats(row, max(x.delay for x in chain.stages), chain.unit)
+    refuse_threats(row, max(map(covered, chain.stages)), chain.unit)
     stages = list(map(Stage.parse, words))
-    text = row.with_unit(row.own("deadline")) or row.get("deadline")
+    deadline = row.with_unit(row.own("deadline")) or row.get("deadline")
     return Entry(
         name,
         chain,
-        common_deadline([text] if text else [], stages, chain, own_unit),
+        common_deadline([deadline] if deadline else [], stages, chain, own_unit),
         deadline_point([row]),
         row.assumptions,
         offsets_given=any(x.offset for x in stages),
-        delays_given=any(x.delay for x in stages),
+        delays_given=any(x.delay or x.wcrt for x in stages),
     )
 
 
