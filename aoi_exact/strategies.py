@@ -1,12 +1,15 @@
 """Hypothesis strategies for systems and chains, for your own test suites."""
 
+from collections.abc import Collection
+from dataclasses import replace
 from math import gcd
 
 from gmpy2 import mpq
 from hypothesis import strategies as st
 
-from aoi_exact.chain import MAX_STAGES, Chain, Stage
-from aoi_exact.errors import InputError, quoted
+from aoi_exact.chain import MAX_STAGES, Chain, Delay, Stage
+from aoi_exact.chain.stage import FEATURES
+from aoi_exact.errors import InputError, quoted, suggestion
 from aoi_exact.system import System
 
 __all__ = ["chains", "periods", "probabilities", "systems"]
@@ -111,18 +114,58 @@ def _stages(draw: st.DrawFn, period: int, lossy: bool) -> Stage:
 
 
 @st.composite
-def _chains(draw: st.DrawFn, max_stages: int, max_period: int, loss: bool) -> Chain:
+def _of_kinds(draw: st.DrawFn, stage: Stage, kinds: Collection[str]) -> Stage:
+    """The stage, with some of these FEATURES."""
+
+    def has(kind: str) -> bool:
+        return kind in kinds and draw(st.booleans())
+
+    least, lengths = stage.delay, st.integers(1, 2 * stage.period)
+    if has("distribution"):
+        weights = st.dictionaries(lengths.map(least.__add__), st.integers(1, 9), max_size=3)
+        uniform = lengths.map(lambda x: Delay(least, least + x, "uniform"))
+        stage = replace(stage, delay=draw(weights.map(lambda x: {least: 1} | x) | uniform))
+    elif has("range"):
+        stage = replace(stage, delay=Delay(least, least + draw(lengths)))
+    elif has("wcrt"):
+        stage = replace(stage, delay=None, wcrt=draw(lengths))
+    if has("jitter"):
+        stage = replace(stage, jitter=draw(lengths))
+    if has("event"):
+        return replace(stage, period="event", offset=0)
+    if has("slots"):
+        slots = st.lists(st.integers(0, stage.period - 1), min_size=1, max_size=4, unique=True)
+        return replace(stage, slots=draw(slots))
+    return stage
+
+
+@st.composite
+def _chains(
+    draw: st.DrawFn, max_stages: int, max_period: int, loss: bool, kinds: frozenset[str]
+) -> Chain:
     lossy = loss and draw(st.booleans())
-    return Chain([draw(_stages(x, lossy)) for x in draw(_chain_periods(max_stages, max_period))])
+    stages = [draw(_stages(x, lossy)) for x in draw(_chain_periods(max_stages, max_period))]
+    losses: list[Stage] = []  # since the last clock; with bursts there may be only one
+    for i in range(len(stages) if kinds else 0):
+        stage = draw(_of_kinds(stages[i], kinds if i else kinds - {"event"}))
+        losses = losses if stage.is_event else []
+        if losses and (stage.burst or losses[0].burst):
+            stage = replace(stage, p=1, burst=None)
+        if stage.p < 1:
+            losses.append(stage)
+        stages[i] = stage
+    return Chain(stages)
 
 
 def chains(
-    max_stages: int = 6, max_period: int = 60, *, loss: bool = True
+    max_stages: int = 6, max_period: int = 60, *, loss: bool = True, kinds: Collection[str] = ()
 ) -> st.SearchStrategy[Chain]:
     """Chains of 2…max_stages stages, with whole periods, offsets and delays, and no free clock.
 
     Most have a stage whose width is above 1: the periods before it and after it share a factor that
     it lacks. With `loss`, some have stages that lose outputs, independently or in bursts.
+    Some stages are of the `kinds` that are named: "range", "distribution" (of weights, or uniform),
+    "wcrt", "jitter", "event" or "slots".
 
     >>> from hypothesis import find
     >>> find(chains(), lambda chain: chain.stages[0].burst)
@@ -131,4 +174,7 @@ def chains(
     if not 2 <= max_stages <= MAX_STAGES:
         raise InputError(f"max_stages: must be from 2 to {MAX_STAGES:,}")
     periods(max_period)
-    return _chains(max_stages, max_period, loss)
+    named = frozenset([kinds] if isinstance(kinds, str) else kinds)
+    for kind in named - FEATURES.keys():
+        raise InputError(f"kinds: there is no {quoted(kind)}.{suggestion(kind, FEATURES)}")
+    return _chains(max_stages, max_period, loss, named)

@@ -1,10 +1,12 @@
+from dataclasses import replace
 from math import gcd, lcm
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from aoi_exact import InputError
+from aoi_exact import Chain, InputError, analyze, simulation
+from aoi_exact.chain.stage import FEATURES
 from aoi_exact.paper import BasicModel, ExtendedModel
 from aoi_exact.strategies import chains, periods, systems
 
@@ -55,7 +57,24 @@ def test_wide_and_lossy_chains_come_routinely():
     assert any(stage.burst for x in drawn for stage in x.stages)
 
 
-@pytest.mark.parametrize("limits", [{"max_stages": 1}, {"max_stages": 1001}, {"max_period": 0}])
+@pytest.mark.parametrize("kinds", [(), "slots", ["event", "range"], list(FEATURES)])
+def test_only_the_kinds_that_are_asked_for_are_drawn(kinds):
+    drawn = set()
+    settings(max_examples=30)(given(chains(kinds=kinds))(lambda x: drawn.update(x.features)))()
+    assert drawn == ({kinds} if isinstance(kinds, str) else set(kinds))
+
+
+@settings(max_examples=60)
+@given(chains(4, 6, kinds=FEATURES), st.integers(0, 9))
+def test_no_run_without_loss_passes_the_longest_age(chain, seed):
+    chain = Chain(replace(x, p=1, burst=None) for x in chain.stages)
+    ages = [age for _, age in simulation.run(chain, 150, seed).writes if age is not None]
+    assert max(ages) <= analyze(chain, "write").max
+
+
+@pytest.mark.parametrize(
+    "limits", [{"max_stages": 1}, {"max_stages": 1001}, {"max_period": 0}, {"kinds": ["slot"]}]
+)
 def test_limits_that_leave_no_chain(limits):
     with pytest.raises(InputError, match=next(iter(limits))):
         chains(**limits)

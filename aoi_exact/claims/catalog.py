@@ -14,6 +14,7 @@ from aoi_exact.claims import (
     lemma_2,
     lemma_3,
     sequences,
+    stages,
     theorem_1,
     theorem_2,
 )
@@ -34,6 +35,7 @@ _MODULES = (
     sequences,
     beyond,
     chains,
+    stages,
 )
 KINDS = ("result", "erratum", "analysis", "step")
 

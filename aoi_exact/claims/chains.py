@@ -7,6 +7,7 @@ make it stop at every cut.
 
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from itertools import permutations
 from math import isqrt
@@ -109,25 +110,29 @@ THREE = Space(
 )
 
 
-def _finite(*values: Any) -> list[Any]:
+def finite(*values: Any) -> list[Any]:
     """Without the last value, if that is None for a max or a stretch that has no end."""
     return list(values[:-1] if values[-1] is None else values)
 
 
 def _statistics(age: AgeStatistics, x: mpq) -> list[Any]:
     quantiles = list(map(age.quantile, _LEVELS))
-    return _finite(age.cdf(x), age.mean, age.variance, *quantiles, age.min, age.max)
+    return finite(age.cdf(x), age.mean, age.variance, *quantiles, age.min, age.max)
+
+
+def by_cuts(chain: Chain, at: str, s: simulation.Distribution, *, stops: bool = True) -> Checks:
+    """The cut method gives the simulated statistics. It `stops` at every cut, or picks a route."""
+    tick = chain.tick
+    times = [s.mean, s.variance * tick, *map(s.quantile, _LEVELS), s.min, s.max]
+    simulated = finite(s.cdf(s.mean), *(x and x * tick for x in times))
+    with every_cut() if stops else nullcontext():
+        found = _statistics(analyze(chain, at), s.mean * tick)
+    yield equal(**{f"cuts at {at}": found, "simulated": simulated})
 
 
 def _against_the_simulator(chain: Chain) -> Checks:
-    tick = chain.tick
     for at in get_args(simulation.Point):
-        s = simulation.steady_state(chain, at)
-        times = [s.mean, s.variance * tick, *map(s.quantile, _LEVELS), s.min, s.max]
-        simulated = _finite(s.cdf(s.mean), *(x and x * tick for x in times))
-        with every_cut():
-            by_cuts = _statistics(analyze(chain, at), s.mean * tick)
-        yield equal(**{f"cuts at {at}": by_cuts, "simulated": simulated})
+        yield from by_cuts(chain, at, simulation.steady_state(chain, at))
 
 
 @claim("analysis.chain.lossless", PLACE, FIVE)
@@ -150,8 +155,8 @@ def three_clocks(system: System) -> Checks:
     P(age ≤ mean), mean, variance, 99% quantile, median, min and max."""
     age = analyze(system)
     with every_cut():
-        by_cuts = _statistics(analyze(Chain.from_system(system)), age.mean)
-    yield equal(cuts=by_cuts, closed_form=_statistics(age, age.mean))
+        found = _statistics(analyze(Chain.from_system(system)), age.mean)
+    yield equal(cuts=found, closed_form=_statistics(age, age.mean))
 
 
 @claim("analysis.chain.runs", PLACE, FOUR)
@@ -169,6 +174,6 @@ def runs(chain: Chain) -> Checks:
     yield equal(throughput=age.throughput, simulated=simulation.throughput(chain) / tick)
     for x in (min(waits) - mpq(1, 2), min(waits), reactions[1] // 1, max(waits) + mpq(1, 2)):
         longest = simulation.longest_exceedance(chain, x)
-        simulated = _finite(simulation.window_misses(chain, x, 5), longest and longest * tick)
-        walked = _finite(age.window_misses(x * tick, 5), age.longest_exceedance(x * tick))
+        simulated = finite(simulation.window_misses(chain, x, 5), longest and longest * tick)
+        walked = finite(age.window_misses(x * tick, 5), age.longest_exceedance(x * tick))
         yield equal(**{f"runs at deadline {x * tick}": walked, "simulated": simulated})

@@ -8,7 +8,7 @@ every kind of stage, and draws each job's delay and loss; its times are in the c
 """
 
 from aoi_exact.simulation.distribution import Distribution
-from aoi_exact.simulation.jobs import Timing, run
+from aoi_exact.simulation.jobs import Run, Timing, run
 from aoi_exact.simulation.lossless import (
     ages,
     hyperperiod_ages,
@@ -23,6 +23,7 @@ from aoi_exact.simulation.machine import clocks_of, hyperperiod, reads_per_hyper
 __all__ = [
     "Distribution",
     "Point",
+    "Run",
     "Timing",
     "ages",
     "all_within",

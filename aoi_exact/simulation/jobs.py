@@ -41,6 +41,7 @@ class Seen(NamedTuple):
 class _Job(NamedTuple):
     start: mpq
     runs: bool = True  # an event stage's does not, if the output before it was lost
+    stamp: mpq | None = None  # of that output
 
 
 class _Buffer:
@@ -138,10 +139,12 @@ def run(chain: Chain, until: mpq | int, seed: int = 0, pattern: Pattern = drawn)
         newest = None
         for job, timing in zip(jobs, timings, strict=False):
             time, gets_through = job.start + timing.publishes, job.runs and next(channel)
-            if gets_through and (stamp := output(job.start + timing.samples)) is not None:
+            is_handed = stage.is_event and not timing.samples
+            stamp = job.stamp if is_handed else output(job.start + timing.samples)
+            if gets_through and stamp is not None:
                 published.append((time, stamp))
                 newest = stamp if newest is None else max(newest, stamp)
-            delivered.append(_Job(time, gets_through))
+            delivered.append(_Job(time, gets_through, stamp))
             writes.append(_seen(time, newest))
         output = _Buffer(published)
     return Run(reads, writes, output)

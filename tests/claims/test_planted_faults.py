@@ -6,13 +6,16 @@ import textwrap
 import pytest
 
 from aoi_exact import Analysis, simulation
-from aoi_exact.analysis.cut_method import cuts
+from aoi_exact.analysis.cut_method import cuts, relays
 from aoi_exact.analysis.cut_method.runs import Runs
 from aoi_exact.analysis.three_clocks.moments import mean_fraction
 from aoi_exact.analysis.three_clocks.one_index import OneIndex
+from aoi_exact.chain import _at_best, _at_worst, clocking
+from aoi_exact.chain.lateness import Weights
 from aoi_exact.claims import lemma_1, lemma_2, lemma_3, verify
 from aoi_exact.claims.catalog import CLAIMS, kind
 from aoi_exact.paper import BasicModel, ExtendedModel
+from aoi_exact.simulation import jobs
 
 FLOOR = ("ceil_div(", "int_floor(")
 
@@ -58,8 +61,19 @@ FAULTS = [
     ),
     ("analysis.chain.lossless", cuts.window, "pow(W, -1, m)", "W"),
     ("analysis.chain.loss", cuts.shifted, "classes % len", "-classes % len"),
-    ("analysis.chain.three-clocks", cuts.window, "u * length", "length"),
+    ("analysis.chain.three-clocks", cuts.window, "u * done", "done"),
     ("analysis.chain.runs", Runs.longest_exceedance, "taken <= self", "taken < self"),
+    ("analysis.chain.distributions", relays._before, " - clock.delay) % g", ") % g"),
+    ("analysis.chain.distributions", Weights.variance.func, "n * n - 1", "n * n"),
+    ("analysis.chain.uniform", relays._uniform_rounded_up, "int(not phase)", "0"),
+    ("analysis.chain.events", clocking._loss, "prod(", "min("),
+    ("analysis.chain.events", clocking.clock_of, "sum(map(fixed_delay", "max(map(fixed_delay"),
+    ("analysis.chain.slots", cuts._through_slots, "gap // u", "min(clock.gaps) // u"),
+    ("analysis.chain.slots", relays.with_relays, "clock.offset + clock.delay", "clock.offset + 1"),
+    ("analysis.chain.ranges", _at_best, "stage.delay.least", "0"),
+    ("analysis.chain.ranges", _at_worst, "fixed_delay(stage)", "fixed_delay(_at_best(stage))"),
+    ("analysis.chain.response-times", clocking.fixed_delay, "delay + stage.jitter", "delay"),
+    ("analysis.chain.response-times", jobs.drawn, "late + delay", "late + delay + waits"),
 ]
 
 #: The same, for faults that no bounded space shows, however large.
@@ -97,6 +111,7 @@ def plant(monkeypatch, function, right, wrong):
 @pytest.mark.parametrize(("id", "function", "right", "wrong"), FAULTS)
 def test_a_planted_fault_is_refuted(monkeypatch, id, function, right, wrong):
     plant(monkeypatch, function, right, wrong)
+    monkeypatch.setattr(relays, "_rounded_up", relays._rounded_up.__wrapped__)  # past its cache
     (result,) = verify(id, bound=10)
     assert result.verdict == "refuted"
     assert len(result.counterexample.values) >= 2

@@ -109,6 +109,8 @@ def _claim(id: str, how: dict[str, Any]) -> _Outcome:
     from aoi_exact.hunt.claims import hunt_claim, system_of
 
     result = hunt_claim(id, **how)
+    if result.counterexample and (stages := result.counterexample.parameters.get("stages")):
+        return result, {"command": shlex.join(["aoi-exact", "chain", *stages.split()])}
     case = result.counterexample and system_of(id, result.counterexample)
     return result, {"command": analyze_command(case) if case else None}
 
