@@ -166,6 +166,15 @@ def test_writes_after_a_random_delay_go_by_their_index(compare):
     assert "does not tell which write" in compare(f"time,age\n{text}", words)
 
 
+def test_measured_delays_come_from_a_file(compare, tmp_path):
+    (path := tmp_path / "delays.csv").write_text("delay,count\n2,9\n8,1\n")
+    text = "\n".join(map(str, simulated(Chain("10:delay=2@9+8@1 6"), 3000)[2]))
+    found = compare(text, f"10 6 --delays 1={path}")
+    assert found["verdict"] == "consistent"
+    assert any("delays.csv" in note for note in found["notes"])
+    assert "goes with the stages" in compare(text, f"--delays 1={path}")
+
+
 @pytest.mark.parametrize(
     ("words", "message"),
     [

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from aoi_exact.chain import Chain
-from aoi_exact.cli import options
+from aoi_exact.cli import measured, options
 from aoi_exact.cli.asking import check_plots
 from aoi_exact.cli.given import At, Let, Stages, typed_chain
 from aoi_exact.cli.options import refuse, text_option
@@ -37,6 +37,7 @@ def compare(
     *,
     let: Let = False,
     at: At = None,
+    delays: measured.Delays = None,
     tolerance: Annotated[
         str | None, text_option("NUMBER", "How far a value may be off: 1e-9, or relative as 0.1%.")
     ] = None,
@@ -59,7 +60,10 @@ def compare(
 
     For a table of results, system flags stand in for missing columns.
     """
-    given = _given(flags, stages, let, at)
+    typed = typed_chain(stages, let, flags.get("unit"), delays) if stages else None
+    if not typed:
+        refuse("goes with the stages of a chain", delays=delays)
+    given = _given(flags, typed.chain if typed else None, let, at)
     slack, alarms = Tolerance.read(tolerance), level_from(level or DEFAULT_LEVEL)
     check_plots(plot)
     with cases.opened(file, replace(reading, defaults=flags), given) as table:
@@ -77,6 +81,7 @@ def compare(
             with closing(samples):
                 samples.take(table.raw(), skip or 0, first_read)
                 judgement = judge(samples, alarms, subject is not chain)
+                judgement.notes.extend(typed.stated.assumed if typed else ())
                 if as_json:
                     print_json(judgement_document(judgement))
                 else:
@@ -98,13 +103,11 @@ def compare(
         raise typer.Exit(1)
 
 
-def _given(
-    flags: dict[str, str], stages: list[str] | None, let: bool, at: str | None
-) -> cases.Given:
+def _given(flags: dict[str, str], chain: Chain | None, let: bool, at: str | None) -> cases.Given:
     of_system = {name: x for name, x in flags.items() if name != "unit"}
-    if stages:
+    if chain:
         refuse("describes a system, so does not go with stages", **of_system)
-        return cases.Given(typed_chain(stages, let, flags.get("unit")).chain, None, let, at)
+        return cases.Given(chain, None, let, at)
     if of_system:
         refuse("goes with a chain, not with a system's flags", let=let, at=at)
     system = None
