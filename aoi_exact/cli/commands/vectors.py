@@ -8,6 +8,7 @@ import typer
 
 from aoi_exact.cli.options import Json, refuse, text_option
 from aoi_exact.conformance.vectors.of_chains import CHAINS
+from aoi_exact.conformance.vectors.of_stages import STAGE_KINDS
 from aoi_exact.conformance.vectors.of_systems import SYSTEMS
 from aoi_exact.conformance.vectors.suite import MODELS, SIZES, Suite
 from aoi_exact.errors import InputError, quoted, suggestion
@@ -23,8 +24,11 @@ def _suite(models: list[str], flags: list[str], sizes: list[str]) -> Suite:
     ):
         for word in set(given) - set(known):
             raise InputError(f"unknown {name} {quoted(word)}.{suggestion(word, known)}")
-    if "chain" in models and len(set(models)) > 1:
-        raise InputError("model: chains have a format of their own; ask for them alone")
+    if {"chain", "stages"} & set(models) and len(set(models)) > 1:
+        raise InputError("model: chain and stages each have their own format; ask for one alone")
+    if "stages" in models:
+        refuse("does not go with --model stages, whose cases have no flags", flag=flags or None)
+        return STAGE_KINDS
     suite, other = (CHAINS, SYSTEMS) if "chain" in models else (SYSTEMS, CHAINS)
     for flag in (bug.flag for bug in other.bugs if bug.flag in flags):
         advice = "chains; add" if other is CHAINS else "systems; leave out"
@@ -41,7 +45,8 @@ def vectors(
         list[str] | None, text_option("BUG", "Cases that catch it. Repeatable.")
     ] = None,
     model: Annotated[
-        list[str] | None, text_option("NAME", "basic, extended or general; or else chain.")
+        list[str] | None,
+        text_option("NAME", "basic, extended or general; or else chain or stages."),
     ] = None,
     size: Annotated[list[str] | None, text_option("small|large", "Small can be simulated.")] = None,
     schema: Annotated[
@@ -57,7 +62,7 @@ def vectors(
         refuse(f"does not go with {form.upper()}", json=as_json, schema=schema)
     suite = _suite(model or [], flag or [], size or [])
     if schema:
-        selected = None if suite is CHAINS else model
+        selected = model if suite is SYSTEMS else None
         refuse("does not go with --schema", flag=flag, model=selected, size=size)
         text = suite.schema()
     else:

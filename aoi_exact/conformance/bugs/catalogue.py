@@ -40,7 +40,8 @@ def _on_system(model: Callable[[System], Answers], subject: System | Chain, at: 
     """The paper's formulas also serve for the age at the read of a chain of three."""
     if isinstance(subject, System):
         return model(subject)
-    if len(subject.stages) != 3 or at != "read" or not as_system(subject.clocks, at):
+    is_three = len(subject.stages) == 3 and not subject.features
+    if not is_three or at != "read" or not as_system(subject.clocks, at):
         raise Unknown
     source, network, receiver = subject.stages
     periods = (receiver.period, source.period, network.period)
@@ -96,6 +97,8 @@ def _with(chain: Chain, places: Collection[int] | None = None, **settings: Any) 
 
 def _read_before_write(chain: Chain) -> Chain:
     """Missing an output at its very instant is the same as getting each output one tick later."""
+    if chain.features - {"slots"}:  # not so before an event, or where delays vary
+        return chain
     stages = [
         stage if reader.free else replace(stage, delay=stage.delay + chain.tick)
         for stage, reader in pairwise(chain.stages)
@@ -112,6 +115,8 @@ def _p_for_loss(chain: Chain) -> Chain:
 
 def _no_last_period(chain: Chain, at: str) -> Answers:
     """The age at a write is taken for the age at any instant."""
+    if chain.features:
+        raise Unknown
     right = {"read": exactly(chain), "write": exactly(chain, "write")}
     right["any"] = right["write"]
     return lambda asked, deadline: right[asked.at or at](replace(asked, at=None), deadline)

@@ -36,7 +36,7 @@ def quotient_in_doubles(stage: Clock, reader: Clock, job: int, tick: mpq) -> int
 
 
 class ChainWalk:
-    """It knows no loss. `span` gives the ticks that it walks, if fewer than the hyperperiod."""
+    """For plain clocks and no loss. It walks the ticks of `span`, up to a hyperperiod."""
 
     def __init__(
         self,
@@ -46,7 +46,7 @@ class ChainWalk:
         newest: Callable[[Clock, Clock, int, mpq], int] = _in_ticks,
         span: Callable[[Chain], int] = hyperperiod,
     ) -> None:
-        if any(stage.p < 1 or stage.free for stage in chain.stages):
+        if chain.features or any(stage.p < 1 or stage.free for stage in chain.stages):
             raise Unknown
         self._chain, self._at, self._newest = chain, at, newest
         self._reads = -(-min(span(chain), hyperperiod(chain)) // chain.clocks[-1].period)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from aoi_exact.analysis.of_chain import point
 from aoi_exact.chain import Chain
 from aoi_exact.conformance.samples.cells import is_no_age
 from aoi_exact.errors import InputError, blame, quoted
@@ -160,7 +161,7 @@ def claimed_quantity(column: Column) -> Quantity | None:
 
 def _of_chain(rows: list[Row], chain: Chain, deadline: NumberLike, given: Given) -> Case:
     case = Case(rows, chain, deadline)
-    at = case.own("at").lower() or given.at or "read"
+    at = case.own("at").lower() or given.at or point(chain, None)
     window = case.own("window") or DEFAULT_WINDOW
     return replace(case, at=at, deadline_at=case.own("deadline_at").lower() or at, window=window)
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
-from aoi_exact.analysis.statistics import analyze
+from aoi_exact.analysis.statistics import Bounds, analyze
 from aoi_exact.chain import Chain
 from aoi_exact.conformance.bugs.answers import Model, Unknown
 from aoi_exact.conformance.bugs.catalogue import of_results
@@ -42,6 +42,10 @@ _UNEVEN = (
 _IF_SAMPLED = (
     "These values were held to be exact. If they were sampled, give their number in a column "
     "samples, and the mean's standard error, not the ages' deviation, in a column stderr."
+)
+_ONLY_A_BOUND = (
+    "With a response time or jitter, the right maximum is the upper bound that follows from those "
+    "alone. A real schedule, or an analysis that knows more, can stay below it."
 )
 _OF_SAMPLING = (
     r"n|(.*_)?(std|stdev|stddev|sd|sigma|ci_?\d*|conf|confidence|runs|reps|replications|trials|seed"
@@ -125,7 +129,7 @@ def _unevenness(case: Case, at: str, age: Any) -> mpq:
     if at == "any" or not case.own("samples") or any(x.free for x in chain.stages):
         return mpq(0)
     periods, count = [x.period for x in chain.clocks], rational(case.own("samples"))
-    whole = lcm(*periods) // periods[-1]
+    whole = lcm(*periods) // periods[-1] * len(chain.clocks[-1].slots)
     spread = sum(periods) * chain.tick if age.max is None else age.max - age.min
     return mpq(count % whole * (whole - count % whole) / whole * spread / count)
 
@@ -139,7 +143,7 @@ def _may_be_sampled(case: Case, claim: _Claim, analysis: Any) -> bool:
     if name not in ("mean", "min", "max", "quantile"):
         return bool(value.upper >= 0 and (name != "miss_probability" or value.lower <= 1))
     age = analysis(at)
-    if value.upper < age.min or (age.max is not None and value.lower > age.max):
+    if value.upper < (age.min or 0) or (age.max is not None and value.lower > age.max):
         return False
     if _has_stderr(case, claim.quantity):
         return value.widened(_unevenness(case, at, age)).judge(age.mean) != "mismatch"
@@ -202,6 +206,10 @@ def _judged(case: Case, read: _ClaimReader) -> Iterator[tuple[_Claim, Value, str
     for claim in claims:
         age = analysis(_point(case, claim.quantity))
         right = claim.quantity.of(age, case.deadline, case.window)
+        is_unknown = right is None and claim.quantity.statistic in ("min", "variance")
+        if isinstance(case.subject, Chain) and (is_unknown or isinstance(right, Bounds)):
+            user = f"{claim.quantity} has no one right value, so compare"
+            case.subject.refuse_features(user, but=("event", "distribution", "slots"))
         verdict: str = claim.value.judge(right)
         if verdict != "match" and is_sampled and _may_be_sampled(case, claim, analysis):
             verdict = "mismatch" if _is_crossed(case, claim, claims) else "sampled"
@@ -232,6 +240,8 @@ def compare(table: Table, given: Given, tolerance: Tolerance | None, level: mpq)
                 result.findings.append(WrongValue(row.line, title, text, right, verdict))
             if verdict == "mismatch":
                 wrong.add((row.line, quantity))
+                if isinstance(case.subject, Chain) and case.subject.features & {"wcrt", "jitter"}:
+                    result.notes[_ONLY_A_BOUND] = None
                 if quantity.statistic == "age" and _is_lossy(case.subject):
                     result.notes[_UNDER_LOSS] = None
                 elif (

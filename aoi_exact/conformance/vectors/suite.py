@@ -20,7 +20,7 @@ from aoi_exact.system import System
 
 Case: TypeAlias = dict[str, Any]
 
-MODELS, SIZES = ("basic", "extended", "general", "chain"), ("small", "large")
+MODELS, SIZES = ("basic", "extended", "general", "chain", "stages"), ("small", "large")
 LEVELS = (mpq(9, 25), mpq(1, 2), mpq(99, 100), mpq(9999, 10000))
 FIRST_AGES = 12
 DIGITS = 20
@@ -73,7 +73,8 @@ class Suite:
 
 def size(subject: System | Chain) -> str:
     """Small if it can be simulated slot by slot."""
-    times = (time for x in clocks_of(subject) for time in (abs(x.offset), x.delay))
+    clocks = subject.clocks if isinstance(subject, Chain) else clocks_of(subject)
+    times = (time for x in clocks for time in (abs(x.offset), x.longest_delay))
     return "small" if max(hyperperiod(subject), *times) <= _SMALL_SLOTS else "large"
 
 
@@ -81,6 +82,8 @@ def stage_fields(stage: Stage) -> dict[str, str | None]:
     """A stage for another implementation. A further setting appears only where it is used."""
     used = (x.name for x in SETTINGS if getattr(stage, x.name) != x.default)
     values = {name: getattr(stage, name) for name in (*_ALWAYS_GIVEN, *used)}
+    if stage.slots:
+        values["slots"] = "+".join(map(str, stage.slots))
     return {name: None if x is None else str(x) for name, x in values.items()}
 
 
@@ -110,7 +113,7 @@ def value_columns(case: Case, more: dict[str, Any]) -> dict[str, Any]:
     values |= {
         str(Quantity("quantile", argument=level)): x for level, x in case["quantiles"].items()
     }
-    row = {str(Quantity("age", argument=k)): x for k, x in enumerate(case["ages"])}
+    row = {str(Quantity("age", argument=k)): x for k, x in enumerate(case.get("ages", ()))}
     for name, x in (values | more).items():
         row |= {name: x and x["exact"], f"{name}_decimal": x and x["decimal"]}
     return row
