@@ -40,8 +40,8 @@ _QUANTILE = re.compile(r"(?:quantile|q)_?\(?([\d.,][\d.,/%e]*)\)?|p(\d\d(?:[.,]\
 _AGE = re.compile(r"age_?(\d{1,30})")
 #: The columns that our own results add to a table.
 _OURS = re.compile(
-    rf"({'|'.join((*RESULTS, *FIGURES, *RUNS))}|quantile_[\d/]+)(_decimal)?"
-    "|quantiles|contributions|runs|window"
+    rf"({'|'.join((*RESULTS, *FIGURES, *RUNS))}|quantile_[\d/]+)(_best|_worst)?(_decimal)?"
+    "|quantiles|contributions|runs|window|figures"
 )
 #: These are near to a name, but are no misspelling of it.
 _OTHER_WORDS = ("state", "mode", "module", "resource", "periodic", "slots")

@@ -292,3 +292,17 @@ def test_every_chain_tells_of_a_row_that_stands_alone(chains):
     first, _ = chains("chain,period\nbrake,10\nbrak,20\nbrake,5\n")
     assert first.assumptions == ("A name with one row in 'chain' is a chain of one stage: 'brak'.",)
     assert len(chains("chain,period\n1,10\n2,20\n", columns=[("chain", "chain")])) == 2
+
+
+@pytest.mark.parametrize("form", ["--json", "csv", "xlsx"])
+@pytest.mark.parametrize(
+    "words", ["10ms:wcrt=3ms:jitter=1ms event:delay=1..2ms", "9:slots=0+2:delay=1@3+2@1", "10"]
+)
+def test_every_kind_of_stage_is_read_back(command, tmp_path, caplog, form, words):
+    output, asked = tmp_path / f"results.{form}", ["--quantile", "90%", "--deadline", "9"]
+    if form == "--json":
+        output.write_text(command("chain", words, *asked, form).out)
+    else:
+        command("chain", words, *asked, "--output", output)
+    (found,) = read_chains(output, Options())
+    assert (found.chain, found.deadline, found.assumptions) == (Chain(words), 9, ())
