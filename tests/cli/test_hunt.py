@@ -64,3 +64,10 @@ def test_exhaustive_has_the_keys_of_a_search():
 def test_flags_that_cannot_be_met(line, message):
     done = CliRunner().invoke(app, ["hunt", *line.split()])
     assert (done.exit_code, message in done.stderr) == (2, True)
+
+
+def test_a_counterexample_to_a_claim_on_stages_comes_with_its_chain(monkeypatch):
+    monkeypatch.setattr("aoi_exact.chain.clocking.prod", min)
+    found = document("hunt", "--claim", "analysis.chain.events", status=1)
+    stages = found["counterexample"]["parameters"]["stages"].split()
+    assert shlex.split(found["command"]) == ["aoi-exact", "chain", *stages]
