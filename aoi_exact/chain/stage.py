@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import logging
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -11,7 +13,7 @@ from gmpy2 import mpq
 from aoi_exact.chain.delays import Delay, pieces, varying
 from aoi_exact.chain.settings import EVENT, SETTINGS, STAGE_TIMES
 from aoi_exact.errors import InputError, LimitError, blame, quoted, suggestion
-from aoi_exact.exact.parsing import NumberLike, delivered, plain, rational
+from aoi_exact.exact.parsing import AMBIGUOUS, NumberLike, delivered, plain, rational
 from aoi_exact.exact.printing import short
 from aoi_exact.exact.times import Time, read_times
 from aoi_exact.system import MIN_P_EXPONENT, success
@@ -81,6 +83,8 @@ class Stage:
                 raise InputError(f"{key}: takes no value; write :{key}, or leave it out")
             if _KINDS[key] != "switch" and not value:
                 raise InputError(f"{key}: has no value; write :{key}=VALUE")
+            if key in ("offset", "slots"):
+                _note_a_comma(key, value)
             given[key] = value or True
         if "loss" in given:
             with blame("loss"):
@@ -107,6 +111,15 @@ class Stage:
 
     def __str__(self) -> str:
         return written(self, "")
+
+
+def _note_a_comma(key: str, value: str) -> None:
+    """In 0,70ms it marks decimals, and may be meant to list two starts."""
+    if (match := re.fullmatch(r"(\d+,\d+) ?[^\W\d]*", value)) and not AMBIGUOUS.fullmatch(match[1]):
+        logging.getLogger(__name__).warning(
+            f"{key}={value} is read as {value.replace(',', '.')}; for two starts in each period, "
+            f"write :slots={value.replace(',', '+')}"
+        )
 
 
 def written(stage: Stage, unit: str) -> str:
