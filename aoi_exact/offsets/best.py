@@ -110,7 +110,7 @@ class _Piece:
 
 
 def _reaction_time(chain: Chain, mean: bool) -> mpq | Enclosure:
-    age = analyze(chain, "write")
+    age = analyze(chain.worst_case() if chain.has_bounds else chain, "write")
     return age.mean_reaction_time if mean else age.max_reaction_time
 
 
@@ -122,13 +122,15 @@ def best_offsets(
     The first stage keeps its offset, and so does each that starts a free clock. The chain is first
     evaluated as it is. About `time_limit` seconds after that, or on KeyboardInterrupt, the best so
     far is returned with a lower bound.
-    Raises InputError for "max" if loss leaves the reaction time unbounded.
+    A range, a response time or jitter is taken at its worst, and an event stage has the offset 0.
+    Raises InputError for a distribution, for slots, and for "max" if loss leaves no maximum.
 
     >>> best = best_offsets(Chain([20, 50, 5, 20], let=True))
     >>> best.value, best.optimal, best.as_given
     (mpq(155,1), True, mpq(160,1))
     """
     chain = as_chain(chain)
+    chain.refuse_features("the search for offsets", but=("event", "range", "wcrt", "jitter"))
     if minimize not in ("max", "mean"):
         raise InputError(f"minimize: must be max or mean, not {quoted(minimize)}")
     with blame("time limit"):
@@ -146,7 +148,8 @@ def best_offsets(
     until = time.monotonic() + float(min(seconds, 10**9))
 
     def tried() -> tuple[mpq | Enclosure, Chain]:
-        moved = chain.with_offsets(x * chain.tick for part in parts for x in part.offsets())
+        found = (x * chain.tick for part in parts for x in part.offsets())
+        moved = chain.with_offsets(0 if x.is_event else next(found) for x in chain.stages)
         return (best[0] if moved == best[1] else _reaction_time(moved, mean)), moved
 
     def lower_bound() -> mpq:

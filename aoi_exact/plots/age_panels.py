@@ -5,11 +5,12 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
 from aoi_exact.analysis.age_statistics import Ages
+from aoi_exact.analysis.bounds import BoundedAnalysis, Bounds
 from aoi_exact.analysis.statistics import Analysis, ChainAnalysis, analyze
 from aoi_exact.chain import Chain, as_chain
 from aoi_exact.errors import blame
@@ -29,7 +30,9 @@ from aoi_exact.plots.style import (
     styled,
     time_axis,
 )
+from aoi_exact.reports.assumptions import late_read
 from aoi_exact.reports.estimates import paper_values
+from aoi_exact.reports.values import cases, in_each_case
 from aoi_exact.system import System, in_ticks
 
 _MAX_BARS, _MAX_POINTS, _PROBES = 160, 320, 24
@@ -37,6 +40,7 @@ _LEFT_OF_BARS = mpq(1, 500)
 _MARGIN = mpq(1, 2)  # how far an axis grows for a line, as a share of the ages' range
 _LEAST_TAIL, _LEAST_FOR_DEADLINE = mpq(1, 10**6), mpq(1, 10**15)
 _LEAST_PERCENTAGE = mpq(1, 10**5)
+_GREEN, _BAND = "#2e8b57", "#dce8f3"
 _DASHES = ["--", "-.", (0, (6, 2, 1, 2, 1, 2)), (0, (8, 3))]
 _POINTS = {"read": "at a read", "write": "at a write", "any": "at any instant"}
 
@@ -82,8 +86,16 @@ class _Panel:
             self.axes.update_datalim([(self.x(time), 1)], updatey=False)
         return is_near
 
+    def of_case(self, case: ChainAnalysis) -> "_Panel":
+        """The same axes for the best case, which has a tick and a largest age of its own."""
+        tick, ratio = case.chain.tick, self.tick / case.chain.tick
+        last = self.last * ratio if case.max is None else case.max / tick
+        return _Panel(self.axes, tick, self.origin * ratio, self.first * ratio, last)
 
-def _draw_masses(panel: _Panel, ages: Ages, edges: list[mpq], unit: str | None) -> list[str]:
+
+def _draw_masses(
+    panel: _Panel, ages: Ages, edges: list[mpq], unit: str | None, **style: Any
+) -> list[str]:
     """Return what the axis' label must say of the bars."""
     width = edges[1] - edges[0]
     tails = ages.curve(edges if ages.is_continuous else [x - 1 for x in edges])
@@ -93,7 +105,7 @@ def _draw_masses(panel: _Panel, ages: Ages, edges: list[mpq], unit: str | None) 
     )
     if ages.is_continuous:
         heights = [drawn(mass / (width * panel.tick)) for mass in masses]
-        panel.axes.stairs(heights, list(map(panel.x, edges)), fill=True, color=BLUE, zorder=2)
+        panel.axes.stairs(heights, list(map(panel.x, edges)), fill=True, zorder=2, **style)
         panel.axes.set_ylabel(f"probability density{f' per {unit}' if unit else ''}")
         return notes
     centres = [panel.x(x + (width - ages.step) / 2) for x in edges[:-1]]
@@ -102,12 +114,19 @@ def _draw_masses(panel: _Panel, ages: Ages, edges: list[mpq], unit: str | None) 
         thickness *= 0.6 * min(len(centres) / 8, 1)
     else:
         notes.append(f"{number(width / ages.step)} ages to a bar")
-    panel.axes.bar(centres, list(map(float, masses)), thickness, color=BLUE, zorder=2)
+    panel.axes.bar(centres, list(map(float, masses)), thickness, zorder=2, **style)
     panel.axes.set_ylabel("probability")
     return notes
 
 
-def _draw_tail(panel: _Panel, ages: Ages) -> None:
+class _Tail(NamedTuple):
+    xs: list[float]
+    ys: list[float]
+    is_stepped: bool
+    bottom: float  # of an axis that shows it
+
+
+def _tail(panel: _Panel, ages: Ages) -> _Tail:
     xs = _grid(ages, panel.last, _MAX_POINTS)
     tails = [max(float(y), 0) for y in ages.curve(xs)]
     bottom = min([y for y in tails if y > 1e-25], default=1) / (4 if ages.is_bounded else 1.5)
@@ -116,15 +135,26 @@ def _draw_tail(panel: _Panel, ages: Ages) -> None:
         xs[-1] = panel.last
     elif ages.is_bounded:
         del xs[-1], tails[-1]
-    style = "steps-post" if is_stepped else "default"
     before = panel.first - ((panel.last - xs[0]) / 40 or ages.step)
-    points = (
-        [panel.x(x) for x in [before, xs[0], *xs]],
-        [1, 1, *(max(y, bottom / 1e3) for y in tails)],
-    )
-    panel.axes.plot(*points, drawstyle=style, color=DARK, lw=1.3, zorder=3)
-    panel.axes.set(yscale="log", ylim=(min(bottom, 0.08), 1.5), ylabel="P(age > x)")
-    panel.axes.grid(axis="y", color="0.9", lw=0.6)
+    return _Tail([panel.x(x) for x in [before, xs[0], *xs]], [1, 1, *tails], is_stepped, bottom)
+
+
+def _draw_tails(axes: Any, tails: list[_Tail]) -> list[Any]:
+    """The tail, or that of the worst case and of the best, with the band between them."""
+    bottom = tails[0].bottom
+    lines = []
+    fills = _BAND, axes.get_facecolor()  # the second clears what lies under the best case
+    for tail, color, fill in zip(tails, (DARK, _GREEN), fills, strict=False):
+        xs = [min(x.xs[0] for x in tails), *tail.xs[1:]]
+        ys = [max(y, bottom / 1e3) for y in tail.ys]
+        style = "steps-post" if tail.is_stepped else "default"
+        lines += axes.plot(xs, ys, drawstyle=style, color=color, lw=1.3, zorder=3)
+        if len(tails) > 1:
+            step = "post" if tail.is_stepped else None
+            axes.fill_between(xs, ys, bottom / 1e3, step=step, color=fill, lw=0, zorder=1)
+    axes.set(yscale="log", ylim=(min(bottom, 0.08), 1.5), ylabel="P(age > x)")
+    axes.grid(axis="y", color="0.9", lw=0.6)
+    return lines
 
 
 def _draw_samples(
@@ -161,7 +191,7 @@ def distribution(
     deadline: NumberLike = None,
     *,
     quantiles: Iterable[NumberLike] = (),
-    at: str = "read",
+    at: str | None = None,
     samples: Mapping[NumberLike, int] | None = None,
     title: str | None = None,
 ) -> Figure:
@@ -169,11 +199,14 @@ def distribution(
 
     The mean, the quantiles, the deadline and any bounds of the paper are marked. `samples` maps
     ages to how often a simulator gave them, and is laid over the exact values. A `title`, such
-    as the chain's name, goes above the stages.
+    as the chain's name, goes above the stages. With a range the best and the worst case are drawn,
+    and with a response time or jitter the worst; these take no `samples`.
     """
     age = analyze(system, at)
+    if samples:
+        as_chain(system).refuse_features("samples", but=("event", "distribution", "slots"))
     with age.advising():
-        figure = _figure(age, deadline, quantiles, at, samples)
+        figure = _figure(age, deadline, quantiles, samples)
     entitle(figure, described(as_chain(system)), title)
     return figure
 
@@ -182,7 +215,6 @@ def _figure(
     age: Analysis | ChainAnalysis,
     deadline: NumberLike,
     quantiles: Iterable[NumberLike],
-    at: str,
     samples: Mapping[NumberLike, int] | None,
 ) -> Figure:
     system = age.subject
@@ -192,13 +224,12 @@ def _figure(
     depth = min([_LEAST_TAIL, *((1 - level) / 3 for level in levels if level < 1)])
     if (
         deadline is not None
-        and (missed := ends(age.miss_probability(deadline))[0]) > _LEAST_FOR_DEADLINE
+        and (missed := ends(cases(age.miss_probability(deadline))[-1])[0]) > _LEAST_FOR_DEADLINE
     ):
         depth = min(depth, missed / 3)
-    first, lasts = (
-        mpq(ages.least),
-        (_end(ages, _LEFT_OF_BARS), _end(ages, max(depth, mpq(1, 10**24)))),
-    )
+    best = age.best if isinstance(age, BoundedAnalysis) else None
+    first = best.min / tick if best else mpq(ages.least)
+    lasts = _end(ages, _LEFT_OF_BARS), _end(ages, max(depth, mpq(1, 10**24)))
     # Far from 0, floats could not tell the ages apart, so the axes then start at the least age.
     origin = first if first > 10**4 * (lasts[0] - first + ages.step) else mpq(0)
     figure = Figure(figsize=(7.2, 3.7), layout="constrained")
@@ -207,16 +238,31 @@ def _figure(
         for x, last in zip(figure.subplots(1, 2), lasts, strict=True)
     )
     edges = _grid(ages, left.last, _MAX_BARS)
-    notes = _draw_masses(left, ages, edges, unit)
+    notes = _draw_masses(left, ages, edges, unit, color=BLUE)
+    if best:
+        panel = left.of_case(best)
+        grid = _grid(best.ticks, panel.last, _MAX_BARS)
+        own = _draw_masses(panel, best.ticks, grid, unit, color=_GREEN, alpha=0.45)
+        if own != notes:
+            both = {"best": own, "worst": notes}
+            notes = ["\n".join(f"{case}: {'; '.join(x)}" for case, x in both.items() if x)]
+    elif isinstance(age, BoundedAnalysis):
+        notes.insert(0, "in the worst case")
     if deadline is not None:  # one that is always missed must be seen, however far off it is
         left.first = right.first = min(first, in_ticks(system, deadline, "deadline"))
-    _draw_tail(right, ages)
+    tails = [_tail(right, ages), *([_tail(right.of_case(best), best.ticks)] if best else [])]
+    lines = _draw_tails(right.axes, tails)
     handles = _marks(left, right, age, levels, deadline, "exact mean" if samples else "mean")
+    if isinstance(age, BoundedAnalysis):
+        names = ["worst case", "best case"] if best else ["upper bound"]
+        for line, case in zip(lines, names, strict=True):
+            line.set_label(case)
+        handles += lines
     if samples:
         counts = {rational(x) / tick: count for x, count in samples.items()}
         handles.append(_draw_samples(left, right, ages, edges, counts))
     less = f", less {short(origin * tick)}" if origin else ""
-    name = f"age {_POINTS[at]}{less}" + (f" ({unit})" if unit else "")
+    name = f"age {_point(age)}{less}" + (f" ({unit})" if unit else "")
     left.axes.set_xlabel("\n".join([name, "; ".join(notes)]).strip())
     right.axes.set_xlabel(f"x{less}" + (f" ({unit})" if unit else ""))
     for panel in (left, right):
@@ -225,14 +271,22 @@ def _figure(
             middle, half = panel.x(first), 1.1 * drawn(ages.step * tick)
             panel.axes.set(xlim=(middle - half, middle + half), xticks=[middle])
         time_axis(panel.axes)
-    figure.legend(handles=handles, loc="outside lower center", ncols=3)
+    figure.legend(
+        handles=handles, loc="outside lower center", ncols=2 if as_chain(system).has_bounds else 3
+    )
     return figure
 
 
-def _missed(share: mpq | Enclosure) -> str:
-    if 0 < ends(share)[1] < _LEAST_PERCENTAGE:
+def _point(age: Analysis | ChainAnalysis) -> str:
+    if isinstance(age, Analysis):
+        return _POINTS["read"]
+    return "at a nominal start" if age.at == "read" and late_read(age.chain) else _POINTS[age.at]
+
+
+def _missed(share: mpq | Enclosure | Bounds) -> str:
+    if 0 < ends(cases(share)[-1])[1] < _LEAST_PERCENTAGE:
         return f"missed with probability {number(share, digits=3)}"
-    return f"{number(scaled(share, 100), digits=3)}% missed"
+    return f"{number(in_each_case(lambda x: scaled(x, 100), share), digits=3)}% missed"
 
 
 def _marks(
@@ -246,12 +300,12 @@ def _marks(
     """Draw the vertical lines, and return what the legend is to show."""
     unit, tick, handles = age.subject.unit, age.subject.tick, []
 
-    def mark(time: mpq | Enclosure, label: str, more: str = "", **style: Any) -> None:
-        ticks = scaled(time, 1 / tick)
-        near = [panel for panel in (left, right) if panel.reach(ticks)]
+    def mark(time: mpq | Enclosure | Bounds, label: str, more: str = "", **style: Any) -> None:
+        times = [scaled(x, 1 / tick) for x in cases(time)]
+        near = [(panel, x) for panel in (left, right) for x in times if panel.reach(x)]
         label = f"{label}: {number(time, unit)}{more}" + ("" if near else ", off the axis")
         style = {"lw": 1.1, "zorder": 4} | style
-        for panel in near:
+        for panel, ticks in near:
             panel.axes.axvline(panel.x(ticks), **style)
         handles.extend(right.axes.plot([], [], label=label, **style))
 
@@ -270,7 +324,8 @@ def _marks(
     if deadline is not None:
         missed = _missed(age.miss_probability(deadline))
         if isinstance(age, ChainAnalysis) and age.is_missed_only_later(deadline):
-            missed += f" {_POINTS[age.at]}, but missed end to end"
+            but = "but maybe" if age.chain.has_bounds else "but"
+            missed += f" {_point(age)}, {but} missed end to end"
         time = in_ticks(age.subject, deadline, "deadline") * tick
         mark(
             time,

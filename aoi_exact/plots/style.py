@@ -12,12 +12,14 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from aoi_exact.chain import Chain
+from aoi_exact.analysis.bounds import Bounds
+from aoi_exact.chain import Chain, Delay
+from aoi_exact.chain.settings import EVENT
 from aoi_exact.errors import InputError, LimitError
 from aoi_exact.exact.interval import Enclosure, ends
 from aoi_exact.exact.printing import decimal
 from aoi_exact.files import atomic
-from aoi_exact.reports.rows import printable
+from aoi_exact.reports.rows import delay_text, printable, slots_text
 from aoi_exact.reports.values import decimal_text
 
 # Figures need no backend, but matplotlib will not load if the environment names an unknown one.
@@ -75,8 +77,11 @@ def drawn(value: mpq | Enclosure) -> float:
     return float(middle)
 
 
-def number(value: mpq | Enclosure, unit: str | None = None, digits: int = 5) -> str:
+def number(value: mpq | Enclosure | Bounds, unit: str | None = None, digits: int = 5) -> str:
     """The digits that the value settles, or else an upper bound."""
+    if isinstance(value, Bounds):
+        best = "at most" if value.best is None else f"{number(value.best, None, digits)} to"
+        return f"{best} {number(value.worst, unit, digits)}"
     text = decimal_text(value, digits) or f"≤ {decimal(ends(value)[1], digits, 'up')}"
     lower, upper = map(round, ends(value))
     if lower == upper and _GROUPED_FROM <= abs(lower) < _GROUPED_BELOW:
@@ -107,19 +112,24 @@ def entitle(figure: Figure, text: str, title: str | None = None) -> None:
 def described(chain: Chain, with_p: bool = True) -> str:
     """The stages, with all that is not at its default."""
     if len(chain.stages) > _MAX_DESCRIBED:
-        periods = [stage.period for stage in chain.stages]
+        periods = [stage.period for stage in chain.stages if not stage.is_event]
         span = f"{number(min(periods))} to {number(max(periods), chain.unit)}"
-        return f"A chain of {len(periods)} stages with periods from {span}"
+        return f"A chain of {len(chain.stages)} stages with periods from {span}"
     parts = []
     for stage in chain.stages:
         notes = ["free"] if stage.free else []
-        for name in ("offset", "delay"):
-            if time := getattr(stage, name):
+        for name in ("offset", "delay", "wcrt", "jitter"):
+            if isinstance(time := getattr(stage, name), Delay):
+                notes.append(f"{name} {delay_text(time, chain.unit)}")
+            elif time:
                 notes.append(f"{name} {number(time, chain.unit, 6)}")
+        if stage.slots:
+            notes.append(f"slots {slots_text(stage.slots, chain.unit)}")
         if stage.p < 1 and with_p:
             notes.append(f"p = {number(stage.p, digits=9)}")
         if stage.burst:
             notes.append(f"bursts of {number(stage.burst)}")
-        text = f"{literal(stage.name or '')} {number(stage.period, chain.unit, 6)}".strip()
+        period = EVENT if stage.is_event else number(stage.period, chain.unit, 6)
+        text = f"{literal(stage.name or '')} {period}".strip()
         parts.append((f"{text} ({', '.join(notes)})" if notes else text).replace(" ", "\xa0"))
     return " →\xa0".join(parts)

@@ -1,15 +1,26 @@
 """What a result takes for granted. It travels with the result, in text, JSON and tables."""
 
 from collections.abc import Collection, Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
+from gmpy2 import mpq
+
 from aoi_exact.analysis.of_chain import worst_of_all_offsets
-from aoi_exact.chain import Chain, label
+from aoi_exact.chain import Chain, Delay, Stage, label
 from aoi_exact.reports.rows import with_unit
 from aoi_exact.system import DELAYS
 
 IN_PHASE = "With no offsets, the clocks are taken to be in phase"
 NO_DELAYS = "With no delays, each stage is taken to publish the instant that it starts."
+_INDEPENDENT = (
+    "Different stages' delays are taken to be independent of one another and of losses, and "
+    "outputs to keep their order; a stage's successive jobs may be correlated."
+)
+_UPPER_BOUNDS = (
+    "With a response time or jitter the figures are upper bounds; a real schedule can stay well "
+    "below them."
+)
 
 
 class Stated(NamedTuple):
@@ -26,22 +37,67 @@ def stated_by(names: Collection[str]) -> Stated:
     return Stated(offsets, delays=any(name in names for name in (*DELAYS, "model")))
 
 
-def of_stages(chain: Chain, stated: Stated) -> Iterator[str]:
+def has_only_upper_bounds(chain: Chain) -> bool:
+    return not chain.features.isdisjoint(("wcrt", "jitter"))
+
+
+def late_read(chain: Chain) -> mpq:
+    """How long after its nominal start the last stage can sample."""
+    return (chain.stages[-1].wcrt or 0) + (chain.stages[-1].jitter or mpq(0))
+
+
+def _spread(stage: Stage) -> mpq:
+    """By how much the time from a nominal start to the output can vary."""
+    width = stage.delay.most - stage.delay.least if isinstance(stage.delay, Delay) else 0
+    return width + (stage.wcrt or 0) + (stage.jitter or mpq(0))
+
+
+def of_varying_delays(chain: Chain, at_read: bool) -> Iterator[str]:
+    if not chain.features:
+        return
+    if "distribution" in chain.features:
+        yield _INDEPENDENT
+    if has_only_upper_bounds(chain):
+        yield _UPPER_BOUNDS
+    groups = pairwise((*chain.heads, len(chain.stages)))
+    for (head, end), clock in zip(groups, chain.clocks, strict=True):
+        spread, gap = sum(map(_spread, chain.stages[head:end])), min(clock.gaps) * chain.tick
+        if spread > gap:
+            events = " with its events" if end > head + 1 else ""
+            figures = "worst-case ages" if chain.has_bounds else "ages"
+            yield (
+                f"The delay of {label(head + 1, chain.stages[head])}{events} varies by "
+                f"{with_unit(spread, chain.unit)}, more than the {with_unit(gap, chain.unit)} "
+                f"between two starts, so outputs could overtake. The {figures} and miss "
+                "probabilities are then upper bounds, if the reader keeps the newest."
+            )
+    if at_read and (late := late_read(chain)):
+        yield (
+            "The age at read is taken at the last stage's nominal start, and can be up to "
+            f"{with_unit(late, chain.unit)} more when it really samples (see --at write)."
+        )
+
+
+def of_stages(chain: Chain, stated: Stated, at_read: bool = False) -> Iterator[str]:
     """Those that hold whatever the offsets."""
     yield from stated.assumed
-    if not stated.delays:
+    if not stated.delays and not any(x.longest_delay for x in chain.clocks):
         yield NO_DELAYS
-    for number, (stage, clock) in enumerate(zip(chain.stages, chain.clocks, strict=True), 1):
-        if clock.loss.memory == 1:
+    for number, stage in enumerate(chain.stages, 1):
+        if stage.burst == 1 and stage.p == mpq(1, 2):
             yield (
                 f"Exactly every second output of {label(number, stage)} is lost. The results "
                 "average over which ones, which no single run does."
             )
+    yield from of_varying_delays(chain, at_read)
 
 
-def assumptions(chain: Chain, stated: Stated, at: str) -> Iterator[str]:
-    if not stated.offsets and not all(x.free for x in chain.stages[1:]):
+def assumptions(
+    chain: Chain, stated: Stated, at: str, deadline_at: str | None = None
+) -> Iterator[str]:
+    if not stated.offsets and not all(x.free for x in chain.clocks[1:]):
         worst = with_unit(worst_of_all_offsets(chain, at), chain.unit)
+        what = "bound on the age" if has_only_upper_bounds(chain) else "age"
         even = " with nothing lost" if any(x.p < 1 for x in chain.stages) else ""
-        yield f"{IN_PHASE}; otherwise the age can approach {worst}{even} (see --free-running)."
-    yield from of_stages(chain, stated)
+        yield f"{IN_PHASE}; otherwise the {what} can approach {worst}{even} (see --free-running)."
+    yield from of_stages(chain, stated, at_read="read" in (at, deadline_at))

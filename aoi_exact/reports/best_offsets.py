@@ -1,12 +1,12 @@
 """The result of the search for offsets, as JSON and as text."""
 
 import shlex
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from aoi_exact.chain import Chain
 from aoi_exact.offsets import Offsets
-from aoi_exact.reports.assumptions import Stated, of_stages
+from aoi_exact.reports.assumptions import Stated, has_only_upper_bounds, of_stages
 from aoi_exact.reports.columns import print_columns
 from aoi_exact.reports.rows import heading, printable, stage_rows, value_row, with_unit
 
@@ -16,11 +16,17 @@ def _command(chain: Chain) -> str:
     return shlex.join(["aoi-exact", "chain", *chain.words()])
 
 
+def _assumptions(chain: Chain, stated: Stated) -> Iterator[str]:
+    yield from of_stages(chain, stated)
+    if chain.has_bounds:
+        yield "The offsets and the figures are for the worst case, with each delay at its longest."
+
+
 def document(best: Offsets, name: str | None, stated: Stated) -> dict[str, Any]:
     fields: dict[str, Any] = {} if name is None else {"name": name}
     fields |= {key: value for key, value in vars(best).items() if key != "chain"}
     fields |= {"unit": best.chain.unit, "command": _command(best.chain)}
-    return fields | {"assumptions": list(of_stages(best.chain, stated))}
+    return fields | {"assumptions": list(_assumptions(best.chain, stated))}
 
 
 def conflicts(chains: Iterable[Chain]) -> dict[str, list[str]]:
@@ -28,7 +34,7 @@ def conflicts(chains: Iterable[Chain]) -> dict[str, list[str]]:
     offsets: dict[str, dict[str, None]] = {}
     for chain in chains:
         for stage in chain.stages:
-            if stage.name:
+            if stage.name and not stage.is_event:
                 offset = with_unit(stage.offset % stage.period, chain.unit)
                 offsets.setdefault(stage.name, {})[offset] = None
     return {name: list(found) for name, found in offsets.items() if len(found) > 1}
@@ -46,14 +52,16 @@ def print_offsets(given: Chain, best: Offsets, name: str | None, stated: Stated)
         print(heading(name))
     unit, rows = given.unit, stage_rows(given)
     found = ["best offset" if best.optimal else "offset found"]
-    found += [with_unit(offset, unit) for offset in best.offsets]
+    found += ["" if x.is_event else with_unit(x.offset, unit) for x in best.chain.stages]
     print_columns([[*row[:3], cell, *row[3:]] for row, cell in zip(rows, found, strict=True)])
-    for assumption in of_stages(given, stated):
+    for assumption in _assumptions(given, stated):
         print(assumption)
     aim = "maximum" if best.minimize == "max" else "mean"
+    if has_only_upper_bounds(given):
+        aim = f"bound on the {aim}"
     rows = [
         [""],
-        [f"The {aim} reaction time"],
+        [f"The {aim} reaction time" + (", in the worst case" if "range" in given.features else "")],
         value_row(
             f"with the {'best offsets' if best.optimal else 'offsets found'}", best.value, unit
         ),

@@ -1,13 +1,18 @@
 """Reports as tables: a row for each chain, or for each age of one."""
 
+import pickle
+import tempfile
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from gmpy2 import mpq
 
+from aoi_exact.analysis.bounds import Bounds
 from aoi_exact.chain import Chain
 from aoi_exact.exact.printing import short
+from aoi_exact.reports.assumptions import has_only_upper_bounds
 from aoi_exact.reports.documents import assumed, runs_document
 from aoi_exact.reports.results import Listing, Report
 from aoi_exact.reports.values import Withheld
@@ -27,15 +32,43 @@ def _chain_row(report: Report) -> ResultRow:
         "deadline_at": None if report.deadline is None else report.deadline_at,
     }
     return ResultRow(
-        about.items(),
+        list(about.items()),
         report.statistics.flat() | (report.figures or {}) | runs,
         {name: "withheld" if isinstance(x, Withheld) else x for name, x in counts.items()}
         | {"unit": chain.unit, "assumptions": " ".join(assumed(report))},
     )
 
 
+def _kind(chain: Chain) -> str:
+    if has_only_upper_bounds(chain):
+        return "upper bounds"
+    return "best and worst case" if chain.has_bounds else "exact"
+
+
+def _in_cases(row: ResultRow, kind: str) -> ResultRow:
+    """With two columns in place of each that can hold Bounds. A plain value is in both."""
+    values: dict[str, Any] = {}
+    for name, value in row.values.items():
+        if name.startswith(("mean", "quantile", "miss_probability")):
+            both = value if isinstance(value, Bounds) else Bounds(value, value)
+            values |= {f"{name}_{case}": x for case, x in vars(both).items()}
+        else:
+            values[name] = value
+    return ResultRow([*row.before, ("figures", kind)], values, row.after)
+
+
 def write_chains(target: Path, reports: Iterable[Report], decimals_only: bool) -> None:
-    Writer(form_of(target), decimals_only).write(target, map(_chain_row, reports))
+    """The last chain can still change the columns, so the rows wait in a file."""
+    with tempfile.TemporaryFile() as waiting:
+        kinds = []
+        for report in reports:
+            pickle.dump(_chain_row(report), waiting)
+            kinds.append(_kind(report.chain))
+        waiting.seek(0)
+        rows: Iterator[ResultRow] = (pickle.load(waiting) for _ in kinds)
+        if set(kinds) != {"exact"}:
+            rows = map(_in_cases, rows, kinds)
+        Writer(form_of(target), decimals_only).write(target, rows)
 
 
 def _age_rows(listing: Listing, unit: str | None) -> Iterator[ResultRow]:

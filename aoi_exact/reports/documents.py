@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from aoi_exact.chain import Delay
 from aoi_exact.chain.stage import FEATURES, Stage
 from aoi_exact.reports.estimates import PaperValues
 from aoi_exact.reports.results import Listing, Report
@@ -25,11 +26,13 @@ def runs_document(report: Report) -> dict[str, Any]:
 
 def stage_document(stage: Stage) -> dict[str, Any]:
     """The settings that few stages have are there only if they are given."""
-    return {k: x for k, x in vars(stage).items() if x is not None or k not in FEATURES}
+    fields = {k: x for k, x in vars(stage).items() if x is not None or k not in FEATURES}
+    return fields | ({"delay": str(stage.delay)} if isinstance(stage.delay, Delay) else {})
 
 
 def assumed(report: Report) -> list[str]:
-    missed = f"The deadline is held at {report.at}, where it is met; end to end it is missed."
+    verb = "may be" if report.chain.has_bounds else "is"
+    missed = f"The deadline is held at {report.at}, where it is met; end to end it {verb} missed."
     return [*report.assumptions, missed] if report.missed_end_to_end else report.assumptions
 
 

@@ -10,7 +10,7 @@ from gmpy2 import mpq
 
 from aoi_exact.analysis.age_statistics import AgeStatistics
 from aoi_exact.analysis.formulas import symbolic
-from aoi_exact.analysis.statistics import Analysis, ChainAnalysis, analyze
+from aoi_exact.analysis.statistics import Analysis, Bounds, ChainAnalysis, analyze
 from aoi_exact.chain import Chain
 from aoi_exact.errors import InputError, LimitError
 from aoi_exact.exact.algebra import readable
@@ -18,7 +18,7 @@ from aoi_exact.exact.parsing import NumberLike
 from aoi_exact.quantity import FIGURES, STATISTICS, Quantity
 from aoi_exact.reports.assumptions import Stated, assumptions
 from aoi_exact.reports.estimates import Estimate, PaperValues, paper_values, sharper_estimate
-from aoi_exact.reports.values import Reported, Withheld
+from aoi_exact.reports.values import Reported, Withheld, in_each_case
 from aoi_exact.system import System, in_ticks
 
 T = TypeVar("T")
@@ -137,7 +137,7 @@ class Report:
     figures: dict[str, Reported] | None = None
     contributions: tuple[Reported, ...] | Withheld | None = None
     runs: RunFigures | None = None
-    formula: str | Withheld | None = None
+    formula: str | Bounds | Withheld | None = None
     missed_end_to_end: bool = False  # though the miss probability is 0
 
     def withheld(self) -> Iterator[tuple[str, Withheld]]:
@@ -166,7 +166,7 @@ def _report(
         listing = attempt(listed) if isinstance(age, ChainAnalysis) else listed()
     ages = list(islice(age.ages(), request.ages)) if request.ages else None
     found = statistics(age, request.levels, deadline, request.deadline_at)
-    assumed = list(assumptions(chain, stated, at))
+    assumed = list(assumptions(chain, stated, at, request.deadline_at))
     return Report(chain, at, deadline, request.deadline_at or at, found, listing, ages, assumed)
 
 
@@ -211,7 +211,7 @@ def chain_report(
         missed = attempt(lambda: age.is_missed_only_later(report.deadline))
         report = replace(report, missed_end_to_end=missed is True)
     if request.formula:
-        formula = attempt(lambda: readable(symbolic(chain, age.at).mean))
+        formula = attempt(lambda: in_each_case(readable, symbolic(chain, age.at).mean))
     figures = {title: attempt(partial(figure.of, age)) for title, figure in FIGURES.items()}
     contributions = attempt(lambda: age.contributions)
     return replace(

@@ -2,10 +2,14 @@
 
 from gmpy2 import mpq
 
-from aoi_exact.chain import Chain, Stage
+from aoi_exact.analysis.bounds import Bounds
+from aoi_exact.chain import Chain, Delay, Stage
+from aoi_exact.chain.settings import EVENT
 from aoi_exact.exact.interval import Enclosure
 from aoi_exact.exact.printing import short
 from aoi_exact.reports.values import DECIMAL_DIGITS, Reported, Withheld, decimal_text
+
+_MOST_WEIGHTS_SHOWN, _MOST_SLOTS_SHOWN = 3, 8
 
 
 def with_unit(value: mpq, unit: str | None) -> str:
@@ -28,9 +32,27 @@ def value_row(label: str, value: Reported, unit: str | None = "") -> list[str]:
         return [label, "none"]
     if isinstance(value, Withheld):
         return [label, "withheld"]
+    if isinstance(value, Bounds):
+        worst = value_row(label, value.worst, unit)
+        if value.best is None:
+            return [label, f"at most {worst[1]}", *worst[2:]]
+        best = value_row(label, value.best, unit)
+        exact = (f"{case} {row[2]}" for case, row in (("best", best), ("worst", worst)) if row[2:])
+        return [label, f"best {best[1]}, worst {worst[1]}", ", ".join(exact)]
     if isinstance(value, Enclosure):
         return [label, rounded(value, unit), f"{value} (an enclosure)"]
     return [label, rounded(value, unit), *([] if value.denominator == 1 else [str(value)])]
+
+
+def formula_lines(name: str, formula: str | Bounds, latex: bool = False) -> list[str]:
+    if not isinstance(formula, Bounds):
+        return [f"{name} = {formula}"]
+    if formula.best is None:
+        return [rf"{name} \le {formula.worst}" if latex else f"{name} ≤ {formula.worst}"]
+    return [
+        rf"{name}_\mathrm{{{case}}} = {text}" if latex else f"{case} {name} = {text}"
+        for case, text in vars(formula).items()
+    ]
 
 
 def printable(name: str) -> str:
@@ -53,15 +75,42 @@ def _channel(stage: Stage) -> str:
     return f"{short(stage.p)} ({rounded(100 - 100 * stage.p, digits=4)}% lost, {how})"
 
 
+def delay_text(delay: Delay, unit: str | None) -> str:
+    """A delay that varies. Many values are given in brief."""
+    ends, law = f"{short(delay.least)} to {with_unit(delay.most, unit)}", delay.law
+    if isinstance(law, str):
+        return ends if law == "any" else f"{ends}, {law}"
+    if law.size > _MOST_WEIGHTS_SHOWN:
+        mean = rounded(delay.least + law.mean * delay.step, unit, digits=6)
+        return f"{ends}, mean {mean}, {law.size:,} values"
+    shares = {delay.least + x * delay.step: mpq(100 * w, law.total) for x, _, w in law.runs()}
+    return ", ".join(f"{with_unit(x, unit)} ({rounded(y, digits=6)}%)" for x, y in shares.items())
+
+
+def slots_text(slots: tuple[mpq, ...], unit: str | None) -> str:
+    if len(slots) > _MOST_SLOTS_SHOWN:
+        return f"{len(slots)} from {short(slots[0])} to {with_unit(slots[-1], unit)}"
+    return " + ".join([*map(short, slots[:-1]), with_unit(slots[-1], unit)])
+
+
+def _setting(value: mpq | Delay | tuple[mpq, ...] | None, unit: str | None) -> str:
+    if isinstance(value, Delay):
+        return delay_text(value, unit)
+    if isinstance(value, tuple):
+        return slots_text(value, unit)
+    return "" if value is None else with_unit(value, unit)
+
+
 def stage_rows(chain: Chain) -> list[list[str]]:
     """The stages as they were read. Where every clock is free, offsets mean nothing."""
-    rows = [["stage", "period", "offset", "delay", "p"]]
+    names = [x for x in ("slots", "delay", "wcrt", "jitter") if x in {"delay", *chain.features}]
+    rows = [["stage", "period", "offset", *names, "p"]]
     for number, stage in enumerate(chain.stages, 1):
-        period, offset, delay = (
-            with_unit(x, chain.unit) for x in (stage.period, stage.offset, stage.delay)
-        )
+        period = EVENT if stage.is_event else with_unit(stage.period, chain.unit)
+        offset = "" if stage.is_event else with_unit(stage.offset, chain.unit)
         if stage.free:
-            is_alone = all(x.free for x in chain.stages[number : number + 1])
+            is_alone = next((x.free for x in chain.stages[number:] if not x.is_event), True)
             offset = "free" if is_alone else f"free, {offset}"
-        rows.append([stage_name(number, stage), period, offset, delay, _channel(stage)])
+        settings = (_setting(getattr(stage, name), chain.unit) for name in names)
+        rows.append([stage_name(number, stage), period, offset, *settings, _channel(stage)])
     return rows

@@ -2,15 +2,27 @@
 
 from gmpy2 import mpq
 
+from aoi_exact.analysis.bounds import Bounds
+from aoi_exact.chain import Chain
 from aoi_exact.exact.interval import scaled
 from aoi_exact.exact.printing import short
+from aoi_exact.reports.assumptions import has_only_upper_bounds, late_read
 from aoi_exact.reports.columns import print_columns
 from aoi_exact.reports.estimates import Estimate
 from aoi_exact.reports.results import Listing, Report
-from aoi_exact.reports.rows import heading, rounded, stage_name, stage_rows, value_row, with_unit
+from aoi_exact.reports.rows import (
+    formula_lines,
+    heading,
+    rounded,
+    stage_name,
+    stage_rows,
+    value_row,
+    with_unit,
+)
 from aoi_exact.reports.values import Reported, Withheld
 
 POINTS = {"read": "when {} reads", "write": "when {} writes", "any": "at any instant"}
+_EVENTS = "An event stage adds only its delay; its losses and the wait go to the clock before it."
 _FIGURES = {
     "max_reaction_time": "maximum reaction time",
     "mean_reaction_time": "mean reaction time",
@@ -20,11 +32,25 @@ _FIGURES = {
 }
 
 
-def _max_row(label: str, value: Reported, unit: str | None, is_supremum: bool) -> list[str]:
+def _min_row(label: str, value: Reported, unit: str | None) -> list[str]:
     if value is None:
-        return [label, "none", "(losses can go on for any time)"]
-    row = value_row(label, value, unit)
-    if is_supremum and not isinstance(value, Withheld):
+        return [label, "unknown", "(a response time or jitter gives no lower bound)"]
+    return value_row(label, value, unit)
+
+
+def _as_bound(value: Reported, chain: Chain) -> Reported:
+    """With a response time or jitter, no schedule need reach a maximum."""
+    return Bounds(None, value) if isinstance(value, mpq) and has_only_upper_bounds(chain) else value
+
+
+def _max_row(report: Report) -> list[str]:
+    chain, value = report.chain, _as_bound(report.statistics.max, report.chain)
+    if value is None:
+        return ["max", "none", "(losses can go on for any time)"]
+    row = value_row("max", value, chain.unit)
+    ends_uniformly = report.at == "write" and not all(x.law for x in chain.clocks[-1].spreads)
+    is_continuous = ends_uniformly or report.at == "any" or any(x.free for x in chain.stages)
+    if is_continuous and isinstance(value, mpq):
         row[2:] = [" ".join([*row[2:], "(a supremum: approached, never attained)"])]
     return row
 
@@ -33,12 +59,17 @@ def _statistics_rows(report: Report) -> list[list[str]]:
     unit, found = report.chain.unit, report.statistics
     is_free = any(x.free for x in report.chain.stages)
     point = POINTS[report.at].format("the receiver" if report.system else "the last stage")
+    if report.at == "read" and late_read(report.chain):
+        point = "at the last stage's nominal start"
+    variance = value_row("variance", found.variance, unit and f"{unit}²")
+    if found.variance is None:
+        variance[1:] = "unknown", "(bounds on the delays give no bound on it)"
     rows = [
         [f"The age {point}" + (", over all phases of the free clocks" if is_free else "")],
         value_row("mean", found.mean, unit),
-        value_row("variance", found.variance, unit and f"{unit}²"),
-        value_row("min", found.min, unit),
-        _max_row("max", found.max, unit, is_free or report.at == "any"),
+        variance,
+        _min_row("min", found.min, unit),
+        _max_row(report),
         *(value_row(f"{short(mpq(q))} quantile", x, unit) for q, x in found.quantiles.items()),
     ]
     if report.deadline is not None:
@@ -46,7 +77,8 @@ def _statistics_rows(report: Report) -> list[list[str]]:
         label = f"P({age} > {with_unit(report.deadline, unit)})"
         rows.append(value_row(label, found.miss_probability))
         if report.missed_end_to_end:
-            rows[-1].append("but the deadline is missed end to end (see below, and --at any)")
+            verb = "may be" if report.chain.has_bounds else "is"
+            rows[-1][2:] = [f"but the deadline {verb} missed end to end (see below, and --at any)"]
     return rows
 
 
@@ -54,8 +86,13 @@ def _figure_rows(report: Report) -> list[list[str]]:
     if not report.figures:
         return []
     values = report.figures | {"max_data_age": report.figures["max_reaction_time"]}
-    rows = (value_row(label, values[name], report.chain.unit) for name, label in _FIGURES.items())
-    return [[""], ["End to end"], *rows]
+    rows = [[""], ["End to end"]]
+    for name, label in _FIGURES.items():
+        if name == "min_reaction_time":
+            rows.append(_min_row(label, values[name], report.chain.unit))
+        else:
+            rows.append(value_row(label, _as_bound(values[name], report.chain), report.chain.unit))
+    return rows
 
 
 def _run_rows(report: Report) -> list[list[str]]:
@@ -82,8 +119,14 @@ def _contribution_rows(report: Report) -> list[list[str]]:
     rows = [[""], ["What each stage adds to the mean (its delay, losses and wait for the next)"]]
     for number, (stage, part) in enumerate(zip(report.chain.stages, parts, strict=True), 1):
         rows.append(value_row(stage_name(number, stage), part, report.chain.unit)[:2])
+        if isinstance(part, Bounds) and part.best is None:
+            rows[-1][1] = f"worst {rounded(part.worst, report.chain.unit)}"
         if isinstance(mean := report.statistics.mean, mpq) and mean and isinstance(part, mpq):
             rows[-1].append(f"{round(100 * part / mean)}%")
+    if report.chain.has_bounds:
+        rows.append(["These are the parts of the bounds on the mean; alone, they bound nothing."])
+    if "event" in report.chain.features:
+        rows.append([_EVENTS])
     return rows
 
 
@@ -127,7 +170,8 @@ def print_report(report: Report) -> None:
     rows = [[""], *_statistics_rows(report), *_figure_rows(report), *_run_rows(report)]
     print_columns(rows + _contribution_rows(report) + _paper_rows(report))
     if report.formula:
-        print(f"\nmean = {'withheld' if isinstance(report.formula, Withheld) else report.formula}")
+        formula = "withheld" if isinstance(report.formula, Withheld) else report.formula
+        print("", *formula_lines("mean", formula), sep="\n")
     if isinstance(report.listing, Listing):
         print_columns(_listing_rows(report.listing, report.chain.unit))
     if report.ages:

@@ -1,10 +1,12 @@
 """One exact value as text or JSON."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from gmpy2 import mpq
 
+from aoi_exact.analysis.bounds import Bounds
 from aoi_exact.exact.interval import Enclosure, decimal_bounds
 from aoi_exact.exact.printing import decimal, fraction
 
@@ -19,10 +21,22 @@ class Withheld:
     reason: str
 
 
-Reported: TypeAlias = "Value | Withheld"
+Reported: TypeAlias = "Value | Bounds | Withheld"
 
 DECIMAL_DIGITS = 12
 ENCLOSURE_DIGITS = 40
+
+
+def cases(value: Any) -> list[Any]:
+    """A plain value alone, or the best case, if there is one, and the worst."""
+    both = [value.best, value.worst] if isinstance(value, Bounds) else [value]
+    return [x for x in both if x is not None]
+
+
+def in_each_case(function: Callable[[Any], Any], value: Any) -> Any:
+    if not isinstance(value, Bounds):
+        return function(value)
+    return Bounds(None if value.best is None else function(value.best), function(value.worst))
 
 
 def for_json(value: Any) -> Any:
@@ -31,6 +45,8 @@ def for_json(value: Any) -> Any:
         return {key: for_json(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [for_json(item) for item in value]
+    if isinstance(value, Bounds):
+        return for_json(vars(value))
     if isinstance(value, Withheld):
         return {"withheld": value.reason}
     if isinstance(value, Enclosure):

@@ -84,7 +84,7 @@ def test_a_table_of_results(folder):
     ("words", "cause"),
     [
         ([], "give either the stages"),
-        ([10], "two stages or more"),
+        ([10, "--at", "read"], "has no read"),
         ([10, 5, "--at", "end"], "read, write or any"),
         ([10, 5, "--runs", "--at", "read"], "any instant"),
         (["10:p=0.5", 5, "--runs"], "without loss"),

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from aoi_exact.analysis import formulas
+from aoi_exact.analysis.of_chain import point
 from aoi_exact.analysis.statistics import analyze
 from aoi_exact.chain import Chain, as_chain
 from aoi_exact.cli import options
@@ -14,9 +15,10 @@ from aoi_exact.cli.given import At, Let, Stages, typed_chain
 from aoi_exact.cli.options import refuse, text_option
 from aoi_exact.cli.output import print_json
 from aoi_exact.exact.algebra import readable
-from aoi_exact.reports.assumptions import assumptions, stated_by
+from aoi_exact.reports.assumptions import assumptions, of_varying_delays, stated_by
 from aoi_exact.reports.columns import print_columns
-from aoi_exact.reports.values import Value, exact_text
+from aoi_exact.reports.rows import formula_lines
+from aoi_exact.reports.values import Value, exact_text, in_each_case
 from aoi_exact.system import System
 
 _LATEX_NAMES = {
@@ -48,31 +50,37 @@ def symbolic(
         refuse("is for a system, not for stages", deadline=deadline, **flags)
         given = typed_chain(stages, let, unit)
         subject, stated = given.chain, given.stated
-        found, at_p = {"mean": formulas.symbolic(subject, at or "read").mean}, {}
+        found, at_p = {"mean": formulas.symbolic(subject, at).mean}, {}
     else:
         refuse("goes with stages", let=let, at=at)
         subject = options.system_from(flags)
         stated = stated_by(flags)
         found, at_p = _of_system(subject, deadline, "p" in flags)
-    texts = {name: readable(formula) for name, formula in found.items()}
-    in_latex = {name: sympy.latex(formula) for name, formula in found.items() if latex}
+    chain = as_chain(subject)
+    taken_at = point(chain, at)
+    texts = {name: in_each_case(readable, x) for name, x in found.items()}
+    in_latex = {name: in_each_case(sympy.latex, x) for name, x in found.items() if latex}
     if plot is not None:
         from aoi_exact import plots
 
-        plots.save(plots.mean_against_p(subject, at=at or "read"), plot)
+        plots.save(plots.mean_against_p(subject, at=at), plot)
     if as_json:
-        assumed = list(assumptions(as_chain(subject), stated, at or "read"))
+        assumed = list(assumptions(chain, stated, taken_at))
         extras = {"latex": in_latex or None, "at_p": at_p or None, "assumptions": assumed}
         print_json({"unit": subject.unit, "miss_probability": None} | texts | extras)
         return
     for name, text in (in_latex or texts).items():
-        print(f"{_LATEX_NAMES[name] if latex else name} = {text}")
+        print(*formula_lines(_LATEX_NAMES[name] if latex else name, text, latex), sep="\n")
     lead = "% " if latex else ""  # what is no formula is a comment
     if isinstance(subject, System):
         print_columns([[f"{x} at p = {subject.p}", exact_text(y)] for x, y in at_p.items()], lead)
     if subject.unit:
         variance = f", and the variance in {subject.unit}²" if "variance" in found else ""
         print(f"{lead}The mean is in {subject.unit}{variance}.")
+    if at is None and taken_at == "write":
+        print(f"{lead}The age is taken when the last stage writes.")
+    for assumption in of_varying_delays(chain, taken_at == "read"):
+        print(lead + assumption)
 
 
 def _of_system(
