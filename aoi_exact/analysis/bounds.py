@@ -36,7 +36,8 @@ class BoundedAnalysis(ChainAnalysis):
     def __init__(self, chain: Chain, at: str | None = None) -> None:
         super().__init__(chain, at)
         self.worst = ChainAnalysis(chain.worst_case(), self.at)
-        self.best = (best := chain.best_case()) and ChainAnalysis(best, self.at)
+        best = chain.best_case()
+        self.best = None if best is None else ChainAnalysis(best, self.at)
 
     def _both(self, statistic: Callable[[ChainAnalysis], Any]) -> Any:
         return Bounds(self.best and statistic(self.best), statistic(self.worst))
