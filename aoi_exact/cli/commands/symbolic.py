@@ -9,7 +9,7 @@ from aoi_exact.analysis import formulas
 from aoi_exact.analysis.of_chain import point
 from aoi_exact.analysis.statistics import analyze
 from aoi_exact.chain import Chain, as_chain
-from aoi_exact.cli import options
+from aoi_exact.cli import measured, options
 from aoi_exact.cli.asking import check_plots
 from aoi_exact.cli.given import At, Let, Stages, typed_chain
 from aoi_exact.cli.options import refuse, text_option
@@ -34,6 +34,7 @@ def symbolic(
     stages: Stages = None,
     let: Let = False,
     at: At = None,
+    delays: measured.Delays = None,
     deadline: options.Deadline = None,
     latex: Annotated[bool, typer.Option("--latex", help="Write the formulas in LaTeX.")] = False,
     plot: Annotated[Path | None, text_option("FILE", "Draw the mean against p.")] = None,
@@ -48,11 +49,11 @@ def symbolic(
     if stages:
         unit = flags.pop("unit", None)
         refuse("is for a system, not for stages", deadline=deadline, **flags)
-        given = typed_chain(stages, let, unit)
+        given = typed_chain(stages, let, unit, delays)
         subject, stated = given.chain, given.stated
         found, at_p = {"mean": formulas.symbolic(subject, at).mean}, {}
     else:
-        refuse("goes with stages", let=let, at=at)
+        refuse("goes with stages", let=let, at=at, delays=delays)
         subject = options.system_from(flags)
         stated = stated_by(flags)
         found, at_p = _of_system(subject, deadline, "p" in flags)
@@ -79,7 +80,7 @@ def symbolic(
         print(f"{lead}The mean is in {subject.unit}{variance}.")
     if at is None and taken_at == "write":
         print(f"{lead}The age is taken when the last stage writes.")
-    for assumption in of_varying_delays(chain, taken_at == "read"):
+    for assumption in (*stated.assumed, *of_varying_delays(chain, taken_at == "read")):
         print(lead + assumption)
 
 
