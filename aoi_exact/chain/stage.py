@@ -235,7 +235,8 @@ def _delay(lengths: dict[str, mpq], law: Any, default: mpq) -> mpq | Delay | Non
     if law is None or (most := lengths["longest delay"]) == least:
         return least
     if most < least:
-        raise InputError("delay: a range goes from the least to the most")
+        ends = f"{short(least)} is above {short(most)}"
+        raise InputError(f"delay: a range goes from the least to the most, and in one unit {ends}")
     return Delay(least, most, law)
 
 

@@ -43,6 +43,7 @@ At = Annotated[
         "stage is an event or the only one.",
     ),
 ]
+_WCRT_STAYS = "--let leaves a stage with :wcrt= as it is; for a LET task, leave the wcrt out."
 
 
 class GivenChain(NamedTuple):
@@ -72,7 +73,9 @@ def typed_chain(
     words = stages[0].split() if len(stages) == 1 else stages
     chain = Chain(words, let=let, unit=unit)
     text = "".join(words).lower()
-    given = GivenChain(chain, Stated(":offset" in text, let or ":delay" in text or ":wcrt" in text))
+    kept = (_WCRT_STAYS,) if let and "wcrt" in chain.features else ()
+    has_delays = let or ":delay" in text or ":wcrt" in text
+    given = GivenChain(chain, Stated(":offset" in text, has_delays, kept))
     if not delays:
         return given
     files = list(delay_files(delays, [chain], reading))

@@ -30,7 +30,7 @@ from aoi_exact.plots.style import (
     styled,
     time_axis,
 )
-from aoi_exact.reports.assumptions import late_read
+from aoi_exact.reports.assumptions import late_read, overtaking
 from aoi_exact.reports.estimates import paper_values
 from aoi_exact.reports.values import cases, in_each_case
 from aoi_exact.system import System, in_ticks
@@ -40,6 +40,7 @@ _LEFT_OF_BARS = mpq(1, 500)
 _MARGIN = mpq(1, 2)  # how far an axis grows for a line, as a share of the ages' range
 _LEAST_TAIL, _LEAST_FOR_DEADLINE = mpq(1, 10**6), mpq(1, 10**15)
 _LEAST_PERCENTAGE = mpq(1, 10**5)
+_HALF_A_LINE = 60  # characters of the legend
 _GREEN, _BAND = "#2e8b57", "#dce8f3"
 _DASHES = ["--", "-.", (0, (6, 2, 1, 2, 1, 2)), (0, (8, 3))]
 _POINTS = {"read": "at a read", "write": "at a write", "any": "at any instant"}
@@ -207,7 +208,9 @@ def distribution(
         as_chain(system).refuse_features("samples", but=("event", "distribution", "slots"))
     with age.advising():
         figure = _figure(age, deadline, quantiles, samples)
-    entitle(figure, described(as_chain(system)), title)
+    caveat = ". If outputs overtake, the tail is an upper bound"
+    chain = as_chain(system)
+    entitle(figure, described(chain) + (caveat if any(overtaking(chain)) else ""), title)
     return figure
 
 
@@ -271,9 +274,9 @@ def _figure(
             middle, half = panel.x(first), 1.1 * drawn(ages.step * tick)
             panel.axes.set(xlim=(middle - half, middle + half), xticks=[middle])
         time_axis(panel.axes)
-    figure.legend(
-        handles=handles, loc="outside lower center", ncols=2 if as_chain(system).has_bounds else 3
-    )
+    longest = max(len(x.get_label()) for x in handles)
+    columns = 3 if not as_chain(system).has_bounds else 2 if longest < _HALF_A_LINE else 1
+    figure.legend(handles=handles, loc="outside lower center", ncols=columns)
     return figure
 
 

@@ -52,13 +52,8 @@ def _spread(stage: Stage) -> mpq:
     return width + (stage.wcrt or 0) + (stage.jitter or mpq(0))
 
 
-def of_varying_delays(chain: Chain, at_read: bool) -> Iterator[str]:
-    if not chain.features:
-        return
-    if "distribution" in chain.features:
-        yield _INDEPENDENT
-    if has_only_upper_bounds(chain):
-        yield _UPPER_BOUNDS
+def overtaking(chain: Chain) -> Iterator[str]:
+    """A sentence for each clock whose outputs could pass one another."""
     groups = pairwise((*chain.heads, len(chain.stages)))
     for (head, end), clock in zip(groups, chain.clocks, strict=True):
         spread, gap = sum(map(_spread, chain.stages[head:end])), min(clock.gaps) * chain.tick
@@ -71,6 +66,16 @@ def of_varying_delays(chain: Chain, at_read: bool) -> Iterator[str]:
                 f"between two starts, so outputs could overtake. The {figures} and miss "
                 "probabilities are then upper bounds, if the reader keeps the newest."
             )
+
+
+def of_varying_delays(chain: Chain, at_read: bool) -> Iterator[str]:
+    if not chain.features:
+        return
+    if "distribution" in chain.features:
+        yield _INDEPENDENT
+    if has_only_upper_bounds(chain):
+        yield _UPPER_BOUNDS
+    yield from overtaking(chain)
     if at_read and (late := late_read(chain)):
         yield (
             "The age at read is taken at the last stage's nominal start, and can be up to "

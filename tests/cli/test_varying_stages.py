@@ -128,3 +128,33 @@ def test_a_timeline_shows_the_jobs_of_a_real_run(seed):
     assert others in map(jobs, range(72))
     for (start, read), starts, delay in zip(pairwise(taken), others, delays, strict=False):
         assert start == max(t for t in starts if t + delay <= read)
+
+
+@pytest.mark.parametrize(
+    ("table", "said"),
+    [
+        ("task,period,WCRT\na,10,3\nb,20,n/a\n", "'WCRT': is empty"),
+        ("task,period,R,C\na,10,3,1\nb,20,8,2\n", "--column wcrt=R"),
+        ("task,period,wcrt,J\na,10,3,1\nb,20,8,2\n", "--column jitter=J"),
+        ("task,period,trigger,delay\na,33,timer,5\nb,33,event,20\n", "event as its period"),
+    ],
+)
+def test_no_time_of_a_task_is_taken_for_0(tmp_path, table, said):
+    (path := tmp_path / "tasks.csv").write_text(table)
+    assert said in run("chain", "--input", path, status=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("table", "said"),
+    [
+        ("latency,status\n2,ok\n2,ok\n0,timeout\n", "line 4 says 'timeout'"),
+        ("latency,percentile\n2,50\n5,90\n9,99\n", "a table of quantiles"),
+    ],
+)
+def test_rows_that_are_no_measured_delays_are_refused(tmp_path, table, said):
+    (path := tmp_path / "log.csv").write_text(table)
+    assert said in run("chain", "10", "20", "--delays", f"1={path}", status=2).stderr
+
+
+def test_let_says_that_it_leaves_a_response_time():
+    assert "--let leaves a stage with :wcrt=" in run("chain", "10:wcrt=3", "20", "--let").stdout

@@ -271,7 +271,7 @@ def test_a_whole_chain_in_another_unit(chains):
         ("period,LET,WCRT,WCET\n10,5,5,1\n20,,7,7\n", "10:delay=5 20:wcrt=7"),
         ("period,Trigger,delay\n10,timer,1\n-,data-triggered,2\n", "10:delay=1 event:delay=2"),
         (
-            '{"tasks": [{"period": 9, "wcrt": 3}, {"period": 9, "slots": [0, 1.5]}]}',
+            '{"tasks": [{"period": 9, "wcrt": 3}, {"period": 9, "wcrt": 0, "slots": [0, 1.5]}]}',
             "9:wcrt=3 9:slots=0+1.5",
         ),
         ("stages\n10:wcrt=3 event:delay=1..2:measured\n", "10:wcrt=3 event:delay=1..2"),

@@ -82,7 +82,9 @@ def test_a_stage_that_cannot_take_it(given, stage, stages, cause):
 
 
 def test_each_chain_of_a_table_that_has_the_stage(saved):
-    table = saved("chain,task,period,wcrt\na,,10ms,\na,bus,5ms,1ms\nb,x,1ms,\nb,y,2ms,\n", "stages")
+    table = saved(
+        "chain,task,period,wcrt\na,,10ms,0\na,bus,5ms,1ms\nb,x,1ms,0\nb,y,2ms,0\n", "stages"
+    )
 
     def read(stage):
         return list(given_chains(None, table, None, Options(), False, None, [f"{stage}={path}"]))

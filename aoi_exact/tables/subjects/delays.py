@@ -23,6 +23,7 @@ from aoi_exact.tables.subjects.shared import LINK
 _DELAY = "(delays?|latency|latencies)"
 _UPPER_EDGE = f"(bin|{_DELAY})?(to|upper|high|right|below)(edge|bound)?|bin(end|max)"
 _MISSING = re.compile(r"|[-–]|n/?a|#n/a|nan|none|null|[+-]?inf(inity)?|lost|dropped|timeout", re.I)
+_FAILED = re.compile(r"\s*(lost|loss|drop(ped)?|time(d.?)?out|fail(ed|ure)?)\s*", re.I)
 _BATCH = 100_000
 DELAYS = Vocabulary(
     {
@@ -94,6 +95,23 @@ def _refuse_unread_counts(table: Table) -> None:
             )
 
 
+def _refuse_other_meanings(table: Table) -> None:
+    """A column that is not read can say that a row is no sample of the delay."""
+    for place in table.unnamed():
+        title = table.title(place)
+        if re.search("percentile|quantile|cdf|cumul", title, re.I):
+            raise InputError(
+                f"column {quoted(title)} makes this a table of quantiles, not a distribution; "
+                "give the samples, a histogram, or a range up to the largest delay"
+            )
+        for line, cells in table.raw():
+            if type(cell := cells[place]) is str and _FAILED.fullmatch(cell):
+                raise InputError(
+                    f"{table.place(line)} says {quoted(cell)}. If such rows are losses, take them "
+                    f"out, and give their share as the stage's loss; if not, {keep_flag(title)}"
+                )
+
+
 def _trace(table: Table) -> Counter[Any]:
     counts, delays = Counter[Any](), _column(table, "delay", _read_delay)
     while batch := list(islice(delays, _BATCH)):
@@ -139,6 +157,7 @@ def _measured(table: Table, name: str, unit: str | None) -> Measured:
         )
     if unit and column.unit not in ("", unit):
         raise InputError(f"column {title} is in {column.unit}, not in {unit}")
+    _refuse_other_meanings(table)
     is_edge = re.fullmatch(_UPPER_EDGE, stem)
     weights: dict[Any, Any]
     if "count" in table.places:

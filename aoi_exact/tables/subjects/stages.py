@@ -191,6 +191,8 @@ def _timed(row: Row, stage: Stage, let: bool) -> Stage:
     elif stage.wcrt:
         return replace(stage, delay=None)
     elif not delay:
+        if "wcrt" in row.table.places and not let:
+            raise InputError("wcrt: is empty. If it takes no time or gets --delays, write 0")
         for name in filter(row.table.places.__contains__, TAKES):
             row.optional(name, "the period" if let and not stage.is_event else "0")
     return replace(stage, delay=delay, wcrt=None)

@@ -31,7 +31,7 @@ _BY_DATA = re.compile(r"(on.?)?(event|data)(.?(triggered|driven))?", re.I)
 _NUMBER_AND_WORD = re.compile(r"(?:\w+#|\W*)\d[\d.,/ –-]*([^\W\d]+)\b")
 
 RESPONSE = Threat(
-    r"[wba]crt|resp(onse)?_?time|^response($|_?[(\[])",
+    r"[wba]crt|resp(onse)?_?time|^(r|response)($|_?[(\[])",
     "a task with a response time may publish at any moment until then",
     within_delay=True,
     as_delay="so it never varies; a task that may finish sooner can give a larger age",
@@ -68,7 +68,7 @@ TRIGGER = Threat(
     "it does not plainly agree with the period, and sporadic stages are not modelled",
     harmless=f"0|no|false|{_PERIODIC}",
 )
-JITTER = Threat("jitter", "a job that starts late publishes late")
+JITTER = Threat(r"jitter|^j($|_?[(\[])", "a job that starts late publishes late")
 SLOTS = Threat("^slots", "a stage of a system starts once in each period", harmless="[^+]*")
 _WORK = (EXECUTION, DURATION)
 #: For systems and for stages. The first that fits a title counts.
@@ -168,6 +168,8 @@ def _choices(threat: Threat, title: str, names: Collection[str], has_delay: bool
         choices.append(f"{mapping_flag('wcrt', stem)}: no job of the task takes longer")
     if threat is JITTER and unit is not None and of_stages and not _NOT_WORST.search(stem):
         choices.append(f"{mapping_flag('jitter', stem)}: no job starts later than by that")
+    if threat is TRIGGER and of_stages:
+        choices.append("the word event as its period: it runs whenever the stage before delivers")
     if threat in (LIMIT, ANY_TIME) and unit is not None:
         choices.append(f"{mapping_flag('deadline', stem)}: it is a limit on the whole chain")
     if threat in (RESPONSE, WAITING, ANY_TIME, *_WORK) and of_stages and not has_delay:
@@ -215,7 +217,10 @@ def refuse_threats(row: Row, delay: mpq, unit: str | None) -> None:
     """`delay`, in `unit`, is what the row's stage or system was read to take."""
     table, columns = row.table, row.table.columns
     # The worst case is named first, as the choices are about it.
-    suspects = sorted(table.suspects, key=lambda x: bool(_NOT_WORST.search(columns[x].title)))
+    suspects = sorted(
+        table.suspects,
+        key=lambda x: (bool(_NOT_WORST.search(columns[x].title)), columns[x].threat in _WORK),
+    )
     for place in suspects + table.strangers:
         column, title = columns[place], table.title(place)
         is_ticked = column.threat and column.threat.harmless == TICKED and place in table.filled
