@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from aoi_exact.errors import InputError
 from aoi_exact.tables.reading import Options, open_table
 from aoi_exact.tables.subjects import toro, whole_chains
 from aoi_exact.tables.subjects.chains import Entry, entry, grouped
@@ -16,6 +17,8 @@ def read_chains(
 
     A deadline in `options.defaults` is for the chains that have none.
     """
+    if options.paths:
+        raise InputError("--path goes with an Amalthea model, and this input is none")
     if path.is_dir() or toro.is_in_folder(path):
         yield from toro.read_folder(path if path.is_dir() else path.parent, options, let, unit)
         return

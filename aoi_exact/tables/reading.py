@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -53,6 +53,8 @@ class Options:
     keep_going: bool = False
     #: With `keep_going`, the numbers of the rows that turned out bad.
     bad_rows: set[int] = field(default_factory=set)
+    #: The chains to take from an Amalthea model, each as "A,B,C".
+    paths: Sequence[str] = ()
 
 
 class Table:
