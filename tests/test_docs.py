@@ -28,6 +28,7 @@ MODULES = [
     ".study",
     ".plots",
     ".offsets",
+    ".deadlines",
     ".conformance",
 ]
 PUBLIC = {f"aoi_exact{x}": importlib.import_module(f"aoi_exact{x}").__all__ for x in MODULES}
@@ -55,9 +56,9 @@ def test_a_transcript_is_real(block, tmp_path):
         done = subprocess.run(
             command, shell=True, cwd=tmp_path, env=env, capture_output=True, text=True
         )
-        assert done.returncode == bool(re.search("A counterexample|claimed '", expected)), (
-            done.stderr
-        )
+        assert done.returncode == bool(
+            re.search("A counterexample|claimed '|missed: ", expected)
+        ), done.stderr
         assert doctest.OutputChecker().check_output(expected, done.stdout, doctest.ELLIPSIS), (
             done.stdout
         )

@@ -15,6 +15,7 @@ COMMANDS = (
     "verify",
     "analyze",
     "chain",
+    "check",
     "offsets",
     "symbolic",
     "hunt",

@@ -1,19 +1,18 @@
 """How the commands that take chains are given them."""
 
-import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Annotated, NamedTuple
+from typing import Annotated
 
 import typer
-from gmpy2 import mpq
 
 from aoi_exact.chain import Chain, Stage, label
 from aoi_exact.cli.measured import DelayFile, delay_files, with_delays
 from aoi_exact.cli.options import refuse, refuse_table_flags, text_option
-from aoi_exact.errors import InputError, quoted, suggestion
+from aoi_exact.errors import InputError, quoted
+from aoi_exact.inputs import GivenChain as GivenChain
+from aoi_exact.inputs import listed_chains
 from aoi_exact.reports.assumptions import Stated
-from aoi_exact.tables.chain_files import read_chains
 from aoi_exact.tables.reading import Options
 
 Stages = Annotated[
@@ -44,14 +43,6 @@ At = Annotated[
     ),
 ]
 _WCRT_STAYS = "--let leaves a stage with :wcrt= as it is; for a LET task, leave the wcrt out."
-
-
-class GivenChain(NamedTuple):
-    chain: Chain
-    stated: Stated
-    name: str | None = None
-    deadline: mpq | None = None
-    deadline_at: str | None = None
 
 
 def _measured(given: GivenChain, files: Sequence[DelayFile], takes_bare: bool) -> GivenChain:
@@ -102,23 +93,28 @@ def given_chains(
             refuse_table_flags("goes with --input", reading)
         yield typed_chain(stages or [], let, unit, delays, reading)
     elif delays:
-        found = list(_listed_chains(input, only, reading, let, unit))
+        found = list(listed_chains(input, only, reading, let, unit))
         files = list(delay_files(delays, [x.chain for x in found]))
         yield from [_measured(x, files, takes_bare=not x.chain.unit) for x in found]
     else:
-        yield from _listed_chains(input, only, reading, let, unit)
+        yield from listed_chains(input, only, reading, let, unit)
 
 
-def _listed_chains(
-    input: Path, only: str | None, reading: Options, let: bool, unit: str | None
-) -> Iterator[GivenChain]:
-    only = only and unicodedata.normalize("NFC", only)
-    names = set()
-    for entry in read_chains(input, reading, let, unit):
-        if only is not None:
-            names.add(entry.name)
-        if only in (None, entry.name):
-            stated = Stated(entry.offsets_given, let or entry.delays_given, entry.assumptions)
-            yield GivenChain(entry.chain, stated, entry.name, entry.deadline, entry.at)
-    if only is not None and names and only not in names:
-        raise InputError(f"the input has no chain {quoted(only)}.{suggestion(only, names)}")
+def flag_words(values: Mapping[str, Iterable[str | None]]) -> list[str]:
+    """Each flag with each of its values."""
+    pairs = ((flag, x) for flag, given in values.items() for x in given if x)
+    return [y for flag, x in pairs for y in ([f"{flag}={x}"] if x[0] == "-" else [flag, x])]
+
+
+def reading_words(reading: Options, let: bool, unit: str | None) -> list[str]:
+    """The flags with which another command reads a file in the same way."""
+    values: dict[str, Iterable[str | None]] = {
+        "--column": [f"{name}={title}" for name, title in reading.columns],
+        "--path": reading.paths,
+        "--keep": reading.keep,
+        "--sheet": [reading.sheet],
+        "--encoding": [reading.encoding],
+        "--decimal": [reading.decimal],
+        "--unit": [unit],
+    }
+    return flag_words(values) + ["--let"] * let + ["--keep-going"] * reading.keep_going

@@ -11,6 +11,7 @@ from gmpy2 import mpq
 
 from aoi_exact.analysis.bounds import Bounds
 from aoi_exact.chain import Chain
+from aoi_exact.chain.stage import written
 from aoi_exact.exact.printing import short
 from aoi_exact.reports.assumptions import has_only_upper_bounds
 from aoi_exact.reports.documents import assumed, runs_document
@@ -20,13 +21,17 @@ from aoi_exact.reports.writer import ResultRow, Writer
 from aoi_exact.tables.formats.writing import form_of
 
 
+def stages_cell(chain: Chain) -> str:
+    """The stages without their names, in which a space would start another stage."""
+    return " ".join(written(replace(x, name=None), chain.unit or "") for x in chain.stages)
+
+
 def _chain_row(report: Report) -> ResultRow:
     chain, runs = report.chain, runs_document(report)
-    unnamed = Chain((replace(x, name=None) for x in chain.stages), unit=chain.unit)
     counts = {name: runs.pop(name) for name in ("window", "window_misses") if runs}
     about = {
         "name": report.name,
-        "stages": " ".join(unnamed.words()),
+        "stages": stages_cell(chain),
         "at": report.at,
         "deadline": None if report.deadline is None else short(report.deadline),
         "deadline_at": None if report.deadline is None else report.deadline_at,

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from aoi_exact.errors import InputError
 from aoi_exact.exact.interval import Enclosure
+from aoi_exact.exact.printing import short
 from aoi_exact.reports.values import Reported, Withheld, decimal_text, exact_text, for_json
 from aoi_exact.tables.formats.records import Numeral, note
 from aoi_exact.tables.formats.writing import MAX_CELL, write_rows
@@ -64,6 +65,8 @@ class Writer:
             self._too_long = True
             if self.form == "xlsx":
                 return exact_text(Enclosure(value, value))
+        if text[0] == "-" and "/" not in short(value):  # -1/2 would be guarded as a formula
+            return Numeral(short(value))
         return Numeral(text) if text.isdigit() else text
 
     def _decimal(self, value: "Reported | str") -> Any:

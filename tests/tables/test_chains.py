@@ -167,7 +167,7 @@ def test_a_folder_of_toro(toro, caplog):
     folder = toro("main;40;sense;fuse;act", "short;n/a;fuse;act;")
     words = ["6:offset=1:delay=2:name=sense", "15:offset=4:delay=5:name=fuse"]
     words.append("9:offset=2:delay=3:name=act")
-    expected = [("main", Chain(words), 40, "write"), ("short", Chain(words[1:]), None, "write")]
+    expected = [("main", Chain(words), 40, "write"), ("short", Chain(words[1:]), None, None)]
     for path in (folder, folder / "tasks.csv", folder / "chains.csv"):
         assert brief(read_chains(path, Options())) == expected
     assert caplog.text == ""

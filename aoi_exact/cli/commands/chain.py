@@ -13,11 +13,12 @@ import typer
 from aoi_exact.analysis.cut_method.work import watched
 from aoi_exact.analysis.statistics import analyze
 from aoi_exact.cli import asking, measured, options
-from aoi_exact.cli.given import At, GivenChain, Input, Let, Only, Stages, Unit, given_chains
+from aoi_exact.cli.given import At, Input, Let, Only, Stages, Unit, given_chains
 from aoi_exact.cli.options import refuse, text_option
 from aoi_exact.cli.output import print_json, progress_bar
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.files import check_target
+from aoi_exact.inputs import GivenChain
 from aoi_exact.quantity import DEFAULT_WINDOW
 from aoi_exact.reports.chain_table import write_chains
 from aoi_exact.reports.documents import document

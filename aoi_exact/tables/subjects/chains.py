@@ -31,6 +31,7 @@ class Entry(NamedTuple):
     #: Whether the file has such values, or a column for them.
     offsets_given: bool = False
     delays_given: bool = False
+    allow: mpq | None = None  # the miss probability that is acceptable
 
 
 def common_deadline(
@@ -50,6 +51,14 @@ def common_deadline(
             "deadline: differs between the stages, but is that of the whole chain. If it is each "
             "task's LET, give --column delay=deadline"
         )
+    return values.pop() if values else None
+
+
+def common_allow(rows: list[Row]) -> mpq | None:
+    with blame("allow"):
+        values = {rational(text) for row in rows if (text := row.own("allow"))}
+        if len(values) > 1:
+            raise InputError("differs between the stages, but is that of the whole chain")
     return values.pop() if values else None
 
 
@@ -191,6 +200,7 @@ def entry(name: str, rows: list[Row], let: bool, unit: str | None) -> Entry | No
         _refuse_disorder(rows)
         chain = Chain(stages, let=let, unit=unit)
         deadline = common_deadline(deadlines, stages, chain, unit)
+        allow = common_allow(rows)
     except InputError as error:
         with rows[error.stage or 0].blamed(), blame(f"chain {quoted(name)}"):
             raise
@@ -208,4 +218,5 @@ def entry(name: str, rows: list[Row], let: bool, unit: str | None) -> Entry | No
         table.assumptions(rows),
         offsets_given=any(row.gives("offset") for row in rows),
         delays_given=any(row.gives(x) for row in rows for x in TAKES),
+        allow=allow,
     )

@@ -61,6 +61,7 @@ STAGES = Vocabulary(
         "max_delay": f"{_WORST}{_DELAY}|{_DELAY}max",
         **shared.CHANCES,
         "deadline": shared.DEADLINE,
+        "allow": "(allowed|acceptable|max)miss(es|probability|prob|rate)",
         "order": "position|seq|sequence",
         "at": "",
         "deadline_at": "",

@@ -7,13 +7,13 @@ from aoi_exact.chain import Chain, Stage
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.tables.headers import WORDS, Naming, Vocabulary, keep_flag
 from aoi_exact.tables.reading import Row, Table
-from aoi_exact.tables.subjects.chains import Entry, common_deadline, deadline_point
+from aoi_exact.tables.subjects.chains import Entry, common_allow, common_deadline, deadline_point
 from aoi_exact.tables.subjects.stages import STAGES, unmeasured
 from aoi_exact.tables.subjects.threats import covered, refuse_threats
 
 WHOLE_CHAINS = Vocabulary(
     {"chain": STAGES.spellings["chain"] + "|name|id", "stages": ""}
-    | {name: STAGES.spellings[name] for name in ("deadline", "at", "deadline_at", "unit")},
+    | {name: STAGES.spellings[name] for name in ("deadline", "allow", "at", "deadline_at", "unit")},
     ("stages",),
     blanks=STAGES.blanks,
     # There is no column of delays that a flag could fill, so no time is within one.
@@ -54,6 +54,7 @@ def _entry(row: Row, name: str, let: bool, unit: str | None) -> Entry:
         row.assumptions,
         offsets_given=any(x.offset for x in stages),
         delays_given=any(x.delay or x.wcrt for x in stages),
+        allow=common_allow([row]),
     )
 
 

@@ -1,0 +1,146 @@
+"""aoi-exact check"""
+
+import shlex
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from aoi_exact.analysis.deadline import Outcome
+from aoi_exact.cli import asking, measured, options
+from aoi_exact.cli.given import Let, Only, Unit, flag_words, given_chains, reading_words
+from aoi_exact.cli.options import refuse, text_option
+from aoi_exact.cli.output import print_json
+from aoi_exact.deadlines import check_given
+from aoi_exact.errors import InputError, blame, quoted
+from aoi_exact.files import check_target
+from aoi_exact.reports.deadlines import outcome_document, print_outcomes, write_outcomes
+from aoi_exact.reports.rows import printable
+from aoi_exact.reports.writer import refuse_overwriting
+from aoi_exact.tables.reading import Options
+
+
+@options.with_table_flags
+def check(
+    file: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FILE",
+            help="A table of stages, JSON with tasks, a TORO folder or an Amalthea model.",
+            show_default=False,
+        ),
+    ],
+    *,
+    deadline: Annotated[str | None, text_option("TIME", "For the chains that have none.")] = None,
+    at: Annotated[
+        str | None,
+        text_option(
+            "read|write|any",
+            "Hold deadlines against the age at the last stage's read, at its write, or at any "
+            "instant. Default any, which is end to end.",
+        ),
+    ] = None,
+    allow: Annotated[
+        str, text_option("P", "The miss probability that is acceptable. Default 0.")
+    ] = "0",
+    let: Let = False,
+    unit: Unit = None,
+    delays: measured.Delays = None,
+    free_running: asking.FreeRunning = False,
+    only: Only = None,
+    output: Annotated[Path | None, text_option("FILE", "Write the verdicts as a table.")] = None,
+    decimals_only: asking.DecimalsOnly = False,
+    plot: Annotated[
+        Path | None, text_option("FILE", "Draw each worst case against its deadline.")
+    ] = None,
+    reading: Options,
+    as_json: options.Json = False,
+) -> None:
+    """Say whether each chain of a system meets its deadline.
+
+    Exit status: 0 if every deadline is met, 1 if one is missed, 2 if one is undecided or there is
+    none.
+    """
+    if output is None:
+        refuse("goes with --output", decimals_only=decimals_only)
+    check_target(output, workbook=True)
+    for source in (file, *measured.paths(delays)):
+        refuse_overwriting(source, output)
+    asking.check_plots(plot, beside=output)
+    given = given_chains(None, file, only, reading, let, unit, delays)
+    if free_running:
+        given = (x._replace(chain=x.chain.free_running()) for x in given)
+    if plot:
+        from aoi_exact.plots import save, slack
+
+        listed = list(given)
+        with blame("--plot"):
+            slack.check_count(len(listed))
+        given = iter(listed)
+    found = check_given(given, deadline, at, allow)
+    if not found.results:  # every row was bad
+        return
+    if as_json:
+        print_json({"results": list(map(outcome_document, found.results))})
+    else:
+        print_outcomes(found.results)
+        words = ["--input", str(file), *reading_words(reading, let, unit)]
+        words += flag_words({"--deadline": [deadline], "--delays": delays or ()})
+        if free_running:
+            words.append("--free-running")
+        for line in _next_steps(found.results, words, at, only):
+            print(printable(line))
+    if output:
+        write_outcomes(output, found.results, decimals_only)
+    if plot:
+        with blame("--plot"):
+            save(slack.slack_chart(found.results), plot)
+    if found.status == 2:
+        raise InputError(_why_no_verdict(found.results))
+    raise typer.Exit(found.status)
+
+
+def _why_no_verdict(outcomes: Sequence[Outcome]) -> str:
+    for outcome in outcomes:
+        if outcome.verdict == "undecided":
+            return f"chain {quoted(outcome.name)} is undecided: {outcome.reason}"
+    return "there is no deadline to check; give --deadline, or a column deadline"
+
+
+def _is_movable(outcome: Outcome) -> bool:
+    """Whether the search for offsets takes the chain."""
+    chain = outcome.chain
+    is_plain = chain.features.isdisjoint(("slots", "distribution"))
+    is_named = all(x.name for x in chain.stages if not x.is_event)
+    return is_plain and is_named and not any(x.free or x.loss for x in chain.clocks)
+
+
+def _has_waits_to_save(outcome: Outcome) -> bool:
+    """No offsets take the reaction time below the delays and the longest period."""
+    chain = outcome.chain
+    last = chain.clocks[-1]
+    least = sum(x.delay for x in chain.clocks) + max(x.period for x in chain.clocks)
+    after = {"any": 0, "write": last.period, "read": last.period + last.delay}[outcome.deadline_at]
+    return bool((least - after) * chain.tick <= outcome.deadline)
+
+
+def _next_steps(
+    outcomes: Sequence[Outcome], words: list[str], at: str | None, only: str | None
+) -> Iterator[str]:
+    """`words` give another command the same chains."""
+    if not (missed := [x for x in outcomes if x.verdict == "missed"]):
+        return
+    is_as_read = {"--delays", "--free-running"}.isdisjoint(words)
+    if is_as_read and all(map(_is_movable, outcomes)) and any(map(_has_waits_to_save, missed)):
+        words = [*words, *flag_words({"--at": [at], "--chain": [only]}), "--together"]
+        yield f"Try other offsets: {shlex.join(['aoi-exact', 'offsets', *words])}"
+        return
+    first = missed[0]
+    command = ["aoi-exact", "chain", *words]
+    command += flag_words({"--chain": [first.name], "--at": [first.deadline_at]})
+    is_chancy = any(x.loss or x.spreads for x in first.chain.clocks)
+    command += ["--plot", "age.png"] if is_chancy else ["--timeline", "worst.png"]
+    yield f"See where the time goes: {shlex.join(command)}"
+    if is_chancy and not first.allow:
+        yield "If rare misses are acceptable, say how rare with --allow P."

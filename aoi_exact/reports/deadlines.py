@@ -1,0 +1,172 @@
+"""Chains against their deadlines, as text, as JSON and as a table."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from gmpy2 import mpq
+
+from aoi_exact.analysis.deadline import Outcome
+from aoi_exact.errors import LimitError
+from aoi_exact.exact.interval import ends
+from aoi_exact.exact.printing import decimal, short
+from aoi_exact.reports.assumptions import has_only_upper_bounds
+from aoi_exact.reports.chain_table import stages_cell
+from aoi_exact.reports.columns import print_columns
+from aoi_exact.reports.rows import printable, rounded, stage_name
+from aoi_exact.reports.values import Reported, Withheld
+from aoi_exact.reports.writer import ResultRow, Writer
+from aoi_exact.tables.formats.writing import form_of
+
+POINTS = {"any": "end to end", "write": "at write", "read": "at read"}
+_TOTALS = {
+    "met": "met",
+    "missed": "missed",
+    "undecided": "undecided",
+    "no-deadline": "without a deadline",
+}
+_MOST_NAMED = 3
+#: Past this many chains that miss, the stages that hold their worst cases are not looked for.
+_MOST_EXPLAINED = 200
+
+
+def _time(value: mpq | None, outcome: Outcome) -> str:
+    return "" if value is None else rounded(value, outcome.chain.unit, digits=9)
+
+
+def _figures(outcome: Outcome) -> dict[str, Reported]:
+    """What is past a limit is withheld, so that it cannot be taken for an age without a bound."""
+    missing = Withheld(outcome.reason) if outcome.reason else None
+    worst: Reported = outcome.worst
+    slack: Reported = outcome.slack
+    missed: Reported = outcome.miss_probability
+    if worst is None and outcome.worst_any_phase is not None:
+        worst, slack = missing, None if outcome.deadline is None else missing
+    if missed is None and outcome.deadline is not None:
+        missed = missing
+    return {
+        "worst": worst,
+        "slack": slack,
+        "miss_probability": missed,
+        "worst_any_phase": outcome.worst_any_phase,
+    }
+
+
+def outcome_document(outcome: Outcome) -> dict[str, Any]:
+    about = ("name", "verdict", "deadline", "deadline_at", "allow")
+    return {
+        **{key: getattr(outcome, key) for key in about},
+        **_figures(outcome),
+        "only_in_phase": outcome.only_in_phase,
+        "unit": outcome.chain.unit,
+        "assumptions": outcome.assumptions,
+    }
+
+
+def _table_row(outcome: Outcome) -> ResultRow:
+    about = {
+        "name": outcome.name,
+        "verdict": outcome.verdict,
+        "stages": stages_cell(outcome.chain),
+        "deadline": None if outcome.deadline is None else short(outcome.deadline),
+        "deadline_at": outcome.deadline_at,
+        "allow": short(outcome.allow),
+    }
+    after = {
+        "only_in_phase": "yes" if outcome.only_in_phase else "no",
+        "unit": outcome.chain.unit,
+        "assumptions": " ".join(outcome.assumptions),
+    }
+    return ResultRow(about.items(), _figures(outcome), after)
+
+
+def write_outcomes(target: Path, outcomes: Iterable[Outcome], decimals_only: bool) -> None:
+    Writer(form_of(target), decimals_only).write(target, map(_table_row, outcomes))
+
+
+def _listed(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMED:,} more" if names[_MOST_NAMED:] else ""
+    return ", ".join(names[:_MOST_NAMED]) + more
+
+
+def _culprits(outcome: Outcome) -> str:
+    """The stages that lose, or else the fewest that hold over half of the worst case."""
+    stages = outcome.chain.stages
+    names = [stage_name(i, x) if x.name else f"stage {i}" for i, x in enumerate(stages, 1)]
+    try:
+        shares = outcome.shares
+    except LimitError:
+        return ""
+    if mpq(sum(shares)) <= outcome.deadline:
+        passed = stages[:-1] if outcome.deadline_at == "read" else stages
+        return f"through losses at {_listed([names[i] for i, x in enumerate(passed) if x.p < 1])}"
+    held, found = mpq(0), list[str]()
+    for i in sorted(range(len(shares)), key=lambda i: -shares[i]):
+        if 2 * held <= sum(shares):
+            found.append(f"{names[i]} ({_time(shares[i], outcome)})")
+            held += shares[i]
+    return f"most of it is in {_listed(found)}"
+
+
+def _remarks(outcome: Outcome, explain: bool) -> Iterator[str]:
+    is_chancy = outcome.allow or outcome.worst is None or "distribution" in outcome.chain.features
+    if is_chancy and outcome.miss_probability is not None:
+        upper = decimal(ends(outcome.miss_probability)[1], 3, "up")
+        sign = (
+            "=" if mpq(upper) == outcome.miss_probability and not outcome.chain.has_bounds else "≤"
+        )
+        yield f"P(miss) {sign} {upper}, {short(outcome.allow)} allowed"
+    if outcome.only_in_phase:
+        worst = _time(outcome.worst_any_phase, outcome)
+        yield "only while its clocks stay in phase" + (worst and f" (else up to {worst})")
+    if outcome.verdict == "missed" and explain:
+        yield _culprits(outcome)
+    if outcome.reason and outcome.verdict in ("undecided", "no-deadline"):
+        yield outcome.reason
+
+
+def _text_row(outcome: Outcome, with_point: bool, explain: bool) -> list[str]:
+    worst = _time(outcome.worst, outcome)
+    if not worst:
+        worst = "unbounded" if outcome.worst_any_phase is None else "withheld"
+    elif has_only_upper_bounds(outcome.chain):
+        worst = f"at most {worst}"
+    deadline = _time(outcome.deadline, outcome) or "none"
+    if with_point:
+        deadline += f" {POINTS[outcome.deadline_at]}"
+    remarks = "; ".join(filter(None, _remarks(outcome, explain)))
+    verdict = outcome.verdict.replace("-", " ") + (remarks and f": {remarks}")
+    return [printable(outcome.name or ""), worst, deadline, _time(outcome.slack, outcome), verdict]
+
+
+def totals(outcomes: Sequence[Outcome]) -> str:
+    counts = Counter[str](x.verdict for x in outcomes)
+    parts = {key: f"{counts[key]:,} {word}" for key, word in _TOTALS.items() if key in counts}
+    if in_phase := sum(x.only_in_phase for x in outcomes):
+        parts["met"] += f" ({in_phase:,} only in phase)"
+    return f"{len(outcomes):,} chain{'s' * (len(outcomes) != 1)}: {', '.join(parts.values())}."
+
+
+def _assumptions(outcomes: Sequence[Outcome]) -> Iterator[str]:
+    """Each once, with the chains that it is for unless that is all."""
+    chains: dict[str, list[str]] = {}
+    for outcome in outcomes:
+        for sentence in dict.fromkeys(outcome.assumptions):
+            chains.setdefault(sentence, []).append(printable(outcome.name or ""))
+    for sentence, names in chains.items():
+        yield sentence if len(names) == len(outcomes) else f"{_listed(names)}: {sentence}"
+
+
+def print_outcomes(outcomes: Sequence[Outcome]) -> None:
+    """A line for each chain, one of totals, and what was assumed."""
+    points = {x.deadline_at for x in outcomes}
+    title = "deadline" + (f" {POINTS[min(points)]}" if len(points) == 1 else "")
+    rows, missed = [["chain", "worst case", title, "slack", "verdict"]], 0
+    for outcome in outcomes:
+        missed += outcome.verdict == "missed"
+        rows.append(_text_row(outcome, len(points) > 1, missed <= _MOST_EXPLAINED))
+    print_columns(rows)
+    print(totals(outcomes))
+    if assumed := list(_assumptions(outcomes)):
+        print("", *assumed, sep="\n")
