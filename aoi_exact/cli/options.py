@@ -112,6 +112,7 @@ def with_table_flags(command: Callable[..., None]) -> Callable[..., None]:
     def run(**values: Any) -> None:
         reading = table_options(**{name: values.pop(name) for name in _TABLE_FLAGS})
         reading = replace(reading, paths=tuple(values.pop("paths", None) or ()))
+        refuse("goes with --input", path=bool(reading.paths and values.get("stages")))
         try:
             command(reading=reading, **values)
         except typer.Exit:
@@ -162,7 +163,7 @@ def table_options(
 
 def refuse_table_flags(reason: str, reading: Options) -> None:
     given = vars(reading) | {"column": reading.columns}
-    refuse(reason, path=bool(reading.paths), **{name: given[name] for name in _TABLE_FLAGS})
+    refuse(reason, **{name: given[name] for name in _TABLE_FLAGS})
 
 
 def refuse(reason: str, **given: object) -> None:

@@ -4,8 +4,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from aoi_exact.errors import InputError
+from aoi_exact.tables.formats.decoding import on_disk
+from aoi_exact.tables.formats.records import note
+from aoi_exact.tables.formats.xml_trees import is_xml
 from aoi_exact.tables.reading import Options, open_table
 from aoi_exact.tables.subjects import toro, whole_chains
+from aoi_exact.tables.subjects.amalthea.entries import SUFFIX, read_model
 from aoi_exact.tables.subjects.chains import Entry, entry, grouped
 from aoi_exact.tables.subjects.stages import STAGES
 
@@ -17,11 +21,30 @@ def read_chains(
 
     A deadline in `options.defaults` is for the chains that have none.
     """
+    if path.is_dir() or toro.is_in_folder(path):
+        folder = path if path.is_dir() else path.parent
+        if (files := sorted(folder.glob(f"*{SUFFIX}"))) and not (folder / "tasks.csv").exists():
+            yield from read_model(files, options, let, unit)
+        else:
+            _refuse_paths(options)
+            yield from toro.read_folder(folder, options, let, unit)
+        return
+    with on_disk(path) as (file, head):
+        if path.suffix == SUFFIX or is_xml(file, head, SUFFIX):
+            if path.suffix == SUFFIX and len(list(path.parent.glob(f"*{SUFFIX}"))) > 1:
+                note("only this file is read; for a model in several files, give their folder")
+            yield from read_model([file], options, let, unit)
+        else:
+            _refuse_paths(options)
+            yield from _read_table(file, options, let, unit)
+
+
+def _refuse_paths(options: Options) -> None:
     if options.paths:
         raise InputError("--path goes with an Amalthea model, and this input is none")
-    if path.is_dir() or toro.is_in_folder(path):
-        yield from toro.read_folder(path if path.is_dir() else path.parent, options, let, unit)
-        return
+
+
+def _read_table(path: Path, options: Options, let: bool, unit: str | None) -> Iterator[Entry]:
     with open_table(path, options, STAGES, whole_chains.WHOLE_CHAINS) as table:
         if table.vocabulary is whole_chains.WHOLE_CHAINS:
             yield from whole_chains.entries(table, let, unit)

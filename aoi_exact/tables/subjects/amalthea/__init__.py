@@ -1,0 +1,1 @@
+"""The chains of an Amalthea model, the format of Eclipse APP4MC."""

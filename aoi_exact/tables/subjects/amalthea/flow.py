@@ -1,0 +1,142 @@
+"""How data gets from one stop to the next, and so which jobs a chain takes."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+from xml.etree.ElementTree import Element
+
+from aoi_exact.errors import InputError, quoted
+from aoi_exact.tables.subjects.amalthea.jobs import Action
+from aoi_exact.tables.subjects.amalthea.model import kind, name, references
+from aoi_exact.tables.subjects.amalthea.routes import Moment, Router, Stop
+
+_CHANNELS = {"ChannelSend": "write", "ChannelReceive": "read"}
+
+
+def _data(action: Action, access: str) -> list[str]:
+    item = action.item
+    own = item.get("access") if kind(item) == "LabelAccess" else _CHANNELS.get(kind(item))
+    return references(item, "data") if own == access else []
+
+
+def _accessed(stop: Stop, access: str, surely: bool = False) -> set[str]:
+    """The labels and channels that it reads or writes; or `surely`, the labels of every job."""
+    found = (stop.job[i] for i in stop.places)
+    sure = (x for x in found if not x.condition and kind(x.item) == "LabelAccess")
+    return {key for x in (sure if surely else found) for key in _data(x, access)}
+
+
+def _shared(a: Stop, b: Stop, surely: bool = False) -> set[str]:
+    return _accessed(a, "write", surely) & _accessed(b, "read", surely)
+
+
+def _writes(a: Stop, b: Stop) -> dict[int, str | None]:
+    """The place and the implementation of each write in `a` that `b` reads."""
+    shared = _shared(a, b)
+    places = (i for i in a.places if shared.intersection(_data(a.job[i], "write")))
+    return {i: a.job[i].item.get("implementation") for i in places}
+
+
+def _in_one_job(a: Stop, b: Stop) -> bool:
+    if a.task is not b.task:
+        return False
+    if a.places == b.places:
+        return a.moment < b.moment
+    if a.is_task or b.is_task:
+        return a.moment < Moment.TERMINATE if a.is_task else b.moment == Moment.TERMINATE
+    is_ordered = all(x.item.get("ordered") != "false" for x in a.job)
+    return is_ordered and a.places.stop <= b.places.start and "timed" not in _writes(a, b).values()
+
+
+def _jobs_to_cross(before: Stop, group: list[Stop], after: Stop) -> int:
+    """By the quickest way. A runnable is taken to pass all that it reads to all that it writes."""
+    stop = group[0]
+    if not all(x.is_task for x in group) or stop.task in (before.task, after.task):
+        return 1
+    reads: dict[Element | None, set[str]] = defaultdict(set)
+    for action in stop.job:
+        reads[action.runnable].update(_data(action, "read"))
+    reached, wanted = _shared(before, stop), _shared(stop, after)
+    for jobs in range(1, len(reads) + 1):
+        size = len(reached)
+        for action in stop.job:
+            if (keys := _data(action, "write")) and not reached.isdisjoint(reads[action.runnable]):
+                if wanted.intersection(keys):
+                    return jobs
+                reached.update(keys)
+        if len(reached) == size:
+            break
+    return 1
+
+
+def visits(stops: list[Stop]) -> list[list[Stop]]:
+    """The stops in groups, one for each job that the data passes through."""
+    groups = [stops[:1]]
+    for a, b in pairwise(stops):
+        if not _in_one_job(a, b):
+            groups.append([])
+        groups[-1].append(b)
+    repeated = groups[:1]
+    for before, group, after in zip(groups, groups[1:], groups[2:], strict=False):
+        repeated += [group] * _jobs_to_cross(before[-1], group, after[0])
+    return repeated + groups[1:][-1:]
+
+
+def _step(a: Stop, b: Stop) -> Iterator[str]:
+    shared, sure = _shared(a, b), _shared(a, b, surely=True)
+    if not shared:
+        yield f"No label is written by {a.title} and read by {b.title}; data is taken to pass."
+    elif shared != sure:
+        which = quoted(min(shared - sure).partition("?type=")[0])
+        how = f"from {a.title} to {b.title} through a channel, or under a switch or counter"
+        if not sure:
+            raise InputError(f"{which} passes {how}, which is not modelled")
+        yield f"The figures do not hold for data such as {which}, which passes {how}."
+
+
+def assumed_flow(groups: list[list[Stop]]) -> Iterator[str]:
+    """What is assumed of the data's way. Raises InputError if that is not modelled."""
+    for before, group in pairwise(groups):
+        a, b = before[-1], group[0]
+        if before is group:
+            yield f"No data of this chain crosses {a.title} in one job, so it is a stage again."
+            continue
+        yield from _step(a, b)
+        if a.task is b.task:
+            yield f"The step from {a.title} to {b.title} takes a further job."
+    for group in groups:
+        for a, b in pairwise(x for x in group if not x.is_task):
+            if a.places != b.places:
+                yield from _step(a, b)
+        if all(x.is_task for x in group) and len({x.runnable for x in group[0].job} - {None}) > 1:
+            yield (
+                f"Data is taken to cross the runnables of {group[0].title} by the quickest way; "
+                "for other data, name its runnables with --path."
+            )
+
+
+def check_trigger(router: Router, stimulus: Element, before: Stop | None, stop: Stop) -> None:
+    """An event stage runs once for each job of the stage before, when that has published."""
+    triggers = [
+        (task, place)
+        for task, job in router.jobs.items()
+        for place, x in enumerate(job)
+        if kind(x.item) == "InterProcessTrigger"
+        and stimulus in router.model.matches(x.item, "stimulus")
+    ]
+    if before is None or [task for task, _ in triggers] != [before.task]:
+        names = " and ".join(quoted(name(task)) for task, _ in triggers[:3]) or "no task"
+        raise InputError(
+            f"is triggered by {names}; only one trigger, by the task before it in the chain, is "
+            "modelled"
+        )
+    ((_, place),) = triggers
+    if condition := before.job[place].condition:
+        raise InputError(f"its trigger depends on {condition}, which is not modelled")
+    writes = _writes(before, stop)
+    is_late = max(writes, default=0) > place or (not before.is_task and before.places[0] > place)
+    if is_late or not {"timed", "implicit"}.isdisjoint(writes.values()):
+        raise InputError(
+            f"is triggered before {before.title} publishes (by a later, implicit or timed write), "
+            "so it may read old data, which is not modelled"
+        )

@@ -1,0 +1,119 @@
+"""When a task starts and publishes, from its stimulus and its limit on the response time."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from xml.etree.ElementTree import Element
+
+from gmpy2 import mpq
+
+from aoi_exact.chain import Chain, Stage
+from aoi_exact.chain.clocking import longest_delay
+from aoi_exact.chain.settings import EVENT
+from aoi_exact.errors import InputError, blame, quoted
+from aoi_exact.exact.parsing import rational
+from aoi_exact.exact.times import SECONDS
+from aoi_exact.tables.subjects.amalthea.flow import check_trigger
+from aoi_exact.tables.subjects.amalthea.model import Model, has_counter, kind, name, seconds
+from aoi_exact.tables.subjects.amalthea.routes import Router, Stop
+
+_READ = {"recurrence", "offset", "jitter", "minDistance", "counter"}
+_HARMLESS = {"customProperties", "tags", "setModeValueList"}
+
+
+def _jitter(stimulus: Element) -> tuple[mpq, mpq]:
+    """The earliest and the latest start, from the nominal one and with that between them."""
+    times = [mpq(0)]
+    for jitter in stimulus.iterfind("jitter"):
+        ends = ("value",) if kind(jitter) == "TimeConstant" else ("lowerBound", "upperBound")
+        for part in jitter.findall("entries") or [jitter]:
+            for end in ends:
+                if (time := seconds(part, end)) is None:
+                    raise InputError(f"its jitter has no {end}, so no age is certain")
+                times.append(time)
+    return min(times), max(times)
+
+
+def _started(stimulus: Element) -> Stage:
+    """A stage without a delay. Its offset is the earliest start."""
+    if kind(stimulus) not in ("PeriodicStimulus", "InterProcessStimulus"):
+        raise InputError(f"{kind(stimulus)} is not modelled")
+    for part in stimulus:
+        if part.tag not in _READ | _HARMLESS or (part.tag == "counter" and has_counter(stimulus)):
+            raise InputError(f"its {part.tag} is not modelled")
+    if kind(stimulus) == "InterProcessStimulus":
+        return Stage(EVENT)
+    if (period := seconds(stimulus, "recurrence") or 0) <= 0:
+        raise InputError("needs a recurrence above 0")
+    if (seconds(stimulus, "minDistance") or 0) > period:
+        raise InputError("a minDistance above the recurrence is not modelled")
+    earliest, latest = _jitter(stimulus)
+    offset, unit = (
+        seconds(stimulus, "offset") or 0,
+        stimulus.findall("recurrence")[0].attrib["unit"],
+    )
+    return Stage(
+        f"{period / SECONDS[unit]}{unit}", f"{offset + earliest}s", jitter=f"{latest - earliest}s"
+    )
+
+
+def _limit(model: Model, task: Element) -> mpq | None:
+    wanted = "limit[@metric='ResponseTime'][@limitType='UpperLimit']"
+    times = [
+        seconds(limit, "limitValue")
+        for requirement in model.all("constraintsModel/requirements")
+        if task in model.matches(requirement, "process")
+        for limit in requirement.iterfind(wanted)
+    ]
+    return max((x for x in times if x is not None), default=None)
+
+
+def task_stage(router: Router, before: Stop | None, stop: Stop, let: bool) -> Stage:
+    model = router.model
+    for action in stop.job:
+        if kind(action.item).endswith("RunnableCall"):
+            model.one(action.item, "runnable")  # or its label accesses would go unseen
+    stimulus = model.one(stop.task, "stimuli")
+    with blame(f"stimulus {quoted(name(stimulus))}"):
+        stage = replace(_started(stimulus), name=name(stop.task))
+    if stage.is_event:
+        check_trigger(router, stimulus, before, stop)
+    if (limit := _limit(model, stop.task)) is None:
+        if let and not stage.is_event:
+            return stage
+        advice = "" if stage.is_event else ", or give --let for a LET of one period"
+        raise InputError(f"has no upper limit on its ResponseTime. Add that requirement{advice}")
+    if limit <= 0:
+        raise InputError("the limit on its ResponseTime must be above 0")
+    ways = {x.item.get("implementation") for x in stop.job if kind(x.item) == "LabelAccess"}
+    if ways == {"timed"}:
+        return replace(stage, delay=f"{limit}s")
+    return replace(stage, wcrt=f"{limit}s")
+
+
+def assumed_timing(model: Model, tasks: list[Element], chain: Chain) -> Iterator[str]:
+    """What is assumed of the tasks' times. Raises InputError if an activation can be lost."""
+    readings: dict[str, dict[str, None]] = {}
+    for task, stage in zip(tasks, chain.stages, strict=True):
+        title = quoted(stage.name)
+        if _limit(model, task) is None:
+            reading = "With --let and no limit on the response time, the LET is the period"
+        elif stage.wcrt:
+            reading = "The limit on the response time is assumed to hold, and is not checked"
+        else:
+            reading = "With timed label accesses, the limit on the response time is the LET"
+        readings.setdefault(reading, {})[title] = None
+        if _jitter(model.one(task, "stimuli"))[0]:
+            yield f"Jitter can start {title} early, so its offset here is its earliest start."
+        if not stage.is_event:
+            period, busy = stage.period, mpq(0)
+        busy += longest_delay(stage)  # an event's activations bunch up by the delays before it
+        with blame(f"task {title}"):
+            queue = rational(task.get("multipleTaskActivationLimit", "0"))
+            if 0 < queue < busy / period:
+                raise InputError(
+                    "can be activated more often at once than its multipleTaskActivationLimit "
+                    "allows, and lost activations are not modelled"
+                )
+        if busy > period and queue <= 0:
+            yield f"{title} can be activated while it runs; no activation is taken to be lost."
+    yield from (f"{reading}: {', '.join(titles)}." for reading, titles in readings.items())
