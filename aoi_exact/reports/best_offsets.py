@@ -45,6 +45,7 @@ def print_conflicts(found: dict[str, list[str]]) -> None:
         print("\nThese offsets conflict, so they cannot all be used. Each is for its chain alone:")
         for name, offsets in found.items():
             print(f"  {printable(name)} gets {' and '.join(offsets)}")
+        print("Add --together for one offset for each task.")
 
 
 def print_offsets(given: Chain, best: Offsets, name: str | None, stated: Stated) -> None:
