@@ -31,7 +31,8 @@ Unit = Annotated[
     str | None, text_option("NAME", "Of the results, and of the times if none has a unit.")
 ]
 Input = Annotated[
-    Path | None, text_option("PATH", "A table of stages, JSON with tasks, or a TORO folder.")
+    Path | None,
+    text_option("PATH", "A table of stages, JSON with tasks, a TORO folder or a model."),
 ]
 Only = Annotated[str | None, text_option("NAME", "Take only this chain of the input.", "--chain")]
 At = Annotated[

@@ -145,7 +145,7 @@ THREE = "5ms:wcrt=3ms:name=C"
             f"{TWO} {TWO}",
         ),
         (ENDS + task("B", 20, call("p") + call("q")), "A,B,C", f"{ONE} {TWO} {THREE}"),
-        (ENDS + task("B", 20, call("q") + call("p")), "A,B,C", f"{ONE} {TWO} {TWO} {THREE}"),
+        (ENDS + task("B", 20, call("q") + call("p")), "A,B,B,C", f"{ONE} {TWO} {TWO} {THREE}"),
         (runnable("p", call("p")) + task("A", body=call("p")), "A", ONE),
     ],
     ids=lambda x: x[:30].strip(),
@@ -153,6 +153,12 @@ THREE = "5ms:wcrt=3ms:name=C"
 def test_the_stages_of_a_path(chains, parts, path, stages):
     (found,) = chains(model(parts), path)
     assert found.chain == Chain(stages)
+
+
+def test_a_task_that_no_label_crosses_in_one_job_is_noted(chains):
+    (found,) = chains(model(ENDS + task("B", 20, call("q") + call("p"))), "A,B,C")
+    assert found.chain == Chain(f"{ONE} {TWO} {THREE}")
+    assert any("need 2 jobs to cross 'B'" in x for x in found.assumptions)
 
 
 @pytest.mark.parametrize(

@@ -76,10 +76,7 @@ def visits(stops: list[Stop]) -> list[list[Stop]]:
         if not _in_one_job(a, b):
             groups.append([])
         groups[-1].append(b)
-    repeated = groups[:1]
-    for before, group, after in zip(groups, groups[1:], groups[2:], strict=False):
-        repeated += [group] * _jobs_to_cross(before[-1], group, after[0])
-    return repeated + groups[1:][-1:]
+    return groups
 
 
 def _step(a: Stop, b: Stop) -> Iterator[str]:
@@ -98,20 +95,23 @@ def assumed_flow(groups: list[list[Stop]]) -> Iterator[str]:
     """What is assumed of the data's way. Raises InputError if that is not modelled."""
     for before, group in pairwise(groups):
         a, b = before[-1], group[0]
-        if before is group:
-            yield f"No data of this chain crosses {a.title} in one job, so it is a stage again."
-            continue
         yield from _step(a, b)
         if a.task is b.task:
             yield f"The step from {a.title} to {b.title} takes a further job."
+    for before, group, after in zip(groups, groups[1:], groups[2:], strict=False):
+        if (jobs := _jobs_to_cross(before[-1], group, after[0])) > 1:
+            yield (
+                f"By its runnables' order, labels need {jobs} jobs to cross {group[0].title}, "
+                f"and the figures are for one; to count them, name it {jobs} times in --path."
+            )
     for group in groups:
         for a, b in pairwise(x for x in group if not x.is_task):
             if a.places != b.places:
                 yield from _step(a, b)
         if all(x.is_task for x in group) and len({x.runnable for x in group[0].job} - {None}) > 1:
             yield (
-                f"Data is taken to cross the runnables of {group[0].title} by the quickest way; "
-                "for other data, name its runnables with --path."
+                f"Data is taken to cross the runnables of {group[0].title} in one job; "
+                "for a given signal, name its runnables with --path."
             )
 
 
