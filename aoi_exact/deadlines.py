@@ -2,14 +2,19 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 
+from gmpy2 import mpq
+
 from aoi_exact.analysis.deadline import Outcome, allowance, hold
 from aoi_exact.chain import Chain, as_chain
+from aoi_exact.chain.clocking import longest_delay
+from aoi_exact.chain.settings import EVENT
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.parsing import NumberLike
+from aoi_exact.exact.times import SECONDS, Time
 from aoi_exact.inputs import GivenChain, listed_chains
 from aoi_exact.quantity import POINTS
 from aoi_exact.reports.assumptions import IN_PHASE, Stated, late_read, of_stages
@@ -53,6 +58,9 @@ def outcome_of(
         if allowance(allow):
             assumed.append("A chain's own allowed miss probability goes before the one for all.")
         allow = given.allow
+    elif allowance(allow) and not any(x.loss or x.spreads for x in chain.clocks):
+        assumed.append("With no loss and no random delay, no miss is allowed.")
+        allow = 0
     if at == "read" and late_read(chain):
         assumed.append("The last stage may read late, so the deadline is held at its write.")
         at = "write"
@@ -60,7 +68,39 @@ def outcome_of(
         assumed.append(f"{IN_PHASE}.")
     assumed += of_stages(chain, given.stated)
     with nullcontext() if given.name is None else blame(f"chain {quoted(given.name)}"):
-        return hold(chain, deadline, at, allow, name=given.name, assumptions=tuple(assumed))
+        outcome = hold(chain, deadline, at, allow, name=given.name, assumptions=tuple(assumed))
+        is_doubted = outcome.verdict == "met" and max(given.jobs, default=1) > 1
+        return _with_further_jobs(outcome, given.jobs) if is_doubted else outcome
+
+
+def _with_further_jobs(outcome: Outcome, jobs: Sequence[int]) -> Outcome:
+    """It stays met only if that holds where the data needs so many jobs of each stage."""
+    pairs = list(zip(outcome.chain.stages, jobs, strict=True))
+    if not any(stage.is_event and count > 1 for stage, count in pairs):
+        slower = Chain((x for x, count in pairs for _ in range(count)), unit=outcome.chain.unit)
+        held = hold(slower, outcome.deadline, outcome.deadline_at, outcome.allow)
+        if held.verdict == "met":
+            return replace(outcome, only_in_phase=held.only_in_phase)
+    reason = "it is met only if the data crosses each task in one job; name its runnables in --path"
+    return replace(outcome, verdict="undecided", only_in_phase=False, reason=reason)
+
+
+def _disputed(chains: Sequence[GivenChain]) -> dict[str, str]:
+    """The names of tasks that are given in two ways, each with a setting that differs."""
+    seen: dict[tuple[str, str], mpq | str] = {}
+    found: dict[str, str] = {}
+    for given in chains:
+        scale = SECONDS[given.chain.unit or "s"]
+        for stage in (x for x in given.chain.stages if x.name):
+            settings = {
+                "periods": EVENT if stage.is_event else stage.period * scale,
+                "offsets": 0 if stage.is_event else stage.offset % stage.period * scale,
+                "delays": longest_delay(stage) * scale,
+            }
+            for setting, value in settings.items():
+                if seen.setdefault((str(stage.name), setting), value) != value:
+                    found.setdefault(str(stage.name), setting)
+    return found
 
 
 def check_given(
@@ -68,8 +108,21 @@ def check_given(
 ) -> Check:
     if at not in (None, *POINTS):
         raise InputError(f"at: must be read, write or any, not {quoted(at)}")
-    allow = allowance(allow)
-    return Check(tuple(outcome_of(x, deadline, at, allow) for x in chains))
+    allow, listed = allowance(allow), list(chains)
+    with blame("deadline"):
+        units = {x.chain.unit for x in listed if x.deadline is None}
+        if deadline is not None and not Time.read(deadline).unit and len(units) > 1:
+            raise InputError("has no unit, and the chains have several; add it")
+    disputed, outcomes = _disputed(listed), []
+    for given in listed:
+        names = dict.fromkeys(x.name for x in given.chain.stages if x.name in disputed)
+        said = tuple(
+            f"Task {quoted(x)} is given different {disputed[str(x)]}, so it counts as several."
+            for x in names
+        )
+        stated = given.stated._replace(assumed=given.stated.assumed + said)
+        outcomes.append(outcome_of(given._replace(stated=stated), deadline, at, allow))
+    return Check(tuple(outcomes))
 
 
 def _stated(chain: Chain) -> Stated:

@@ -73,11 +73,10 @@ def tasks_of(goals: Sequence[Goal], fixed: Collection[str]) -> dict[str, Task]:
             raise InputError(f"--fix: {quoted(name)} is an event stage, which has no offset")
         if tasks[name].is_disputed:
             raise InputError(f"--fix: task {quoted(name)} is given two offsets; give it one")
-    _note_doubts(tasks)
     return tasks
 
 
-def _note_doubts(tasks: dict[str, Task]) -> None:
+def note_doubts(tasks: dict[str, Task]) -> None:
     note = logging.getLogger(__name__).warning
     if disputed := [quoted(name) for name, task in tasks.items() if task.is_disputed]:
         note("the first of several offsets counts as the given one, for %s", ", ".join(disputed))

@@ -14,7 +14,7 @@ from aoi_exact.errors import InputError, LimitError, RunError, blame, quoted
 from aoi_exact.exact.times import common_tick
 from aoi_exact.offsets.best import Offsets, best_offsets
 from aoi_exact.offsets.program import MAX_TICKS, Demand, Program, Run
-from aoi_exact.offsets.tasks import Goal, Task, tasks_of
+from aoi_exact.offsets.tasks import Goal, Task, note_doubts, tasks_of
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def _limit(goal: Goal) -> mpq | None:
     """The deadline as one on the reaction time, which is a constant above the age at its point."""
     goal.chain.refuse_features("the search for offsets", but=("event", "range", "wcrt", "jitter"))
     if not all(x.loss.is_bounded for x in goal.chain.clocks):
-        raise InputError("under loss the reaction time has no max, so no slack; leave the loss out")
+        raise InputError("under loss it has no max, so no slack; leave out the loss, or this chain")
     if goal.deadline is None:
         return None
     age = analyze(goal.chain, goal.at)
@@ -92,9 +92,9 @@ def _search(
 ) -> dict[str, int]:
     """Solve, and again while our analysis finds a worse job than the solver has followed."""
 
-    def merit(offsets: dict[str, int]) -> tuple[int, int]:
+    def merit(offsets: dict[str, int]) -> tuple[int, int, int]:
         slacks = [x.slack(offsets) for x in demands]
-        return min(slacks), sum(slacks)
+        return min(slacks), sum(x >= 0 for x in slacks), sum(slacks)
 
     last_tenth = until - (until - time.monotonic()) / 10  # is kept for the sum
     try:
@@ -119,6 +119,7 @@ def offsets_together(goals: Sequence[Goal], fixed: Collection[str], seconds: mpq
     best so far is returned. It is never worse than the offsets as given.
     """
     unit, tasks = goals[0].chain.unit, tasks_of(goals, fixed)
+    note_doubts(tasks)
     limits = []
     for goal in goals:
         with blame(f"chain {quoted(goal.name)}"):

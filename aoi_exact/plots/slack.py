@@ -8,6 +8,7 @@ from gmpy2 import mpq
 
 from aoi_exact.analysis.deadline import Outcome
 from aoi_exact.errors import LimitError
+from aoi_exact.exact.printing import decimal
 from aoi_exact.plots.style import (
     BLUE,
     DARK,
@@ -26,6 +27,7 @@ from aoi_exact.reports.deadlines import POINTS, totals
 MAX_CHAINS = 150
 _WIDEST_RATIO = 8  # of two chains' lengths, on one axis of time
 _LETTERS_ACROSS = 100  # of a stage's name, over the whole axis
+_MOST_ASSUMED = 380  # characters, under the title
 _FILLS = {"missed": ("#f0b3ba", "#f8d9dd"), "met": (BLUE, "#c3d7ea")}
 _GREYS = ("0.78", "0.88")
 
@@ -50,13 +52,18 @@ def _said(outcome: Outcome) -> str:
     if outcome.worst is None:
         text = "unbounded" if outcome.worst_any_phase is None else "withheld"
     else:
-        text = "≤ " * has_only_upper_bounds(outcome.chain) + number(outcome.worst, unit)
+        text = number(mpq(decimal(outcome.worst, 5, "up")), unit)
+        is_bound = (
+            has_only_upper_bounds(outcome.chain) or mpq(decimal(outcome.worst, 5)) != outcome.worst
+        )
+        text = "≤ " * is_bound + text
     if outcome.deadline is None:
         return f"{text}, no deadline"
+    verdict = outcome.verdict + " only in phase" * outcome.only_in_phase
     if outcome.miss_probability and (outcome.allow or outcome.worst is None):
         text = f"{number(outcome.miss_probability, digits=2)} is the chance to miss"
-        return f"{outcome.verdict}: {text} {number(outcome.deadline, unit)}"
-    return f"{outcome.verdict}: {text} of {number(outcome.deadline, unit)}"
+        return f"{verdict}: {text} {number(outcome.deadline, unit)}"
+    return f"{verdict}: {text} of {number(outcome.deadline, unit)}"
 
 
 def _draw_chain(axes: Any, row: int, outcome: Outcome, scale: mpq, end: mpq) -> None:
@@ -98,7 +105,7 @@ def slack_chart(outcomes: Sequence[Outcome]) -> Figure:
         for x, length in zip(outcomes, lengths, strict=True)
     ]
     end = max(length * scale for length, scale in zip(lengths, scales, strict=True))
-    figure = Figure(figsize=(9, 1.6 + 0.26 * len(outcomes)), layout="constrained")
+    figure = Figure(figsize=(9, 1.9 + 0.26 * len(outcomes)), layout="constrained")
     axes, rows = figure.subplots(), range(len(outcomes))
     for row, outcome, scale in zip(rows, outcomes, scales, strict=True):
         _draw_chain(axes, row, outcome, scale, end)
@@ -118,7 +125,8 @@ def slack_chart(outcomes: Sequence[Outcome]) -> Figure:
         )
     axes.set_xlabel(f"worst case {points}{measure}\neach stage: its delay and the wait after it")
     time_axis(axes)
-    entitle(figure, totals(outcomes))
+    shared = [x for x in outcomes[0].assumptions if all(x in y.assumptions for y in outcomes)]
+    entitle(figure, literal(" ".join(shared), _MOST_ASSUMED), totals(outcomes))
     handles = dict(zip(*reversed(axes.get_legend_handles_labels()), strict=True))
     if handles:
         figure.legend(handles.values(), list(handles), loc="outside lower center", ncols=3)

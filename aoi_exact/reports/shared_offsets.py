@@ -25,7 +25,7 @@ _KEYS = (
 def _meet(*outcomes: Outcome) -> str:
     """Where a worst case is only an upper bound, a real schedule may yet meet the deadline."""
     is_bound = any(has_only_upper_bounds(x.chain) or any(overtaking(x.chain)) for x in outcomes)
-    return "can be shown by these bounds to meet" if is_bound else "can meet"
+    return "can guarantee" if is_bound else "can meet"
 
 
 def _impossible(best: Together, outcomes: Sequence[Outcome]) -> Iterator[str]:

@@ -167,3 +167,28 @@ def test_the_library_is_true_only_if_all_is_met(saved):
     assert [x.verdict for x in check(saved(CAR)).results] == ["missed", "met", "no-deadline"]
     with pytest.raises(InputError, match="for reading a file"):
         check(Chain("10 10"), 10, let=True)
+
+
+@pytest.mark.parametrize(
+    ("row", "setting"), [("20,0,1", "periods"), ("10,3,1", "offsets"), ("10,0,9", "delays")]
+)
+def test_a_task_that_is_given_in_two_ways_is_named(saved, row, setting):
+    table = f"chain,task,period,offset,wcrt\nA,s,10,0,1\nA,x,10,0,1\nB,t,10,0,1\nB,x,{row}\n"
+    said = run("check", saved(table), "--deadline", "15", status=1).stdout
+    assert f"Task 'x' is given different {setting}" in said
+    assert ("--together" in said) == (setting != "periods")
+
+
+def test_a_bare_deadline_is_not_taken_in_several_units(saved):
+    table = saved("chain,period\nA,10ms\nA,10ms\nB,1s\nB,1s\n")
+    assert "the chains have several" in refusal("check", table, "--deadline", "30")
+
+
+def test_the_flag_allows_no_miss_that_is_certain():
+    assert not check(Chain("10:wcrt=1 10:wcrt=1"), 20, allow="15%")
+    assert check(Chain("10:delay=1@1+2@1 10:wcrt=1"), 20, allow="15%")
+
+
+def test_results_say_that_bad_rows_are_missing(saved):
+    found = document("check", saved(CAR + "Bad,x,fast,1,\n"), "--keep-going", status=2)["results"]
+    assert all("their chains are missing" in " ".join(x["assumptions"]) for x in found)

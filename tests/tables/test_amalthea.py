@@ -4,8 +4,11 @@ from urllib.parse import quote_plus
 
 import pytest
 
-from aoi_exact import Chain
+from aoi_exact import Chain, analyze
+from aoi_exact.deadlines import outcome_of
 from aoi_exact.errors import InputError
+from aoi_exact.inputs import GivenChain
+from aoi_exact.reports.assumptions import Stated
 from aoi_exact.tables.chain_files import read_chains
 from aoi_exact.tables.formats import xml_trees
 from aoi_exact.tables.reading import Options
@@ -159,6 +162,10 @@ def test_a_task_that_no_label_crosses_in_one_job_is_noted(chains):
     (found,) = chains(model(ENDS + task("B", 20, call("q") + call("p"))), "A,B,C")
     assert found.chain == Chain(f"{ONE} {TWO} {THREE}")
     assert any("need 2 jobs to cross 'B'" in x for x in found.assumptions)
+    given = GivenChain(found.chain, Stated(True, True), jobs=found.jobs)
+    once = analyze(found.chain).max_reaction_time
+    verdicts = [outcome_of(given, x, None, 0).verdict for x in (once - 1, once, once + 20)]
+    assert verdicts == ["missed", "undecided", "met"]
 
 
 @pytest.mark.parametrize(

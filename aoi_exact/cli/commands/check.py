@@ -15,6 +15,8 @@ from aoi_exact.cli.output import print_json
 from aoi_exact.deadlines import check_given
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.files import check_target
+from aoi_exact.inputs import all_of
+from aoi_exact.offsets.tasks import Goal, tasks_of
 from aoi_exact.reports.deadlines import outcome_document, print_outcomes, write_outcomes
 from aoi_exact.reports.rows import printable
 from aoi_exact.reports.writer import refuse_overwriting
@@ -68,16 +70,14 @@ def check(
     for source in (file, *measured.paths(delays)):
         refuse_overwriting(source, output)
     asking.check_plots(plot, beside=output)
-    given = given_chains(None, file, only, reading, let, unit, delays)
+    given = all_of(given_chains(None, file, only, reading, let, unit, delays), reading)
     if free_running:
-        given = (x._replace(chain=x.chain.free_running()) for x in given)
+        given = [x._replace(chain=x.chain.free_running()) for x in given]
     if plot:
         from aoi_exact.plots import save, slack
 
-        listed = list(given)
         with blame("--plot"):
-            slack.check_count(len(listed))
-        given = iter(listed)
+            slack.check_count(len(given))
     found = check_given(given, deadline, at, allow)
     if not found.results:  # every row was bad
         return
@@ -108,12 +108,18 @@ def _why_no_verdict(outcomes: Sequence[Outcome]) -> str:
     return "there is no deadline to check; give --deadline, or a column deadline"
 
 
-def _is_movable(outcome: Outcome) -> bool:
-    """Whether the search for offsets takes the chain."""
-    chain = outcome.chain
-    is_plain = chain.features.isdisjoint(("slots", "distribution"))
-    is_named = all(x.name for x in chain.stages if not x.is_event)
-    return is_plain and is_named and not any(x.free or x.loss for x in chain.clocks)
+def _are_movable(outcomes: Sequence[Outcome]) -> bool:
+    """Whether the search for offsets takes these chains together."""
+    for chain in (x.chain for x in outcomes):
+        if {"slots", "distribution"} & chain.features or any(
+            x.free or x.loss for x in chain.clocks
+        ):
+            return False
+    try:
+        tasks_of([Goal(str(x.name), x.chain, x.deadline, x.deadline_at) for x in outcomes], ())
+    except InputError:
+        return False
+    return True
 
 
 def _has_waits_to_save(outcome: Outcome) -> bool:
@@ -132,7 +138,7 @@ def _next_steps(
     if not (missed := [x for x in outcomes if x.verdict == "missed"]):
         return
     is_as_read = {"--delays", "--free-running"}.isdisjoint(words)
-    if is_as_read and all(map(_is_movable, outcomes)) and any(map(_has_waits_to_save, missed)):
+    if is_as_read and _are_movable(outcomes) and any(map(_has_waits_to_save, missed)):
         words = [*words, *flag_words({"--at": [at], "--chain": [only]}), "--together"]
         yield f"Try other offsets: {shlex.join(['aoi-exact', 'offsets', *words])}"
         return

@@ -19,6 +19,7 @@ from aoi_exact.deadlines import check_given
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.times import Time
 from aoi_exact.files import check_target
+from aoi_exact.inputs import all_of
 from aoi_exact.offsets import best_offsets
 from aoi_exact.reports.best_offsets import conflicts, document, print_conflicts, print_offsets
 from aoi_exact.reports.writer import refuse_overwriting
@@ -89,11 +90,12 @@ def offsets(
     )
     check_target(output, workbook=True)
     refuse_overwriting(input, output)
-    _together(chains, fix or [], deadline, at, seconds, output, as_json)
+    _together(chains, reading, fix or [], deadline, at, seconds, output, as_json)
 
 
 def _together(
     chains: Iterable[GivenChain],
+    reading: Options,
     fixed: list[str],
     deadline: str | None,
     at: str | None,
@@ -105,7 +107,7 @@ def _together(
     from aoi_exact.offsets.together import offsets_together
     from aoi_exact.reports import shared_offsets, stage_table
 
-    if not (given := list(chains)):  # every row was bad
+    if not (given := all_of(chains, reading)):  # every row was bad
         return
     if output:
         stage_table.refuse_namesakes(str(x.name) for x in given)

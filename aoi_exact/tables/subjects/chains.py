@@ -32,6 +32,8 @@ class Entry(NamedTuple):
     offsets_given: bool = False
     delays_given: bool = False
     allow: mpq | None = None  # the miss probability that is acceptable
+    #: How many jobs of each stage the data may need, if the file shows that one is not enough.
+    jobs: tuple[int, ...] = ()
 
 
 def common_deadline(

@@ -17,7 +17,7 @@ from aoi_exact.exact.times import Time
 from aoi_exact.tables.formats.records import note
 from aoi_exact.tables.formats.xml_trees import read_xml
 from aoi_exact.tables.reading import Options
-from aoi_exact.tables.subjects.amalthea.flow import assumed_flow, visits
+from aoi_exact.tables.subjects.amalthea.flow import assumed_flow, jobs_needed, visits
 from aoi_exact.tables.subjects.amalthea.model import Model, kind, name, seconds
 from aoi_exact.tables.subjects.amalthea.routes import Router, Stop
 from aoi_exact.tables.subjects.amalthea.timing import assumed_timing, task_stage
@@ -46,6 +46,7 @@ def _entry(
         tuple(dict.fromkeys(assumed)),
         offsets_given=any(x.offset for x in chain.stages),
         delays_given=True,
+        jobs=jobs_needed(groups),
     )
 
 
@@ -103,11 +104,11 @@ def _without_chains(router: Router) -> InputError:
     )
 
 
-def _note_other_limits(model: Model) -> None:
+def _other_limits(model: Model) -> Iterator[str]:
     parts = ("timingConstraints", "dataAgeConstraints", "requirements")
     kinds = {kind(x) for part in parts for x in model.all(f"constraintsModel/{part}")}
     if others := sorted(kinds - {_LATENCY, "ProcessRequirement"}):
-        note(f"limits of these kinds are not checked: {', '.join(others)}")
+        yield f"The model's limits of these kinds are not checked: {', '.join(others)}."
 
 
 def read_model(files: list[Path], options: Options, let: bool, unit: str | None) -> Iterator[Entry]:
@@ -143,7 +144,7 @@ def read_model(files: list[Path], options: Options, let: bool, unit: str | None)
         return
     if not chains:
         raise _without_chains(router)
-    _note_other_limits(model)
+    unchecked = tuple(_other_limits(model))
     scopes: dict[Element, list[Element]] = defaultdict(list)
     for limit in limits:
         with blamed(f"limit {quoted(name(limit))}"):
@@ -153,4 +154,6 @@ def read_model(files: list[Path], options: Options, let: bool, unit: str | None)
     for number, chain in enumerate(chains, 1):
         title = name(chain) or f"chain {number}"
         with blamed(f"chain {quoted(title)}"):
-            yield from list(_with_limits(entry(title, router.of_event_chain(chain)), scopes[chain]))
+            found = entry(title, router.of_event_chain(chain))
+            found = found._replace(assumptions=found.assumptions + unchecked)
+            yield from list(_with_limits(found, scopes[chain]))

@@ -79,6 +79,12 @@ def visits(stops: list[Stop]) -> list[list[Stop]]:
     return groups
 
 
+def jobs_needed(groups: list[list[Stop]]) -> tuple[int, ...]:
+    """For each group, by the order of its runnables."""
+    inner = map(_jobs_to_cross, (x[-1] for x in groups), groups[1:], (x[0] for x in groups[2:]))
+    return (1, *inner, 1)[: len(groups)]
+
+
 def _step(a: Stop, b: Stop) -> Iterator[str]:
     shared, sure = _shared(a, b), _shared(a, b, surely=True)
     if not shared:
@@ -98,8 +104,8 @@ def assumed_flow(groups: list[list[Stop]]) -> Iterator[str]:
         yield from _step(a, b)
         if a.task is b.task:
             yield f"The step from {a.title} to {b.title} takes a further job."
-    for before, group, after in zip(groups, groups[1:], groups[2:], strict=False):
-        if (jobs := _jobs_to_cross(before[-1], group, after[0])) > 1:
+    for group, jobs in zip(groups, jobs_needed(groups), strict=True):
+        if jobs > 1:
             yield (
                 f"By its runnables' order, labels need {jobs} jobs to cross {group[0].title}, "
                 f"and the figures are for one; to count them, name it {jobs} times in --path."

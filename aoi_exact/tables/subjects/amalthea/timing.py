@@ -11,6 +11,7 @@ from aoi_exact.chain.clocking import longest_delay
 from aoi_exact.chain.settings import EVENT
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.parsing import rational
+from aoi_exact.exact.printing import short
 from aoi_exact.exact.times import SECONDS
 from aoi_exact.tables.subjects.amalthea.flow import check_trigger
 from aoi_exact.tables.subjects.amalthea.model import Model, has_counter, kind, name, seconds
@@ -102,8 +103,11 @@ def assumed_timing(model: Model, tasks: list[Element], chain: Chain) -> Iterator
         else:
             reading = "With timed label accesses, the limit on the response time is the LET"
         readings.setdefault(reading, {})[title] = None
-        if _jitter(model.one(task, "stimuli"))[0]:
-            yield f"Jitter can start {title} early, so its offset here is its earliest start."
+        if early := -_jitter(model.one(task, "stimuli"))[0] / SECONDS[chain.unit or "s"]:
+            yield (
+                f"Jitter can start {title} early, so its offset here is its earliest start: the "
+                f"model's is {short(early)} {chain.unit} more."
+            )
         if not stage.is_event:
             period, busy = stage.period, mpq(0)
         busy += longest_delay(stage)  # an event's activations bunch up by the delays before it
