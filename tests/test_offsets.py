@@ -5,6 +5,7 @@ import pytest
 from gmpy2 import mpq
 
 from aoi_exact import Chain, InputError, Stage, analyze
+from aoi_exact.analysis.cut_method.tuning import Tuning, tuned
 from aoi_exact.offsets import best as searching
 from aoi_exact.offsets import best_offsets, candidates
 from tests.analysis.naive import random_chain
@@ -44,20 +45,21 @@ def test_dropping_candidates_and_stages_loses_nothing(aim, lossy, monkeypatch):
     found = [best_offsets(chain, aim) for chain in chains]
     monkeypatch.setattr(candidates, "_above", lambda *_: [])
     monkeypatch.setattr(searching._Piece, "_can_follow", lambda *_: False)
-    monkeypatch.setattr(searching, "_BUDGETS", [(10**6, 10**6)])
     for chain, best in zip(chains, found, strict=True):
-        plain = best_offsets(chain, aim)
+        with tuned(Tuning(passes=((10**6, 10**6),))):
+            plain = best_offsets(chain, aim)
         assert plain.optimal and best.optimal and plain.value == best.value
 
 
 @pytest.mark.parametrize(("aim", "lossy"), [("max", 0), ("mean", 0), ("mean", 2)])
-def test_an_incomplete_search_brackets_the_optimum(aim, lossy, monkeypatch):
+def test_an_incomplete_search_brackets_the_optimum(aim, lossy):
     chains = [random_chain(seed, lossy, 9, [4, 6, 9, 10, 12, 15, 18]) for seed in range(50)]
     optima = [best_offsets(chain, aim).value for chain in chains]
-    monkeypatch.setattr(searching, "_BUDGETS", [(6, 1)])
     incomplete = 0
     for chain, optimum in zip(chains, optima, strict=True):
-        for best in (best_offsets(chain, aim), best_offsets(chain, aim, time_limit=0)):
+        with tuned(Tuning(passes=((6, 1),))):
+            found = best_offsets(chain, aim), best_offsets(chain, aim, time_limit=0)
+        for best in found:
             assert best.lower_bound <= optimum <= best.value <= best.as_given
             assert best.value == reaction_time(best.chain, aim)
             assert best.optimal == (best.lower_bound == best.value)

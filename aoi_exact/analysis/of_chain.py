@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING
 from gmpy2 import mpq
 
 from aoi_exact.analysis.age_statistics import Ages, AgeStatistics
-from aoi_exact.analysis.cut_method.work import Cost, OutOfReach, short_cuts, tracked
+from aoi_exact.analysis.cut_method.tuning import tuning
+from aoi_exact.analysis.cut_method.work import Cost, OutOfReach, tracked
 from aoi_exact.analysis.three_clocks.closed_form import ClosedForm, as_system
 from aoi_exact.chain import Chain, Clock
 from aoi_exact.chain.clock import slowest, without_loss
@@ -62,7 +63,7 @@ class ChainAnalysis(AgeStatistics):
 
     def __init__(self, chain: Chain, at: str | None = None) -> None:
         at = point(chain, at)
-        system = as_system(chain.clocks, at) if short_cuts() else None
+        system = as_system(chain.clocks, at) if tuning().short_cuts else None
         ages: Ages = ClosedForm(system) if system else _ages(chain.clocks, at)
         super().__init__(chain, ages)
         self.chain, self.at = chain, at

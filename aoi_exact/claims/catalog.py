@@ -10,9 +10,12 @@ from aoi_exact.claims import (
     corollary_2,
     corollary_2_proof,
     exact_mean,
+    free_clocks,
     lemma_1,
     lemma_2,
     lemma_3,
+    offsets,
+    routes,
     sequences,
     stages,
     theorem_1,
@@ -36,6 +39,9 @@ _MODULES = (
     beyond,
     chains,
     stages,
+    routes,
+    free_clocks,
+    offsets,
 )
 KINDS = ("result", "erratum", "analysis", "step")
 

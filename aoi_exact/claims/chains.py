@@ -18,13 +18,14 @@ from gmpy2 import iroot, mpq
 from aoi_exact import simulation
 from aoi_exact.analysis.age_statistics import AgeStatistics
 from aoi_exact.analysis.cut_method.cuts import cuts
-from aoi_exact.analysis.cut_method.work import every_cut
+from aoi_exact.analysis.cut_method.tuning import every_cut
 from aoi_exact.analysis.statistics import analyze
 from aoi_exact.chain import Chain, Stage
 from aoi_exact.checking.claim import Checks, claim
 from aoi_exact.checking.relations import equal
 from aoi_exact.checking.space import Case, Space
 from aoi_exact.claims.spaces import offsets
+from aoi_exact.exact.interval import Enclosure, ends
 from aoi_exact.system import PERIODS, System
 
 PLACE = "docs/cut-method.md"
@@ -111,23 +112,30 @@ THREE = Space(
 
 
 def finite(*values: Any) -> list[Any]:
-    """Without the last value, if that is None for a max or a stretch that has no end."""
-    return list(values[:-1] if values[-1] is None else values)
+    """Without the last value, if that is None for a max or a stretch that has no end.
+
+    An enclosure stands as its two ends, and so equals no exact value.
+    """
+    kept = values[:-1] if values[-1] is None else values
+    return [ends(x) if isinstance(x, Enclosure) else x for x in kept]
 
 
-def _statistics(age: AgeStatistics, x: mpq) -> list[Any]:
+def statistics(age: AgeStatistics, x: mpq) -> list[Any]:
     quantiles = list(map(age.quantile, _LEVELS))
     return finite(age.cdf(x), age.mean, age.variance, *quantiles, age.min, age.max)
 
 
+def simulated_statistics(s: simulation.Distribution, tick: mpq) -> list[Any]:
+    """Those of `statistics`, with the mean for x."""
+    times = [s.mean, s.variance * tick, *map(s.quantile, _LEVELS), s.min, s.max]
+    return finite(s.cdf(s.mean), *(x and x * tick for x in times))
+
+
 def by_cuts(chain: Chain, at: str, s: simulation.Distribution, *, stops: bool = True) -> Checks:
     """The cut method gives the simulated statistics. It `stops` at every cut, or picks a route."""
-    tick = chain.tick
-    times = [s.mean, s.variance * tick, *map(s.quantile, _LEVELS), s.min, s.max]
-    simulated = finite(s.cdf(s.mean), *(x and x * tick for x in times))
     with every_cut() if stops else nullcontext():
-        found = _statistics(analyze(chain, at), s.mean * tick)
-    yield equal(**{f"cuts at {at}": found, "simulated": simulated})
+        found = statistics(analyze(chain, at), s.mean * chain.tick)
+    yield equal(**{f"cuts at {at}": found, "simulated": simulated_statistics(s, chain.tick)})
 
 
 def _against_the_simulator(chain: Chain) -> Checks:
@@ -155,8 +163,8 @@ def three_clocks(system: System) -> Checks:
     P(age ≤ mean), mean, variance, 99% quantile, median, min and max."""
     age = analyze(system)
     with every_cut():
-        found = _statistics(analyze(Chain.from_system(system)), age.mean)
-    yield equal(cuts=found, closed_form=_statistics(age, age.mean))
+        found = statistics(analyze(Chain.from_system(system)), age.mean)
+    yield equal(cuts=found, closed_form=statistics(age, age.mean))
 
 
 @claim("analysis.chain.runs", PLACE, FOUR)

@@ -20,7 +20,7 @@ _PATTERNS = 3
 _LEVEL = mpq(9, 10)
 
 
-def _space(forms: list[str], corners: list[str]) -> Space:
+def forms_space(forms: list[str], corners: list[str]) -> Space:
     """In a form, {0}, {1} and {2} stand for the periods."""
     listed = " and ".join(form.format("T_1", "T_2", "T_3") for form in forms)
     return Space(
@@ -35,7 +35,7 @@ def _space(forms: list[str], corners: list[str]) -> Space:
     )
 
 
-DISTRIBUTIONS = _space(
+DISTRIBUTIONS = forms_space(
     ["{0}:delay=1@3+2@1 {1}:offset=-1:delay=0@1+{1}@2:p=1/2:burst=3 {2}:offset=1:delay=2@1+3@4"],
     [
         "6:delay=1@1+7@2 4:offset=1:delay=0@1+1@2+4@3 9:delay=2@1+8@1 6:offset=2:delay=1@1+5@1",
@@ -43,7 +43,7 @@ DISTRIBUTIONS = _space(
         "10:delay=2@90%+8@10%",
     ],
 )
-UNIFORM = _space(
+UNIFORM = forms_space(
     ["{0}:delay=0..{0}:uniform {1}:offset=2:delay=1..2:uniform:p=2/3 {2}:offset=1:delay=1"],
     [
         "10:delay=2@90%+8@10% 15:delay=1..7:uniform 6",
@@ -52,7 +52,7 @@ UNIFORM = _space(
         "6:slots=0+4:delay=1..3:uniform 4:slots=1+3:delay=0..2:uniform:p=1/2:burst=2",
     ],
 )
-EVENTS = _space(
+EVENTS = forms_space(
     ["{0}:p=3/4 event:delay=1:p=2/3 {1}:delay=1 event:delay=0@1+1@2 {2}:offset=1 event:delay=2"],
     [
         "100:delay=5 event:delay=45",
@@ -60,7 +60,7 @@ EVENTS = _space(
         "8:slots=0+3:delay=0@1+1@1 event:delay=1@2+3@1:p=3/4 6 event:delay=1..4:uniform",
     ],
 )
-SLOTS = _space(
+SLOTS = forms_space(
     [
         "{0}:delay=1 {1}:slots=0+1/2:delay=1:p=1/2:burst=3 {2}:offset=1",
         "{0}:slots=0+1/2 {1}:offset=1 {2}:slots=0+1/2:delay=1",
@@ -73,14 +73,14 @@ SLOTS = _space(
         "6:slots=0+2:delay=1@1+3@2 9:slots=1+4+6:delay=0@3+2@1 6:slots=0+3:delay=1@1+4@1:p=2/3",
     ],
 )
-RANGES = _space(
+RANGES = forms_space(
     ["{0}:delay=1..3 {1}:offset=1:delay=0..{1}:p=2/3 {2}:delay=1..2"],
     [
         "10:delay=2..8 15:delay=1..7 6",
         "4:delay=0@1+2@1 6:slots=0+1:delay=1..9 event:delay=0..5:p=3/4:burst=2 4:delay=1",
     ],
 )
-RESPONSES = _space(
+RESPONSES = forms_space(
     ["{0}:wcrt=2 {1}:offset=1:delay=1:jitter=1:p=2/3 {2}:wcrt={2}:jitter=1"],
     [
         "10:wcrt=8 15:delay=1..7:jitter=2 6:wcrt=5",

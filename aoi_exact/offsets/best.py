@@ -10,6 +10,7 @@ from math import gcd, lcm
 from gmpy2 import mpq
 
 from aoi_exact.analysis.cut_method.parts import pieces
+from aoi_exact.analysis.cut_method.tuning import tuning
 from aoi_exact.analysis.cut_method.work import watched
 from aoi_exact.analysis.statistics import analyze
 from aoi_exact.chain import Chain, Clock, as_chain
@@ -19,9 +20,6 @@ from aoi_exact.exact.interval import Enclosure, ends
 from aoi_exact.exact.parsing import NumberLike, rational
 from aoi_exact.offsets.candidates import Budget, OutOfTime, least_added, search
 from aoi_exact.system import System
-
-#: (classes, candidates) for each pass. The first few only make sure of good offsets early.
-_BUDGETS = [(500, 4), (5_000, 32), (50_000, 256), (500_000, 4096), (5_000_000, 1 << 20)]
 
 
 @dataclass(frozen=True)
@@ -157,7 +155,7 @@ def best_offsets(
 
     optimal, interrupted, cheaper = False, False, None
     try:
-        for budget in (Budget(*sizes, until) for sizes in _BUDGETS):
+        for budget in (Budget(*sizes, until) for sizes in tuning().passes):
             for part in parts:
                 part.search(budget)
             is_complete = all(part.is_solved for part in parts)

@@ -15,12 +15,12 @@ from gmpy2 import mpq
 from aoi_exact.analysis.cut_method.cuts import Array, Cut, cuts, window
 from aoi_exact.analysis.cut_method.extremes import Extremes
 from aoi_exact.analysis.cut_method.sums import Sums
+from aoi_exact.analysis.cut_method.tuning import tuning
 from aoi_exact.analysis.cut_method.work import Cost, entry
 from aoi_exact.chain import Clock
 from aoi_exact.exact.block import dtype_for
 
 _MAX_STEP = Cost(10**9, 60 * 10**6)  # of one stage, so that the time is checked often
-_COMPARISONS_AT_ONCE = 1 << 20
 
 
 class OutOfTime(Exception):
@@ -161,7 +161,7 @@ def _above(rows: Array, low: Array, budget: Budget) -> Array:
     starts, done = row * 2 * m + turn, 1
     while done < m and len(starts):
         budget.check_time()
-        places = order[done : done + max(min(4 * done, _COMPARISONS_AT_ONCE // len(starts)), 1)]
+        places = order[done : done + max(min(4 * done, tuning().comparisons // len(starts)), 1)]
         starts = starts[(doubled.take(starts[:, None] + places) >= low[places]).all(axis=1)]
         done += len(places)
     return np.unique(starts // (2 * m))

@@ -1,7 +1,7 @@
 """The ages in their order, and what depends on that order, when no output is lost at random."""
 
 from collections.abc import Iterator
-from itertools import cycle, pairwise
+from itertools import accumulate, cycle, pairwise
 
 from gmpy2 import mpq
 
@@ -74,4 +74,5 @@ def window_misses(subject: System | Chain, deadline: int | mpq, window: int) -> 
     """Of any `window` jobs of the first stage in a row, the most that are late, by `latencies`."""
     jobs = hyperperiod(subject) // clocks_of(subject)[0].period
     late = [latency > deadline for latency in latencies(subject, jobs + window)]
-    return max(sum(late[first : first + window]) for first in range(jobs))
+    before = [0, *accumulate(late)]
+    return max(before[first + window] - before[first] for first in range(jobs))

@@ -1,16 +1,15 @@
-from contextlib import nullcontext
-
 import pytest
 
-from aoi_exact.analysis.cut_method import cuts
-from aoi_exact.analysis.cut_method.walk import Walk
-from aoi_exact.analysis.cut_method.work import Cost, every_cut
+from aoi_exact.analysis.cut_method.tuning import Tuning, tuned
+
+ROUTES = {
+    "cheapest": Tuning(),
+    "every cut": Tuning(short_cuts=False),
+    "jumps": Tuning(walks=False, batch=1),
+}
 
 
-@pytest.fixture(params=["cheapest", "every cut", "jumps"])
-def route(request, monkeypatch):
-    if request.param == "jumps":
-        monkeypatch.setattr(Walk, "cost", Cost(10**10))
-        monkeypatch.setattr(cuts, "_BATCH", 1)
-    with every_cut() if request.param == "every cut" else nullcontext():
+@pytest.fixture(params=ROUTES)
+def route(request):
+    with tuned(ROUTES[request.param]):
         yield

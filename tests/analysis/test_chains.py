@@ -11,7 +11,8 @@ from gmpy2 import mpq
 from sympy import Float, Rational
 
 from aoi_exact import Chain, Enclosure, InputError, LimitError, Stage, System, analyze, symbolic
-from aoi_exact.analysis.cut_method import ages, cuts, stretches
+from aoi_exact.analysis.cut_method import cuts
+from aoi_exact.analysis.cut_method.tuning import Tuning, tuned
 from aoi_exact.analysis.cut_method.walk import Walk
 from aoi_exact.analysis.cut_method.work import Cost
 from tests.analysis.naive import SINGLE_LOSSES, masses, random_chain, stays
@@ -88,7 +89,7 @@ def test_under_loss_the_cuts_agree_with_the_twin(at):
         assert age.max == (max(listed) if is_bounded else None)
 
 
-def test_enclosures_hold_the_exact_values(monkeypatch):
+def test_enclosures_hold_the_exact_values():
     chains = [random_chain(seed, lossy=3, periods=[4, 6, 9, 12, 18]) for seed in range(40)]
 
     def values(chain):
@@ -102,11 +103,11 @@ def test_enclosures_hold_the_exact_values(monkeypatch):
         )
 
     exact = list(map(values, chains))
-    monkeypatch.setattr(stretches, "EXACT_BITS", 0)
-    monkeypatch.setattr(ages, "EXACT_BITS", 0)
+    with tuned(Tuning(exact_bits=0)):
+        rounded = list(map(values, chains))
     enclosed = [0] * 5
-    for chain, right in zip(chains, exact, strict=True):
-        for i, (value, x) in enumerate(zip(values(chain), right, strict=True)):
+    for found, right in zip(rounded, exact, strict=True):
+        for i, (value, x) in enumerate(zip(found, right, strict=True)):
             if isinstance(value, Enclosure):
                 enclosed[i] += 1
                 assert x in value and value.upper - value.lower < x / 10**25
@@ -115,12 +116,11 @@ def test_enclosures_hold_the_exact_values(monkeypatch):
     assert min(enclosed[:3]) > 5 and enclosed[4] > 5
 
 
-def test_a_tie_is_decided_though_the_first_try_is_rounded(monkeypatch):
+def test_a_tie_is_decided_though_the_first_try_is_rounded():
     chain = Chain("4 3:p=0.999 6:p=0.997 4 5")
     level = analyze(chain).cdf(60)
-    monkeypatch.setattr(ages, "EXACT_BITS", 0)
-    monkeypatch.setattr(ages, "_ACCURACY", -level.denominator.bit_length() + 100)
-    assert analyze(chain).quantile(level) == 60
+    with tuned(Tuning(exact_bits=0, mass_bits=100 - level.denominator.bit_length())):
+        assert analyze(chain).quantile(level) == 60
 
 
 def test_any_instant_adds_a_uniform_wait():

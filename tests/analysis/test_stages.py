@@ -10,7 +10,7 @@ from gmpy2 import mpq
 from sympy import Rational
 
 from aoi_exact import Bounds, Chain, Enclosure, InputError, LimitError, Stage, analyze, symbolic
-from aoi_exact.analysis.cut_method import ages, stretches, sums
+from aoi_exact.analysis.cut_method.tuning import Tuning, tuned
 from aoi_exact.exact.interval import ends
 from tests.analysis.naive_stages import masses, random_chain, starts_back
 
@@ -109,15 +109,15 @@ def test_times_past_64_bits():
     assert large.cdf(5 * wide) == small.cdf(500)
 
 
-def test_one_product_convolves_as_the_plain_sum_does(monkeypatch):
+def test_one_product_convolves_as_the_plain_sum_does():
     chain = Chain("30:delay=1..28:uniform 7:p=0.9:delay=0@1+3@2+17@5 15:delay=2..40:uniform 14")
     age = analyze(chain)
     found = age.mean, age.variance
-    monkeypatch.setattr(sums, "_FEW_WEIGHTS", 10**6)
-    assert (analyze(chain).mean, analyze(chain).variance) == found
+    with tuned(Tuning(few_weights=10**6)):
+        assert (analyze(chain).mean, analyze(chain).variance) == found
 
 
-def test_enclosures_hold_the_exact_values(monkeypatch):
+def test_enclosures_hold_the_exact_values():
     chains = [random_chain(seed, lossy=3, periods=(4, 6, 9, 18)) for seed in range(15)]
 
     def values(chain):
@@ -125,9 +125,8 @@ def test_enclosures_hold_the_exact_values(monkeypatch):
         return age.mean, age.variance, age.miss_probability(900)
 
     exact = [x for chain in chains for x in values(chain)]
-    monkeypatch.setattr(stretches, "EXACT_BITS", 0)
-    monkeypatch.setattr(ages, "EXACT_BITS", 0)
-    rounded = [x for chain in chains for x in values(chain)]
+    with tuned(Tuning(exact_bits=0)):
+        rounded = [x for chain in chains for x in values(chain)]
     assert sum(isinstance(x, Enclosure) for x in rounded) > 10
     for right, (lower, upper) in zip(exact, map(ends, rounded), strict=True):
         assert lower <= right <= upper < lower + mpq(1, 10**25)

@@ -6,14 +6,18 @@ import textwrap
 import pytest
 
 from aoi_exact import Analysis, simulation
-from aoi_exact.analysis.cut_method import cuts, relays
+from aoi_exact.analysis.cut_method import cumulative, cuts, extremes, polynomials, relays
+from aoi_exact.analysis.cut_method.masses import Masses
 from aoi_exact.analysis.cut_method.runs import Runs
+from aoi_exact.analysis.cut_method.stretches import Stretch
+from aoi_exact.analysis.cut_method.walk import Walk
 from aoi_exact.analysis.three_clocks.moments import mean_fraction
 from aoi_exact.analysis.three_clocks.one_index import OneIndex
 from aoi_exact.chain import _at_best, _at_worst, clocking
 from aoi_exact.chain.lateness import Weights
 from aoi_exact.claims import lemma_1, lemma_2, lemma_3, verify
 from aoi_exact.claims.catalog import CLAIMS, kind
+from aoi_exact.offsets import candidates
 from aoi_exact.paper import BasicModel, ExtendedModel
 from aoi_exact.simulation import jobs
 
@@ -74,6 +78,21 @@ FAULTS = [
     ("analysis.chain.ranges", _at_worst, "fixed_delay(stage)", "fixed_delay(_at_best(stage))"),
     ("analysis.chain.response-times", clocking.fixed_delay, "delay + stage.jitter", "delay"),
     ("analysis.chain.response-times", jobs.drawn, "late + delay", "late + delay + waits"),
+    ("analysis.chain.routes", cuts.Jump.traced, "np.arange(first, ", "np.arange(0, "),
+    ("analysis.chain.routes", Walk.chunks, "first + chunk", "first + chunk + 1"),
+    ("analysis.chain.routes", Stretch.extreme, "form.greatest if", "form.least if"),
+    ("analysis.chain.routes", polynomials._at_once, "side.get(x, 0)", "side.get(x, 1)"),
+    ("analysis.chain.routes", polynomials._by_pairs, "+= a * b", "= a * b"),
+    ("analysis.chain.rounded", polynomials.product, " + mpq(len(rounded), 1 << bits)", ""),
+    ("analysis.chain.rounded", Masses.folded, "self.slack * times", "self.slack"),
+    ("analysis.chain.rounded", Stretch.moment, "-(mpz(1) << bits)", "mpz(1) << bits"),
+    ("analysis.chain.long-times", Walk.spans.func, "base**2", "base"),
+    ("analysis.chain.long-times", Stretch._summed, "self.reach**order", "self.reach"),
+    ("analysis.chain.waits", extremes._oldest, "length - 1 - worst", "length - 1"),
+    ("analysis.chain.long-runs", Runs.window_misses, "dtype_for(3 * jobs)", "dtype_for(jobs)"),
+    ("analysis.chain.free-clocks", cumulative.Cumulative.__init__, "factorial(m)", "max(m, 1)"),
+    ("analysis.chain.offsets", candidates._above, ".all(axis=1)", ".any(axis=1)"),
+    ("analysis.chain.offsets", candidates._sampled, "shared // g", "1"),
 ]
 
 #: The same, for faults that no bounded space shows, however large.

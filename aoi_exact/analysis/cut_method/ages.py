@@ -11,15 +11,14 @@ from aoi_exact.analysis.cut_method.cumulative import Cumulative, all_masses, lat
 from aoi_exact.analysis.cut_method.masses import exact_bits
 from aoi_exact.analysis.cut_method.parts import Parts, parts
 from aoi_exact.analysis.cut_method.relays import with_relays
+from aoi_exact.analysis.cut_method.tuning import tuning
 from aoi_exact.analysis.cut_method.work import SECOND, Cost
-from aoi_exact.analysis.three_clocks.discounting import EXACT_BITS
 from aoi_exact.analysis.three_clocks.listing import MAX_AGES, MAX_LISTED_BITS, too_long, too_many
 from aoi_exact.chain import Clock
 from aoi_exact.chain.clock import one_loss_each, slowest, without_loss
 from aoi_exact.errors import LimitError
 from aoi_exact.exact.interval import Enclosure, Interval, between
 
-_ACCURACY = 160  # bits
 _SMALLEST_TAIL = 1200  # bits
 _WORTH_BEING_EXACT = 2 * SECOND
 
@@ -147,7 +146,7 @@ class ChainAges:
             rounded = Cumulative(self.parts, limit, bits)
             cheaper = rounded.cost(evaluations)
             slow = cost.nanoseconds > max(_WORTH_BEING_EXACT, 2 * cheaper.nanoseconds)
-            if length > EXACT_BITS or slow or not cost.is_affordable:
+            if length > tuning().exact_bits or slow or not cost.is_affordable:
                 return rounded, cheaper
         if cost.is_affordable:
             self._exact = exact
@@ -155,7 +154,7 @@ class ChainAges:
 
     def tail(self, age: mpq) -> mpq | Enclosure:
         """P(age > the given one)."""
-        x, bound, bits = age - self.parts.constant, mpq(1), _ACCURACY
+        x, bound, bits = age - self.parts.constant, mpq(1), tuning().mass_bits
         if x < 0:
             return mpq(1)
         if self.is_bounded and x >= self.span(mpq(0)):
@@ -174,7 +173,7 @@ class ChainAges:
     def curve(self, ages: Sequence[mpq]) -> list[mpq]:
         """P(age > x) at each x, to within about 2^−100. For drawing."""
         xs = [age - self.parts.constant for age in ages]
-        cumulative = Cumulative(self.parts, max(int(max(xs) // 1), 0), _ACCURACY)
+        cumulative = Cumulative(self.parts, max(int(max(xs) // 1), 0), tuning().mass_bits)
         cumulative.cost(len(xs)).require(by_span=True)
         return [1 - cumulative.at_least(x) for x in xs]
 
@@ -183,7 +182,7 @@ class ChainAges:
         if level == 1:
             return mpq(self.greatest)
         limit = self.span((1 - level) / 2)
-        bits = _ACCURACY + int(level.denominator.bit_length())
+        bits = tuning().mass_bits + int(level.denominator.bit_length())
         bits += sum(int((1 // (1 - x.loss.again)).bit_length()) for x in self._lossy)
         evaluations = 2 * (limit.bit_length() + len(self.parts.uniform_lengths))
         cumulative, cost = self._cumulative(limit, bits, evaluations)

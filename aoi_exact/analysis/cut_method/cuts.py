@@ -15,8 +15,9 @@ from typing import Any, NamedTuple, Protocol, Self, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from aoi_exact.analysis.cut_method.tuning import tuning
 from aoi_exact.analysis.cut_method.walk import backwards
-from aoi_exact.analysis.cut_method.work import MAX_BYTES, Cost, entry, short_cuts, tracked
+from aoi_exact.analysis.cut_method.work import MAX_BYTES, Cost, entry, tracked
 from aoi_exact.chain import Clock
 from aoi_exact.chain.lateness import Weights
 from aoi_exact.exact.block import dtype_for
@@ -25,7 +26,6 @@ Array: TypeAlias = NDArray[Any]
 
 _NANOSECONDS_PER_CALL = 4_000  # what one operation on a vector costs however short it is
 _LONGEST_JUMP = 64
-_BATCH = 1 << 17  # jobs; fresh memory is slow, so long vectors are folded piece by piece
 
 
 class Value(Protocol):
@@ -191,7 +191,7 @@ class Jump(NamedTuple):
 
 
 def _batch(pattern: int, jobs: int, width: int) -> int:
-    return min(-(-max(pattern, _BATCH) // width) * width, jobs)
+    return min(-(-max(pattern, tuning().batch) // width) * width, jobs)
 
 
 def after_lateness(value: V, clock: Clock) -> V:
@@ -247,7 +247,7 @@ def plan(clocks: Sequence[Clock], entries: Sequence[Cost], late: Callable[[Clock
         if clocks[a].loss or clocks[a].spreads:
             passes += late(clocks[a])
         span, steps = u, 0
-        longest = _LONGEST_JUMP if short_cuts() and slots[a] == 1 else 2
+        longest = _LONGEST_JUMP if tuning().short_cuts and slots[a] == 1 else 2
         for b in range(a + 1, min(a + longest, len(clocks))):
             span, steps = lcm(span, periods[b]), steps + slots[b]
             pattern = span // periods[b] * slots[b]

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from gmpy2 import f_mod_2exp, mpq, pack, unpack
 
+from aoi_exact.analysis.cut_method.tuning import tuning
 from aoi_exact.analysis.cut_method.work import Cost, big_entry, tracked
 
 _BYTES_PER_TERM = 110  # in a dict
@@ -59,7 +60,7 @@ def product(factors: Sequence[Factor], limit: int, bits: int | None) -> Factor:
         by_pairs = size * x.size * (250 + multiplication(length, x.bits))
         length += x.bits
         at_once = convolution(dense, length)
-        packed.append(at_once < by_pairs)
+        packed.append(at_once < by_pairs if tuning().packs is None else tuning().packs)
         size = min(size * x.size, dense)
         room = 2 * dense * length // 8 if packed[-1] else 0
         cost = cost.then(x.cost).then(Cost(min(by_pairs, at_once), room)).then(stored(size, length))

@@ -20,18 +20,16 @@ from aoi_exact.analysis.cut_method.polynomials import (
     stored,
 )
 from aoi_exact.analysis.cut_method.sums import Sums
+from aoi_exact.analysis.cut_method.tuning import tuning
 from aoi_exact.analysis.cut_method.walk import Walk
-from aoi_exact.analysis.cut_method.work import SECOND, Cost, big_entry, entry, short_cuts
+from aoi_exact.analysis.cut_method.work import SECOND, Cost, big_entry, entry
 from aoi_exact.analysis.three_clocks.closed_form import ClosedForm, as_system
-from aoi_exact.analysis.three_clocks.discounting import EXACT_BITS
 from aoi_exact.chain import Clock
 from aoi_exact.exact.block import dtype_for
 from aoi_exact.exact.interval import ends
 
 _NOT_WORTH_PLANNING = 500_000  # nanoseconds
 _NEVER = 10**18
-_WIDE = 50  # from this width on, three stages take the closed forms
-_ACCURACY = 140  # bits
 
 
 def _convolving(bits: int) -> int:
@@ -60,16 +58,18 @@ class Stretch:
 
     @cached_property
     def _closed_form(self) -> ClosedForm | None:
-        if len(self.clocks) != 3 or not short_cuts():
+        if len(self.clocks) != 3 or not tuning().short_cuts:
             return None
-        if cuts([x.period for x in self.clocks])[1].m < _WIDE:
+        if cuts([x.period for x in self.clocks])[1].m < tuning().wide:
             return None
         return ClosedForm(system) if (system := as_system(self.clocks, "read")) else None
 
     @property
     def _walk_cost(self) -> Cost:
         can_walk = not self.is_random and not any(x.is_slotted for x in self.clocks)
-        return self._walk.cost if can_walk and short_cuts() else Cost(_NEVER)
+        if not can_walk or not tuning().short_cuts or tuning().walks is False:
+            return Cost(_NEVER)
+        return Cost() if tuning().walks else self._walk.cost
 
     def _route(self, each: Cost) -> Plan:
         """A plan for the cuts, or if the walk is cheaper, one without jumps."""
@@ -126,13 +126,14 @@ class Stretch:
         lengths = [
             order * m * len(x.slots) * x.loss.bits for x, m in zip(self.clocks, widths, strict=True)
         ]
-        if sum(lengths) <= EXACT_BITS * order:
+        if sum(lengths) <= tuning().exact_bits * order:
             exact = planned(sum(lengths), min(max(lengths), sum(lengths) - max(lengths)))
             if not self.lossy or (
                 exact.cost.is_affordable and exact.cost.nanoseconds < 10 * SECOND
             ):
                 return exact, None
-        bits = _ACCURACY + 2 * int(max(x.loss.again.denominator for x in self.lossy).bit_length())
+        longest = max(x.loss.again.denominator for x in self.lossy)
+        bits = tuning().sum_bits + 2 * int(longest.bit_length())
         return planned(bits, 0), bits
 
     def moment_cost(self, second: bool) -> Cost:

@@ -9,12 +9,10 @@ import numpy as np
 
 from aoi_exact.analysis.cut_method.cuts import Array, elapsed, turns
 from aoi_exact.analysis.cut_method.polynomials import convolved
+from aoi_exact.analysis.cut_method.tuning import tuning
 from aoi_exact.analysis.cut_method.work import tracked
 from aoi_exact.chain import Clock
 from aoi_exact.chain.lateness import Weights
-
-_BETWEEN_REPORTS = 50_000
-_FEW_WEIGHTS = 8
 
 
 class Channel(NamedTuple):
@@ -120,7 +118,7 @@ class Sums:
 def _around(vector: Array, weights: Mapping[int, int]) -> Any:
     """Σ_l weights[l]·vector(j − l), round the circle. Numbers must not differ in sign."""
     m = len(vector)
-    if len(weights) <= _FEW_WEIGHTS or not all(isinstance(x, Integral) for x in vector):
+    if len(weights) <= tuning().few_weights or not all(isinstance(x, Integral) for x in vector):
         return sum(np.roll(vector, l) * _boxed(weight) for l, weight in weights.items())
     sizes, dense = np.abs(vector), [weights.get(l, 0) for l in range(m)]
     bits = (sizes.max() + 1).bit_length() + sum(dense).bit_length()
@@ -130,8 +128,9 @@ def _around(vector: Array, weights: Mapping[int, int]) -> Any:
 
 def _in_turn(terms: Array) -> Iterator[Any]:
     """A wide circle takes seconds, so progress is told on the way."""
-    for start in tracked("losses", range(0, len(terms), _BETWEEN_REPORTS)):
-        yield from terms[start : start + _BETWEEN_REPORTS]
+    size = tuning().between_reports
+    for start in tracked("losses", range(0, len(terms), size)):
+        yield from terms[start : start + size]
 
 
 def _boxed(value: Any, dtype: Any = object) -> Array:

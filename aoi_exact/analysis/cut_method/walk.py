@@ -10,12 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from aoi_exact.analysis.cut_method.tuning import tuning
 from aoi_exact.analysis.cut_method.work import Cost, entry, tracked
 from aoi_exact.chain import Clock
 from aoi_exact.exact.block import dtype_for
-
-_CHUNK = 1 << 15
-_ONE_BY_ONE = 12  # up to here, Python's own integers beat an array
 
 
 def backwards(clocks: Sequence[Clock], time: Any) -> Any:
@@ -58,8 +56,9 @@ class Walk:
         Jobs whose data is replaced before it is output are left out.
         """
         dtype = dtype_for(self.bound)
-        for first in tracked("hyperperiod", range(0, self.count, _CHUNK)):
-            last = min(first + _CHUNK, self.count)
+        chunk = tuning().chunk
+        for first in tracked("hyperperiod", range(0, self.count, chunk)):
+            last = min(first + chunk, self.count)
             sampled, shown = self._follow(np.arange(first, last + 1, dtype=dtype))
             if (kept := shown[:-1] < shown[1:]).any():
                 yield sampled[:-1][kept], shown[:-1][kept], shown[1:][kept]
@@ -67,7 +66,7 @@ class Walk:
     @cached_property
     def spans(self) -> Counter[tuple[int, int]]:
         """For how many jobs the data is in the output from this age until that one."""
-        if self.count <= _ONE_BY_ONE:
+        if self.count <= tuning().one_by_one:
             times = [self._follow(job) for job in range(self.count)]
             times.append((0, times[0][1] + self.hyperperiod))
             return Counter((t - s, end - s) for (s, t), (_, end) in pairwise(times) if t < end)

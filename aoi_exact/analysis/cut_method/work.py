@@ -18,7 +18,6 @@ MAX_BYTES = 130 * 10**6
 _SECONDS_WORTH_A_NOTE = 10
 
 _watcher: ContextVar[Progress | None] = ContextVar("watcher", default=None)
-_every_cut = ContextVar("every_cut", default=False)
 
 
 class OutOfReach(LimitError):
@@ -77,17 +76,3 @@ def tracked(label: str, items: Sequence[T]) -> Iterator[T]:
         if progress:
             progress(label, done, len(items))
         yield item
-
-
-@contextmanager
-def every_cut() -> Iterator[None]:
-    """Within this stretch, take no short cut: no walk, no jump and no closed form. For checks."""
-    token = _every_cut.set(True)
-    try:
-        yield
-    finally:
-        _every_cut.reset(token)
-
-
-def short_cuts() -> bool:
-    return not _every_cut.get()
