@@ -1,5 +1,5 @@
 #!/bin/sh
-# Fails unless every statement of Paper.v is a theorem of Theorems.v that assumes nothing.
+# Fails unless every statement of Paper.v and of Chains.v is a theorem that assumes nothing.
 # `make` runs this once the sources are compiled.
 set -eu
 cd "$(dirname "$0")"
@@ -18,26 +18,33 @@ if grep -nwE 'Admitted|Admit|admit|Axioms?|Conjectures?|Parameters?' ./*.v >&2; 
     fail "the lines above leave something unproved"
 fi
 
-theorems=$(declared Theorem Theorems.v)
-[ -n "$theorems" ] || fail "Theorems.v has no theorem"
-
-for name in $(declared Definition Paper.v | sed -n 's/_statement$//p'); do
-    echo "$theorems" | grep -qx "$name" || fail "${name}_statement has no theorem in Theorems.v"
-done
-
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
-{
-    echo "From AoI Require Paper Theorems."
-    for name in $theorems; do
-        echo "Definition ${name}_as_stated : Paper.${name}_statement := Theorems.$name."
-        echo "Redirect \"$scratch/$name\" Print Assumptions Theorems.$name."
-    done
-} > "$scratch/Assumptions.v"
-coqc -q -Q . AoI "$scratch/Assumptions.v" || fail "a theorem does not match its statement in Paper.v"
 
-for name in $theorems; do
-    report=$(cat "$scratch/$name.out")
-    [ "$report" = "Closed under the global context" ] || fail "$name rests on an assumption. $report"
-    echo "$name: $report"
-done
+# Takes a module of statements, and the module that proves them.
+check() {
+    theorems=$(declared Theorem "$2.v")
+    [ -n "$theorems" ] || fail "$2.v has no theorem"
+
+    for name in $(declared Definition "$1.v" | sed -n 's/_statement$//p'); do
+        echo "$theorems" | grep -qx "$name" || fail "${name}_statement has no theorem in $2.v"
+    done
+
+    {
+        echo "From AoI Require $1 $2."
+        for name in $theorems; do
+            echo "Definition ${name}_as_stated : $1.${name}_statement := $2.$name."
+            echo "Redirect \"$scratch/$name\" Print Assumptions $2.$name."
+        done
+    } > "$scratch/Assumptions.v"
+    coqc -q -Q . AoI "$scratch/Assumptions.v" || fail "a theorem does not match its statement in $1.v"
+
+    for name in $theorems; do
+        report=$(cat "$scratch/$name.out")
+        [ "$report" = "Closed under the global context" ] || fail "$name rests on an assumption. $report"
+        echo "$name: $report"
+    done
+}
+
+check Paper Theorems
+check Chains ChainTheorems

@@ -26,9 +26,14 @@ Import ListNotations.
 Definition q (x : Q) := [Qnum (Qred x); Zpos (Qden (Qred x))].
 Set Printing Depth 99999.
 """
-THEOREMS = set(
-    re.findall(r"^Theorem (\w+) : \1_statement\.", (PROOFS / "Theorems.v").read_text("utf-8"), re.M)
-)
+
+
+def theorems(file):
+    text = (PROOFS / file).read_text("utf-8")
+    return set(re.findall(r"^Theorem (\w+) : \1_statement\.", text, re.M))
+
+
+THEOREMS = theorems("Theorems.v")
 
 
 def test_each_named_theorem_exists():
@@ -43,7 +48,7 @@ def test_no_erratum_is_shown_as_proved():
 def test_the_manual_lists_exactly_the_theorems():
     page = (PROOFS.parent / "docs" / "proofs.md").read_text("utf-8")
     first_column = " ".join(re.findall(r"^\| (`.*?) \|", page, re.M))
-    assert set(re.findall(r"`(\w+)`", first_column)) == THEOREMS
+    assert set(re.findall(r"`(\w+)`", first_column)) == THEOREMS | theorems("ChainTheorems.v")
 
 
 @pytest.fixture(scope="module")
