@@ -13,8 +13,9 @@ test: $(VENV)/installed-test
 	$(BIN)/python -m compileall -q aoi_exact
 	$(BIN)/pytest -q -n auto --maxprocesses 4 -m "not slow"
 
-proofs:
+proofs: $(VENV)/installed
 	$(MAKE) -C proofs
+	$(BIN)/python proofs/certify_vectors.py
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

@@ -41,7 +41,8 @@ Proof. induction xs as [| x xs IH]; [reflexivity |]. cbn [flat_map]. now rewrite
 Lemma sum_split a b f : 0 <= a -> 0 <= b ->
   sum (range (a + b)) f == sum (range a) f + sum (range b) (fun i => f (a + i)%Z).
 Proof.
-  intros Ha Hb. unfold range. rewrite Z2Nat.inj_add, count_from_app, sum_app, Z2Nat.id by assumption.
+  intros Ha Hb. unfold range.
+  rewrite Z2Nat.inj_add, count_from_app, sum_app, Z2Nat.id by assumption.
   now rewrite Z.add_comm, count_from_add, sum_map.
 Qed.
 
@@ -85,10 +86,14 @@ Lemma sum_zero {X} (xs : list X) f : (forall x, In x xs -> f x == 0) -> sum xs f
 Proof. intros Hf. rewrite (sum_ext xs _ _ Hf). now apply linear_zero; [apply sum_is_linear |]. Qed.
 
 Lemma average_ext n f g : (forall i, 0 <= i < n -> f i == g i) -> average n f == average n g.
-Proof. intros Hfg. apply Qdiv_comp; [| reflexivity]. apply sum_ext. now intros i ?%in_range%Hfg. Qed.
+Proof.
+  intros Hfg. apply Qdiv_comp; [| reflexivity]. apply sum_ext. now intros i ?%in_range%Hfg.
+Qed.
 
 Lemma average_zero n f : (forall i, 0 <= i < n -> f i == 0) -> average n f == 0.
-Proof. intros Hf. unfold average. rewrite sum_zero; [apply Qmult_0_l | now intros i ?%in_range%Hf]. Qed.
+Proof.
+  intros Hf. unfold average. rewrite sum_zero; [apply Qmult_0_l | now intros i ?%in_range%Hf].
+Qed.
 
 Lemma average_is_linear n : linear (average n).
 Proof.
@@ -111,7 +116,8 @@ Qed.
 
 Lemma over_routes_is_linear late back : linear (over_routes late back).
 Proof.
-  induction back as [| s back IH]; [now split; cbn |]. pose proof (weighted_is_linear (late s)) as Hs.
+  induction back as [| s back IH]; [now split; cbn |].
+  pose proof (weighted_is_linear (late s)) as Hs.
   split; intros; cbn [over_routes];
     rewrite <- ?(linear_add _ Hs), <- ?(linear_scale _ Hs); apply Hs; intros d; now apply IH.
 Qed.
@@ -156,7 +162,8 @@ Lemma average_rotate g H c : periodic g H -> 0 < H -> average H (fun k => g (c +
 Proof.
   intros Hg HH. pose proof (Z.mod_pos_bound c H HH) as Hr. pose proof (Z.div_mod c H) as Hc.
   set (r := c mod H) in *. apply Qdiv_comp; [| reflexivity].
-  replace H with (H - r + r) at 1 by lia. replace (range H) with (range (r + (H - r))) by (f_equal; lia).
+  replace H with (H - r + r) at 1 by lia.
+  replace (range H) with (range (r + (H - r))) by (f_equal; lia).
   rewrite !sum_split, Qplus_comm by lia. apply Qplus_comp; apply sum_ext; intros i _.
   - rewrite <- (Hg i (c / H + 1)). apply same_argument. lia.
   - rewrite <- (Hg (r + i) (c / H)). apply same_argument. lia.

@@ -1,7 +1,7 @@
 (** Definitions and statements for chains of any length on one clock. ChainTheorems.v proves each
     statement, and a certificate states its figures in these terms.
 
-    Times are whole ticks. On Z, [x / y] is the floor of the quotient; inside [( )%Q] it is exact. *)
+    Times are whole ticks. On Z, [x / y] rounds down; inside [( )%Q] it is exact. *)
 
 From Coq Require Export ZArith QArith Qround List Bool.
 Export ListNotations.
@@ -136,7 +136,8 @@ Definition expectation (late : law) (chain : list stage) (p : point) (f : Z -> Q
 
 (** From some number of losses on, further terms must add nothing. So no limit is needed. *)
 Definition has_expectation (chain : list stage) (p : point) (f : Z -> Q) (value : Q) : Prop :=
-  exists enough, forall terms, enough <= terms -> (expectation (lateness terms) chain p f == value)%Q.
+  exists enough, forall terms, enough <= terms ->
+    (expectation (lateness terms) chain p f == value)%Q.
 
 Definition never chain p (holds : Z -> bool) : Prop :=
   has_expectation chain p (fun a => indicator (holds a)) 0.
@@ -155,7 +156,8 @@ Definition on_time (p : point) (deadline : Q) (a : Z) : Q :=
 Definition has_min chain p (least : Z) : Prop :=
   never chain p (fun a => a <? least) /\ sometimes chain p (fun a => a =? least).
 Definition has_max chain p (most : Z) : Prop :=
-  never chain p (fun a => most <? a + growth p) /\ sometimes chain p (fun a => a + growth p =? most).
+  never chain p (fun a => most <? a + growth p) /\
+  sometimes chain p (fun a => a + growth p =? most).
 Definition has_mean chain p (mean : Q) : Prop :=
   has_expectation chain p (fun a => a + growth p / 2)%Q mean.
 Definition has_miss_probability chain p (deadline missed : Q) : Prop :=
@@ -164,8 +166,8 @@ Definition has_miss_probability chain p (deadline missed : Q) : Prop :=
 (** * The cut method
 
     [cut late back P t f] is the mean of f(age) over the times t, t + P, t + 2P, ... It never sums
-    over a hyperperiod. The stages know of those times only the class modulo G. The last stage's jobs
-    fall into m classes, on a circle of positions u apart, and a time sees one of W positions. *)
+    over a hyperperiod. The stages know of those times only the class modulo G. The last stage's
+    jobs fall into m classes, on a circle of positions u apart. A time sees one of W positions. *)
 
 Definition inverse (W m : Z) : Z :=
   match find (fun i => (i * W - 1) mod m =? 0) (range m) with Some i => i | None => 0 end.

@@ -88,7 +88,8 @@ Proof.
   rewrite (Z.mul_comm W u), <- Z.div_div, (Z.mul_assoc c), Z.div_add, !Z.mod_eq by lia.
   set (j := (y / u + c * m) / W). split; [ring |].
   set (q := _ * inverse W m / m). exists (c * inverse W m + q - j * k).
-  replace ((c * inverse W m + q - j * k) * m) with ((c * inverse W m + q) * m - j * (k * m)) by ring.
+  replace ((c * inverse W m + q - j * k) * m) with ((c * inverse W m + q) * m - j * (k * m))
+    by ring.
   rewrite <- Hk. ring.
 Qed.
 
@@ -109,7 +110,8 @@ Proof.
   rewrite <- linear_average by apply weighted_is_linear. apply weighted_ext. intros [w d] _.
   cbn [snd]. set (y := t - offset s - d). set (seen := fun c => cut late earlier _ _ _).
   rewrite (average_ext W seen (fun c => seen (c mod W))) by (intros; now rewrite Z.mod_small).
-  rewrite <- (along_coprime (fun c => seen (c mod W)) W H) with (P := m) (t := y / u); try assumption.
+  rewrite <- (along_coprime (fun c => seen (c mod W)) W H) with (P := m) (t := y / u);
+    try assumption.
   2: { intros c k. now rewrite Z.mod_add by lia. }
   2: { transitivity (period s); [exists u; lia | assumption]. }
   apply average_ext. intros c _. unfold seen. rewrite <- IH by assumption.

@@ -1,4 +1,4 @@
-(** Three kinds of value for the tables, and the checks by which a certificate proves its figures. *)
+(** Three kinds of value for the tables, and the checks that prove a certificate's figures. *)
 
 From Coq Require Import Lia Lqa Qpower.
 From AoI Require Import Chains ChainAges Averages CutMethod Tables.
@@ -159,7 +159,10 @@ Proof. destruct bound; cbn; lia. Qed.
 Definition is_lossless (s : stage) : bool := Qeq_bool (delivered s) 1.
 
 Definition needed (bound : option Z) (s : stage) : Z :=
-  match bound with Some b => if is_lossless s then 1 else Z.max 1 (b / period s + 1) | None => 1 end.
+  match bound with
+  | Some b => if is_lossless s then 1 else Z.max 1 (b / period s + 1)
+  | None => 1
+  end.
 Definition truncated (bound : option Z) : law := fun s => lateness (needed bound s) s.
 
 Definition can_truncate (bound : option Z) (s : stage) : bool :=
@@ -175,7 +178,8 @@ Proof.
   rewrite (sum_zero (range (terms - _))); [ring |]. intros i Hi%in_range. rewrite sum_map.
   apply sum_zero. intros x [_ Hd]%(proj1 (Forall_forall _ _) Hdelays). cbn [fst snd].
   destruct (is_lossless s) eqn:Hloss.
-  - apply Qeq_bool_iff in Hloss. unfold chance. destruct (Z.eqb_spec (needed bound s + i) 0); [lia |].
+  - apply Qeq_bool_iff in Hloss. unfold chance.
+    destruct (Z.eqb_spec (needed bound s + i) 0); [lia |].
     rewrite Hloss. unfold Qdiv. ring.
   - destruct bound as [b |]; [| easy]. red in Hf. rewrite Hf; [ring |]. cbn. rewrite Hloss.
     pose proof (Z.mul_succ_div_gt b _ HT). nia.
@@ -273,28 +277,35 @@ Proof.
   - intros d Hd. apply (cut_past_the_bound bound); [assumption |]. intros a Ha.
     apply Hf, (still_past _ d); [assumption | lia].
   - apply weighted_ext. intros x [_ Hd]%(proj1 (Forall_forall _ _) (Forall_inv Hlate)).
-    apply cut_truncated; [assumption |]. intros a Ha. apply Hf, (still_past _ a); [assumption | lia].
+    apply cut_truncated; [assumption |]. intros a Ha.
+    apply Hf, (still_past _ a); [assumption | lia].
 Qed.
 
 Definition check_mean chain p (mean : Q) : bool :=
-  check moments None chain p (fun v total => Qeq_bool (growth p / 2 * fst v + snd v) (total * mean)).
+  check moments None chain p
+    (fun v total => Qeq_bool (growth p / 2 * fst v + snd v) (total * mean)).
 
 Lemma mean_checked chain p mean : check_mean chain p mean = true -> has_mean chain p mean.
 Proof.
-  intros (v & total & F & Hmean%Qeq_bool_iff & _ & Hv & HF)%(check_spec _ _ _ _ _ _ moments_are_faithful).
+  intros (v & total & F & Hmean%Qeq_bool_iff & _ & Hv & HF)
+    %(check_spec _ _ _ _ _ _ moments_are_faithful).
   apply HF; [easy |]. rewrite <- Hmean. apply Hv. intros a. ring.
 Qed.
 
 Definition check_extremes chain p (least most : Z) : bool :=
   check extremes None chain p (fun v _ =>
-    match v with Some (low, high) => (low =? least) && (high + growth p =? most) | None => false end).
+    match v with
+    | Some (low, high) => (low =? least) && (high + growth p =? most)
+    | None => false
+    end).
 
 Lemma extremes_checked chain p least most : check_extremes chain p least most = true ->
   has_min chain p least /\ has_max chain p most.
 Proof.
   intros (v & total & F & Hends & Htotal & Hv & HF)%(check_spec _ _ _ _ _ _ extremes_are_faithful).
   destruct v as [[low high] |]; [| easy]. apply andb_true_iff in Hends as [<-%Z.eqb_eq <-%Z.eqb_eq].
-  assert (Hnever : forall holds, (forall a, low <= a <= high -> holds a = false) -> never chain p holds).
+  assert (Hnever : forall holds, (forall a, low <= a <= high -> holds a = false) ->
+    never chain p holds).
   { intros holds Hholds. apply HF; [easy |]. rewrite Qmult_0_r. apply Hv. now intros a ->%Hholds. }
   assert (Hsome : forall holds, holds low = true \/ holds high = true -> sometimes chain p holds).
   { intros holds Hholds. set (f := fun a => indicator (holds a)). exists (F f / total)%Q.

@@ -32,7 +32,8 @@ Definition on_circle {V} (m : Z) (f : Z -> V) : Z -> V :=
 
 Lemma on_circle_spec {V} m (f : Z -> V) x : 0 < m -> on_circle m f x = f (x mod m).
 Proof.
-  intros Hm. unfold on_circle. replace (if (0 <=? x) && (x <? m) then x else x mod m) with (x mod m).
+  intros Hm. unfold on_circle.
+  replace (if (0 <=? x) && (x <? m) then x else x mod m) with (x mod m).
   - apply tabulate_spec. rewrite Z2Pos.id by assumption. now apply Z.mod_pos_bound.
   - destruct (Z.leb_spec 0 x), (Z.ltb_spec x m); cbn; auto using Z.mod_small.
 Qed.
@@ -52,7 +53,8 @@ Proof.
   pose proof (Z.lcm_nonneg q (denominator xs)). pose proof (Z.lcm_eq_0 q (denominator xs)). lia.
 Qed.
 
-Definition not_negative (xs : list (Q * Z)) : Prop := Forall (fun x => (0 <= fst x)%Q /\ 0 <= snd x) xs.
+Definition not_negative (xs : list (Q * Z)) : Prop :=
+  Forall (fun x => (0 <= fst x)%Q /\ 0 <= snd x) xs.
 
 (** * Kinds of value
 
@@ -161,7 +163,8 @@ Section Program.
   Section Window.
     Variables (u m : Z) (placed : Z -> V) (F : Z -> functional).
     Hypotheses (Hu : 0 < u) (Hm : 0 < m) (Hplaced : forall x, stands_for (placed x) (F x)).
-    Hypothesis HF : forall x x' f f', x mod m = x' mod m -> (forall a, f a == f' a) -> F x f == F x' f'.
+    Hypothesis HF : forall x x' f f', x mod m = x' mod m -> (forall a, f a == f' a) ->
+      F x f == F x' f'.
 
     Definition positions (n x : Z) : functional :=
       fun f => sum (range n) (fun c => F (x - c) (fun a => f (u * c + a))).
@@ -206,7 +209,8 @@ Section Program.
   Proof.
     intros Hback Hlate. induction Hlate as [| s earlier Hs _ IH]; intros P t.
     { apply (keeps_equal _ _ HK _ _ _ (keeps_fresh _ _ HK)). intros f. symmetry. apply Qmult_1_l. }
-    destruct (circle P s earlier Hback) as (Hu & Hm & HW & _). specialize (IH (Forall_inv_tail Hback)).
+    destruct (circle P s earlier Hback) as (Hu & Hm & HW & _).
+    specialize (IH (Forall_inv_tail Hback)).
     cbn [table total_weight cut]. set (G := Z.gcd P _) in *. set (u := Z.gcd G _) in *.
     set (m := G / u) in *. set (W := period s / u) in *. set (total := total_weight _ _ _).
     set (F := fun x f =>
@@ -238,8 +242,8 @@ Section Program.
     0 < total /\ stands_for value (fun f => total * expectation late chain p f)%Q.
   Proof.
     intros Hrev Hback Hlate. pose proof (Forall_inv_tail Hback) as Hearlier.
-    pose proof (table_spec late earlier Hearlier (Forall_inv_tail Hlate) (period last) (offset last))
-      as Hread.
+    pose proof (table_spec late earlier Hearlier (Forall_inv_tail Hlate)
+      (period last) (offset last)) as Hread.
     destruct p; cbn [summary];
       (split; [auto using total_weight_positive, Z.mul_pos_pos, denominator_positive |]);
       eapply (keeps_equal _ _ HK).

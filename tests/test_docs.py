@@ -47,8 +47,8 @@ def blocks(language):
 
 @pytest.mark.parametrize("block", blocks("console"))
 def test_a_transcript_is_real(block, tmp_path):
-    if "$ cc " in block:
-        require("cc")
+    for tool in re.findall(r"^\$ (cc|coqc) ", block, re.M):
+        require(tool)
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     env = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     for step in re.split(r"^\$ ", block.replace("\\\n", ""), flags=re.M)[1:]:

@@ -11,7 +11,10 @@ from typing import Annotated
 import typer
 
 from aoi_exact.analysis.cut_method.work import watched
+from aoi_exact.analysis.of_chain import point
 from aoi_exact.analysis.statistics import analyze
+from aoi_exact.certificates.certificate import check_name, predicted, write_certificate
+from aoi_exact.certificates.cost import require
 from aoi_exact.cli import asking, measured, options
 from aoi_exact.cli.given import At, Input, Let, Only, Stages, Unit, given_chains
 from aoi_exact.cli.options import refuse, text_option
@@ -52,6 +55,9 @@ def chain(
     ages: asking.Ages = None,
     plot: asking.Plot = None,
     timeline: Annotated[Path | None, text_option("FILE", "Draw the worst case.")] = None,
+    certificate: Annotated[
+        Path | None, text_option("FILE.v", "Write a proof of the figures, for coqc to check.")
+    ] = None,
     input: Input = None,
     only: Only = None,
     output: asking.Output = None,
@@ -76,12 +82,19 @@ def chain(
     check_target(output, workbook=True)
     for source in (input, *measured.paths(delays)):
         refuse_overwriting(source, output)
+        refuse_overwriting(source, certificate)
     asking.check_plots(plot, timeline, beside=output)
+    if certificate:
+        with blame("--certificate"):
+            check_name(certificate)
+            if output and output.resolve() == certificate.resolve():
+                raise InputError("--output names the same file; give each its own")
     request = replace(request, formula=symbolic)
     given = given_chains(stages, input, only, reading, let, unit, delays)
-    if plot or timeline or (output and distribution):
+    if plot or timeline or certificate or (output and distribution):
         if len(first := list(islice(given, 2))) > 1:
-            raise InputError("a plot or a listing is of one chain; choose it with --chain NAME")
+            what = "a certificate" if certificate else "a plot or a listing"
+            raise InputError(f"{what} is of one chain; choose it with --chain NAME")
         if timeline and first:
             from aoi_exact.plots.worst_case import check_size
 
@@ -93,7 +106,7 @@ def chain(
     def reports() -> Iterator[Report]:
         nonlocal last
         for one in given:
-            yield (last := _report(one, request, at, free_running))
+            yield (last := _report(one, request, at, free_running, certificate))
             complaints.extend(asking.complaints(last))
 
     if output and not distribution:
@@ -108,7 +121,13 @@ def chain(
     asking.end_with(complaints)
 
 
-def _report(given: GivenChain, request: Request, at: str | None, free_running: bool) -> Report:
+def _report(
+    given: GivenChain,
+    request: Request,
+    at: str | None,
+    free_running: bool,
+    certificate: Path | None,
+) -> Report:
     if given.deadline is not None:
         if request.deadline is not None:
             logging.getLogger(__name__).warning(
@@ -116,10 +135,18 @@ def _report(given: GivenChain, request: Request, at: str | None, free_running: b
             )
         request = replace(request, deadline=given.deadline, deadline_at=given.deadline_at)
     subject = given.chain.free_running() if free_running else given.chain
+    if certificate:
+        at = point(subject, at)
+        with blame("--certificate"):
+            require(predicted(subject, at, request.deadline, request.deadline_at or at))
     with progress_bar() as progress, watched(progress):
         age = analyze(subject, at)
         with nullcontext() if given.name is None else blame(f"chain {quoted(given.name)}"):
-            return chain_report(age, request, given.stated, given.name)
+            report = chain_report(age, request, given.stated, given.name)
+    if certificate:
+        with blame("--certificate"):
+            write_certificate(certificate, report)
+    return report
 
 
 def _answer(

@@ -1,0 +1,106 @@
+"""What a certificate states of a report, and the file that holds it."""
+
+import re
+from pathlib import Path
+
+from gmpy2 import mpq
+
+from aoi_exact.analysis.cut_method.work import Cost
+from aoi_exact.certificates import source
+from aoi_exact.certificates.cost import PROOFS, of_masses, of_moments
+from aoi_exact.certificates.stages import is_lossless, listed_stages
+from aoi_exact.chain import Chain
+from aoi_exact.errors import InputError, LimitError, quoted
+from aoi_exact.exact.parsing import NumberLike
+from aoi_exact.files import atomic, check_target
+from aoi_exact.reports.results import Report
+from aoi_exact.reports.rows import with_unit
+from aoi_exact.reports.values import Reported, Withheld
+from aoi_exact.system import in_ticks
+
+_OPENING = (
+    "A certificate written by aoi-exact. To check it, run coqc on this file; it needs Coq 8.16 and "
+    "its standard library. The status is 0 only if everything here is proved.",
+    "Read the definitions, up to the heading The cut method, and the chain and Theorem certified "
+    "at the end. What lies between is proof, which Coq checks.",
+)
+_NO_CACHES = "From Coq Require Lia Lqa. Unset Lia Cache. Unset Nia Cache. Unset Nra Cache.\n"
+_EVENTS = (
+    "Each event stage is merged into the stage before it: their delays are added, and their shares "
+    "of delivered outputs multiplied."
+)
+
+
+def check_name(path: Path) -> None:
+    """Coq takes the name of the file as that of a module."""
+    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*\.v", path.name):
+        raise InputError(
+            f"{quoted(path.name)} is no name for coqc; "
+            "use a letter, then letters, digits or _, and .v"
+        )
+    check_target(path)
+
+
+def predicted(chain: Chain, at: str, deadline: NumberLike, deadline_at: str) -> Cost:
+    """What coqc will need. Raises InputError if there is nothing that it could certify."""
+    stages = listed_stages(chain)
+    cost = PROOFS
+    if is_lossless(stages, at):
+        cost = cost.then(of_moments(stages, at))
+    elif deadline is None:
+        raise InputError("under loss only a miss probability is certified; give a --deadline")
+    if deadline is not None:
+        bound = int(in_ticks(chain, deadline, "deadline") // 1)
+        cost = cost.then(of_masses(stages, deadline_at, bound))
+    return cost
+
+
+def _exact(name: str, value: Reported) -> mpq:
+    if isinstance(value, Withheld):
+        raise LimitError(f"the {name} is withheld: {value.reason}")
+    if not isinstance(value, mpq):
+        raise LimitError(f"the {name} is known only as an enclosure, which is not certified")
+    return value
+
+
+def _about(report: Report) -> list[str]:
+    chain = report.chain
+    title = "The chain" if report.name is None else f"The chain {report.name}"
+    return [
+        f"{title}: {' '.join(chain.words())}",
+        *([_EVENTS] if "event" in chain.features else []),
+        *report.assumptions,
+        f"All times below are in ticks of {with_unit(chain.tick, chain.unit)}. "
+        "(a # b) is the fraction a/b.",
+    ]
+
+
+def certificate(report: Report) -> str:
+    """The figures are those of the report. Coq computes them again, and compares."""
+    stages, tick, found = listed_stages(report.chain), report.chain.tick, report.statistics
+    figures = []
+    if is_lossless(stages, report.at):
+        least, most, mean = (_exact(x, getattr(found, x)) / tick for x in ("min", "max", "mean"))
+        figures.append(source.has_extremes("chain", report.at, least, most))
+        figures.append(source.has_mean("chain", report.at, mean))
+    if report.deadline is not None:
+        missed = _exact("miss probability", found.miss_probability)
+        figures.append(
+            source.has_miss_probability("chain", report.deadline_at, report.deadline / tick, missed)
+        )
+    parts = [
+        source.comment(_OPENING),
+        _NO_CACHES,
+        source.proofs(),
+        source.comment(_about(report)),
+        source.definition("chain", stages),
+        source.theorem("certified", figures),
+        "Print Assumptions certified.\n",
+    ]
+    return "\n".join(parts)
+
+
+def write_certificate(path: Path, report: Report) -> None:
+    text = certificate(report)
+    with atomic(path) as file:
+        file.write(text.encode())
