@@ -114,7 +114,7 @@ def convolved(left: list[int], right: list[int], size: int, bits: int) -> list[i
     [3, 6, 1, 2, 0]
     """
     digits = unpack(f_mod_2exp(pack(left, bits) * pack(right, bits), bits * size), bits)
-    return [*digits, *[0] * (size - len(digits))]
+    return [*digits[:size], *[0] * (size - len(digits))]
 
 
 def convolution(size: int, bits: int) -> int:
