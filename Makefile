@@ -26,8 +26,9 @@ lint: $(VENV)/installed-dev
 # Lists the mutants that no test catches. The cap on memory ends one that computes without bound.
 mutants: $(VENV)/installed-mutants
 	rm -rf build/mutants
-	ulimit -v 8000000; $(BIN)/mutmut run --max-children $(JOBS)
-	$(BIN)/mutmut results
+	$(BIN)/python tests/mutants.py build/mutants
+	ulimit -v 8000000; cd build/mutants; $(abspath $(BIN))/mutmut run --max-children $(JOBS)
+	cd build/mutants; $(abspath $(BIN))/mutmut results
 
 # Rewrite the record of the default run, but only if every verdict is the expected one.
 record: $(VENV)/installed

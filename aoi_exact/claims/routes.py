@@ -34,6 +34,7 @@ ANY_ROUTE = forms_space(
     ["{0}:delay=1 {1}:offset=-1 {2}:offset=1:delay=2 {0}:offset=2 {1}"],
     [
         "5 6:offset=1:delay=1 5:offset=2 7",
+        "4 21:offset=2 5 4:offset=1",
         "7 4:offset=1 3:delay=1:p=2/3 8:offset=2 5",
         "12:offset=1 8:delay=3 18:offset=4 12:offset=7:delay=2",
         "6:offset=1:delay=2 10:offset=3:delay=1 15:offset=4:delay=5 4:delay=1 9:offset=2",
@@ -57,7 +58,7 @@ LONG_TIMES = forms_space(
     [
         "6:offset=1 10:offset=3:delay=1 15:offset=4 4:delay=1 9:offset=2",
         "12 8:offset=5 3:offset=2 12:offset=11",
-        "4 6:slots=0+1+4:offset=1 4:offset=3",
+        "4 6:slots=0+1+4:offset=1:p=1/2:burst=1 4:offset=2",
         "4 3:offset=1:p=1/2:burst=1 6:delay=0@1+5@2 4:offset=1",
     ],
 )

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import accumulate
 from math import gcd, lcm
 
@@ -43,7 +43,7 @@ class Offsets:
 
 
 class _Piece:
-    """Stages that share a clock, without their delays and without those that need add no wait.
+    """Stages that share a clock, without those that need add no wait.
 
     A stage without loss whose period divides a neighbour's adds none if it is in phase with that
     neighbour, and no offset does better than leaving the stage out.
@@ -60,7 +60,7 @@ class _Piece:
                 self._follows.append((i, self._kept[-1]))
             else:
                 self._kept.append(i)
-        self._core = [replace(clocks[i], offset=0, delay=0) for i in self._kept]
+        self._core = [clocks[i] for i in self._kept]
         self._phases, self.is_solved = [0] * len(self._core), False
         self._solved_ends = [0, 0]
         self.bound = mpq(0)
@@ -101,7 +101,7 @@ class _Piece:
         phases = dict(zip(self._kept, self._phases, strict=True))
         for i, leader in reversed(self._follows):
             phases[i] = phases[leader]
-        start = self._clocks[0].offset - phases[0]
+        start = self._clocks[0].offset
         for i, clock in enumerate(self._clocks):
             yield (start + phases[i]) % clock.period if i else clock.offset
             start += clock.delay

@@ -1,6 +1,7 @@
 """The cut method's vectors, carried forward for all the offsets that can still be best.
 
-Stages have no delays here, and all share one clock. Each column of a value is one candidate.
+The stages share one clock, and their offsets and delays are not read.
+Each column of a value is one candidate.
 """
 
 import time

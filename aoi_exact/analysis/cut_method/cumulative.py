@@ -102,7 +102,7 @@ class Cumulative:
     """
 
     def __init__(self, parts: Parts, limit: int, bits: int | None) -> None:
-        self.limit, self.is_exact = limit, bits is None
+        self.limit = limit
         windows = sorted(parts.windows.values(), key=lambda window: window[1])
         self._lengths = parts.uniform_lengths
         self._m = m = len(self._lengths)
