@@ -1,5 +1,6 @@
 """What a certificate states of a report, and the file that holds it."""
 
+import logging
 import re
 from pathlib import Path
 
@@ -22,7 +23,8 @@ _OPENING = (
     "A certificate written by aoi-exact. To check it, run coqc on this file; it needs Coq 8.16 and "
     "its standard library. The status is 0 only if everything here is proved.",
     "Read the definitions, up to the heading The cut method, and the chain and Theorem certified "
-    "at the end. What lies between is proof, which Coq checks.",
+    "at the end. What lies between is proof, which Coq checks. It is the same in every "
+    "certificate: compare it with the project's folder proofs, to know that it redefines nothing.",
 )
 _NO_CACHES = "From Coq Require Lia Lqa. Unset Lia Cache. Unset Nia Cache. Unset Nra Cache.\n"
 _EVENTS = (
@@ -71,7 +73,7 @@ def _about(report: Report) -> list[str]:
         *([_EVENTS] if "event" in chain.features else []),
         *report.assumptions,
         f"All times below are in ticks of {with_unit(chain.tick, chain.unit)}. "
-        "(a # b) is the fraction a/b.",
+        "(a # b) is the fraction a/b. Independent losses have burst = 1 / delivered.",
     ]
 
 
@@ -104,3 +106,11 @@ def write_certificate(path: Path, report: Report) -> None:
     text = certificate(report)
     with atomic(path) as file:
         file.write(text.encode())
+    stated = ["min, max and mean"] * is_lossless(listed_stages(report.chain), report.at)
+    stated += ["miss probability"] * (report.deadline is not None)
+    logging.getLogger(__name__).warning(
+        "%s states only the %s, in ticks of %s. Nothing is proved until coqc has checked it",
+        quoted(path.name),
+        ", and the ".join(stated),
+        with_unit(report.chain.tick, report.chain.unit),
+    )

@@ -56,7 +56,7 @@ def chain(
     plot: asking.Plot = None,
     timeline: Annotated[Path | None, text_option("FILE", "Draw the worst case.")] = None,
     certificate: Annotated[
-        Path | None, text_option("FILE.v", "Write a proof of the figures, for coqc to check.")
+        Path | None, text_option("FILE.v", "Write a proof of the main figures, for coqc.")
     ] = None,
     input: Input = None,
     only: Only = None,
