@@ -111,8 +111,8 @@ def _zero(clocks: Sequence[Clock], moduli: Sequence[int], mean: bool) -> Extreme
         return Extremes(np.zeros((1, 1), dtype_for(reach)), np.maximum)
     pairs = zip(clocks, [1, *moduli], moduli, strict=False)
     count = prod(lcm(before, clock.period) // after for clock, before, after in pairs)
-    lossy = any(x.loss for x in clocks[:-1])
-    return Sums(1, np.zeros((1, 1), object if lossy else dtype_for(count * reach)), None)
+    # The type need hold only the sums without loss, as `after_loss` returns Python's integers.
+    return Sums(1, np.zeros((1, 1), dtype_for(count * reach)), None)
 
 
 def _table(value: Extremes | Sums) -> Array:
@@ -141,7 +141,7 @@ def _undominated(table: Array, most: int, budget: Budget) -> tuple[Array, bool]:
     # A column can be dominated only by one with a smaller sum. Rounding here could only cost time.
     left = np.argsort(table.sum(axis=0, dtype=object if table.dtype == object else float))
     if table.dtype == object:  # only their order matters from here on
-        table = np.unique(table, return_inverse=True)[1].reshape(table.shape)
+        table = np.unique(table, return_inverse=True)[1]
     rows = np.ascontiguousarray(table.T)
     ranked, kept = np.sort(rows), list[int]()
     while len(left) and len(kept) < most:
