@@ -12,6 +12,7 @@ from gmpy2 import mpq
 
 from aoi_exact import Chain, InputError, analyze
 from aoi_exact.analysis.cut_method.tuning import Tuning, tuned
+from aoi_exact.exact.interval import Enclosure
 from aoi_exact.offsets import Offsets, best_offsets, candidates
 
 AMPLE = candidates.Budget(10**6, 10**6, inf)
@@ -61,7 +62,7 @@ def reaction_time(chain, aim):
 @pytest.mark.parametrize(
     ("stages", "aim"),
     [
-        *product(["6 4 3 4", "4 6 4 3 2", "9 6 4 6", "5 3"], ["max", "mean"]),
+        *product(["6 4 3 4", "4 6 4 3 2", "9 6 4 6", "5 3", "6 5 2 3"], ["max", "mean"]),
         ("4 6:p=999999/1000000 4 3:p=1/3:burst=7 2", "mean"),
         ("4 3:p=1/2:burst=1000001 4", "mean"),
     ],
@@ -71,7 +72,7 @@ def test_one_pass_finds_the_least_at_any_scale(stages, aim):
     periods = [x.period for x in chain.clocks]
     moduli = map(gcd, periods, accumulate(periods, lcm, initial=1))
     least = min(reaction_time(chain.with_offsets(x), aim) for x in product(*map(range, moduli)))
-    for factor in (1, *(2**bits // x + 1 for bits in (15, 63) for x in (2, 7, 13, 40, 200))):
+    for factor in (1, 3**32, *(2**bits // x + 1 for bits in (15, 63) for x in (2, 7, 13, 40, 200))):
         long = [replace(x, period=x.period * factor) for x in chain.clocks]
         offsets, value = candidates.search(long, aim == "mean", AMPLE)
         assert value == least * factor
@@ -109,6 +110,7 @@ def test_just_the_dominated_candidates_are_dropped(dtype, base):
         "5 7 5 3 2 3",
         "5 9 6 4 5",
         "3 2 3 5 7 4 6 4",
+        "2 7 9 4 6 9 4",
     ],
 )
 @pytest.mark.parametrize("aim", ["max", "mean"])
@@ -149,3 +151,42 @@ def test_a_complete_search_is_optimal_though_its_value_is_an_enclosure():
 
 def test_a_response_time_is_taken_at_its_worst():
     assert best_offsets(Chain("4:wcrt=3 4:delay=1..2")).value == 9
+    assert best_offsets(Chain("4:wcrt=3 4:delay=1..2"), "mean").value == 7
+
+
+@pytest.mark.parametrize(("below", "above"), [(0, 1), (1, 0), (100, 100)])
+def test_an_enclosure_is_optimal_just_if_the_search_is_complete(monkeypatch, below, above):
+    def enclosed(chain, mean):
+        value = reaction_time(chain, "mean")
+        return Enclosure(value - below, value + above)
+
+    monkeypatch.setattr("aoi_exact.offsets.best._reaction_time", enclosed)
+    chain = Chain("4 6 9 4 6")
+    assert best_offsets(chain, "mean").optimal
+    with tuned(Tuning(passes=((1, 1),))):
+        assert not best_offsets(chain, "mean").optimal
+
+
+def test_what_is_known_with_no_time_to_search():
+    assert best_offsets(Chain("4 2:offset=1 4"), time_limit=0).optimal
+    chain = Chain("4 3 1:free")  # no offset matters, and the last stage adds less than a tick
+    assert best_offsets(chain, "mean", time_limit=0).lower_bound == reaction_time(chain, "mean")
+
+
+def test_no_more_classes_are_carried_than_the_budget_allows():
+    clocks = Chain("5 7 5").clocks
+    assert candidates.search(clocks, False, AMPLE._replace(classes=4)).value is None
+    assert candidates.search(clocks, False, AMPLE._replace(classes=5)).value is not None
+
+
+@pytest.mark.parametrize("shared", [False, True])
+def test_periods_that_no_float_holds(shared):
+    periods = (2 * 10**400, 3 * 10**400) if shared else (10**400 + 1, 2)
+    clocks = [replace(Chain("1").clocks[0], period=x) for x in periods]
+    assert candidates.search(clocks, False, AMPLE).value == sum(periods) - gcd(*periods)
+    assert candidates.search(clocks, True, AMPLE).value == mpq(sum(periods) - gcd(*periods), 2)
+
+
+def test_a_dominated_candidate_is_dropped_though_its_sum_is_past_64_bits():
+    table = np.array([[2**62, 1], [2**62, 1]], np.int64)
+    assert candidates._undominated(table, 2, AMPLE)[0].tolist() == [1]
