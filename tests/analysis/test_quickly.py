@@ -2,20 +2,24 @@
 
 import pickle
 import random
+from collections import Counter
 from dataclasses import replace
-from itertools import product
+from itertools import permutations, product
 from math import gcd
 
 import numpy as np
 import pytest
 from gmpy2 import mpq
-from sympy import Rational
+from sympy import ZZ, Rational, ring
 
 from aoi_exact import Chain, LimitError, Stage, analyze, simulation, symbolic
-from aoi_exact.analysis.cut_method import ages, sums
+from aoi_exact.analysis.cut_method import ages, extremes, polynomials, relays, stretches, sums
+from aoi_exact.analysis.cut_method.cuts import Cut
 from aoi_exact.analysis.cut_method.masses import Masses
-from aoi_exact.analysis.cut_method.tuning import Tuning, tuned
-from aoi_exact.chain.lateness import Weights
+from aoi_exact.analysis.cut_method.tuning import Tuning, every_cut, tuned
+from aoi_exact.analysis.cut_method.work import Cost
+from aoi_exact.chain import Clock
+from aoi_exact.chain.lateness import Spread, Weights
 from aoi_exact.claims import free_clocks, offsets, routes, stages
 
 CLAIMS = [
@@ -50,6 +54,7 @@ def test_a_corner_case(claim, case):
         "2:delay=0.5 3 2:offset=1 4 3:p=1/2 2 3",
         "4 6:offset=1 4 5 10 14:p=1/2 10",
         "3:p=2/3 2:delay=0@1+1@2 5:p=1/3 6:slots=0+1:p=3/4:delay=0@1+1@1",
+        f"3 {2**70 + 1} 2:p=1/2 3",
     ],
 )
 def test_the_formula_gives_the_mean(stages):
@@ -284,3 +289,187 @@ def test_runs_at_deadlines_out_of_range():
 def test_what_is_out_of_reach_is_refused(stages, ask, message):
     with pytest.raises(LimitError, match=message):
         ask(analyze(Chain(stages)))
+
+
+def test_a_rounded_product_loses_no_more_than_its_slack():
+    exact = polynomials.Terms({0: 255, 1: 255, 2: 514}, 1024)
+    factor = polynomials.Factor(1, 3, 11, Cost(), lambda: exact)
+    weights, total, slack = polynomials.product([factor], limit=2, bits=2).make()
+    assert 0 < 1 - mpq(sum(weights.values()), total) <= slack
+
+
+def test_the_slack_covers_a_weight_that_is_rounded_to_nothing():
+    half = Masses.zero(1, 0, 12, 1, 1)._weighted(mpq(1, 2))
+    assert half.weights[0, 0] == 0 and half.slack >= mpq(1, 2)
+
+
+def test_the_slack_of_a_loss_is_the_same_from_unreduced_weights():
+    clock = Chain("1:p=2/3:burst=7 1").clocks[0]
+    for gone in range(32):
+        short = Masses(np.array([[63 - gone, 0]]), np.array([0]), 1, 1, 8, 63, gone)
+        long = replace(short, weights=short.weights * 4, total=63 * 4, slack=gone * 4)
+        assert short.after_loss(clock).slack == long.after_loss(clock).slack
+
+
+def listed(value, j):
+    """The weight of each age in class j, up to the limit."""
+    times = range(value.residues[j], value.limit + 1, value.step)
+    return Counter(dict(zip(times, value.weights[j].tolist(), strict=False)))
+
+
+def test_a_union_keeps_the_ages_of_both_lattices():
+    zero = Masses.zero(4, 7, None, 4, 2)
+    assert listed(zero.plus(1).union(zero.plus(3)), 0) == Counter([1, 3])
+
+
+@pytest.mark.parametrize("scale", [1, 4001])
+def test_a_delay_mixes_the_masses_of_earlier_classes(scale):
+    draw, law = random.Random(0), {0: 2, 1: 1, 2: 3, 3: 1, 9: 1}
+    for _ in range(300):
+        m, step, period, limit = (draw.randint(1, x) for x in (6, 6, 4, 9))
+        residues = np.array([draw.randrange(step) * scale for _ in range(m)])
+        weights = np.array([draw.choices([1, 2, 3], k=limit // step + 1) for _ in range(m)])
+        value = Masses(weights, residues, step * scale, limit * scale, None, int(weights.sum()))
+        delayed = value.after_delay(Weights.of(law), period * scale)
+        for j in range(m):
+            right = Counter()
+            for l, chance in law.items():
+                for age, weight in listed(value, (j - l) % m).items():
+                    if (later := age + l * period * scale) <= value.limit:
+                        right[later] += chance * weight
+            assert listed(delayed, j) == right
+
+
+def test_a_convolution_round_the_circle_takes_polynomials():
+    _, p = ring("p", ZZ)
+    vector = np.empty(2, object)
+    vector[0] = p
+    vector[1] = p**2
+    with tuned(Tuning(few_weights=0)):
+        assert sums._around(vector, {0: 3, 1: 1}).tolist() == [3 * p + p**2, 3 * p**2 + p]
+
+
+def test_the_oldest_class_is_told_apart_among_long_ages():
+    def oldest(times):
+        value = extremes.Extremes(np.array(times, object), np.maximum)
+        return max(extremes._oldest(value, Clock(period=2), Cut(1, 3, 2), 0))
+
+    for times in permutations([0, 5, 9]):
+        age, wait, j = oldest(times)
+        assert oldest([x + 2**70 for x in times]) == (age + 2**70, wait, j)
+
+
+def test_the_cuts_give_extremes_past_16_bits():
+    """The periods between the ends agree modulo 3, so the max falls as far short of their sum."""
+    short, long = [3, 11, 13, 17, 19, 3], [3, 10007, 10009, 10037, 10039, 3]
+    with every_cut():
+        assert analyze(Chain(long)).max - sum(long) == analyze(Chain(short)).max - sum(short)
+
+
+@pytest.mark.parametrize(
+    ("stages", "units"),
+    [
+        (lambda u: f"{3 * u} {2 * u}:slots=0+1 {3 * u}", 2**70),
+        (lambda u: f"{30 * u} {30 * u}:offset={29 * u}:slots=0+{10 * u + 1}", 1000),
+    ],
+)
+def test_the_mean_in_slots_grows_evenly_with_the_times(stages, units):
+    with every_cut():
+        first, second, far = (analyze(Chain(stages(u)), "write").mean for u in (10, 11, units))
+    assert far == first + (second - first) * (units - 10)
+
+
+def test_slots_past_16_bits_with_as_many_classes():
+    """The age is 0 if a slot falls on the read, and otherwise one period of the source."""
+    with every_cut():
+        age = analyze(Chain("70001 70000:slots=0+69999 70001"), "read")
+        assert age.mean == 70001 * (1 - mpq(2, 70000))
+
+
+def test_wide_stages_take_the_closed_form_unless_every_cut_is_asked_for():
+    def closed_form():
+        (stretch,) = ages.ChainAges(Chain("101 7 101").clocks, "read").parts.stretches.values()
+        return stretch._closed_form
+
+    assert closed_form()
+    with every_cut():
+        assert closed_form() is None
+
+
+def test_slow_moments_are_rounded_both_ways_but_only_under_loss(monkeypatch):
+    lossy, delayed = Chain("5 3:p=0.997:burst=3 5"), Chain("5 3:delay=0@1+4@2 5")
+    exact = [analyze(x).mean for x in (lossy, delayed)]
+    monkeypatch.setattr(stretches, "SECOND", 0)
+    rounded = analyze(lossy).mean
+    assert rounded.lower < exact[0] < rounded.upper
+    assert analyze(delayed).mean == exact[1]
+
+
+@pytest.mark.parametrize(("length", "g", "phase"), [(6, 4, 0), (3, 4, 2), (5, 10, 0)])
+def test_two_uniform_delays_are_rounded_up_together(length, g, phase):
+    def cdf(x):
+        return sum(n * max(mpq(x, length) - i, 0) ** 2 for i, n in enumerate([1, -2, 1])) / mpq(2)
+
+    least, law = relays._rounded_up((Spread(length), Spread(length)), g, phase)
+    for l in range(5):
+        assert mpq(sum(law.below(l + 1 - least).values()), law.total) == cdf(phase + l * g)
+
+
+def test_a_uniform_delay_between_two_reads_has_one_weight():
+    assert relays._uniform_rounded_up(6, 4, 0) == (1, Weights.of({0: 2, 1: 1}))
+    assert relays._uniform_rounded_up(2, 4, 2) == (0, Weights.of({0: 1}))
+
+
+def test_masses_are_rounded_only_if_they_are_long_and_slow(monkeypatch):
+    def slack(limit, bits):
+        return analyze(Chain("1:p=0.001"), "write").ticks._cumulative(limit, bits, 4)[0].slack
+
+    assert slack(1000, 20) == 0
+    with tuned(Tuning(exact_bits=0)):
+        assert slack(5, 160) == 0
+    monkeypatch.setattr(ages, "_WORTH_BEING_EXACT", 0)
+    assert slack(1000, 20) > 0
+
+
+def test_a_slow_tail_is_computed_unless_it_is_tiny(monkeypatch):
+    monkeypatch.setattr(ages, "_WORTH_BEING_EXACT", 0)
+    assert analyze(Chain("1:p=1/2"), "write").miss_probability(20) == mpq(1, 2**21)
+
+
+def test_a_quantile_lies_within_the_span_that_is_searched():
+    assert analyze(Chain("1:p=1/2"), "write").quantile("99%") == 6
+
+
+def test_a_root_from_rounded_masses_is_enclosed():
+    chain, level = Chain("2:p=0.500000000000000000001 3:free 5:free"), mpq(9, 10)
+    with tuned(Tuning(exact_bits=0)):
+        root = analyze(chain).quantile(level)
+    assert analyze(chain).cdf(root.lower) < level < analyze(chain).cdf(root.upper)
+
+
+def test_a_tie_that_is_too_long_to_decide_is_refused(monkeypatch):
+    class OnlyRounded(ages.Cumulative):
+        def __init__(self, parts, limit, bits):
+            super().__init__(parts, limit, bits)
+            if bits is None:
+                self.cost = lambda _: Cost(10**18)
+
+    chain = Chain("1:p=1/3")
+    level = analyze(chain, "write").cdf(60)
+    monkeypatch.setattr(ages, "Cumulative", OnlyRounded)
+    with tuned(Tuning(mass_bits=0)), pytest.raises(LimitError, match="ties"):
+        analyze(chain, "write").quantile(level)
+
+
+def test_the_misses_in_windows_of_very_many_jobs():
+    """Within 1, only jobs 0 and `half` of each 2·half + 1 are shown in time."""
+    half = 3**45
+    age = analyze(Chain([2, 2 * half + 1]))
+    assert age.window_misses(-1, 2 * half + 1) == 2 * half + 1
+    for window, hits in [(half, 0), (half + 1, 1), (2 * half, 1), (2 * half + 1, 2)]:
+        assert age.window_misses(1, window) == window - hits
+
+
+def test_a_worst_window_can_end_where_the_first_run_starts():
+    chain = Chain("1 4 3:offset=1")
+    assert analyze(chain).window_misses(1, 16) == simulation.window_misses(chain, 1, 16) == 13
