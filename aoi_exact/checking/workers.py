@@ -19,7 +19,8 @@ from typing import Any
 
 from aoi_exact.errors import InputError, RunError, quoted, signals_held
 
-_BACKLOG_PER_WORKER = 8
+#: Shards are merged in order, so the others need this much work while one takes long.
+_BACKLOG_PER_WORKER = 48
 _CONNECT_SECONDS = 10
 _SECONDS_BETWEEN_COUNTS = 1
 _MOST_ON_WINDOWS = 61  # what one process can wait for there
