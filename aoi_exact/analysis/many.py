@@ -1,0 +1,169 @@
+"""The end-to-end figures of many chains at once: the walk of one hyperperiod, across chains."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+from gmpy2 import mpq
+from numpy.typing import ArrayLike, NDArray
+
+from aoi_exact.analysis.of_chain import ChainAnalysis
+from aoi_exact.chain import MAX_STAGES, Chain, Stage
+from aoi_exact.errors import InputError, LimitError, blame
+from aoi_exact.exact.arrays import broadcast, require_at_least, whole_numbers
+from aoi_exact.exact.block import dtype_for
+
+# Past this many jobs of the slowest stage in a hyperperiod, `analyze` is about as quick.
+_MOST_JOBS = 1 << 12
+# Then a hyperperiod, and a way through MAX_STAGES stages, each stay below 2^61.
+_LONGEST_TIME = 1 << 48
+_STAGES_AT_ONCE = 1 << 17
+_JOBS_AT_ONCE = 1 << 15
+
+_fractions = np.frompyfunc(mpq, 2, 1)
+
+
+@dataclass(frozen=True, eq=False)
+class ManyAnalyses:
+    """Four figures of ChainAnalysis, each an array with an `mpq` for each chain."""
+
+    max_reaction_time: NDArray[Any]
+    mean_reaction_time: NDArray[Any]
+    min_reaction_time: NDArray[Any]
+    max_reduced_data_age: NDArray[Any]
+
+
+class _Chains(NamedTuple):
+    """Arrays of one shape, with a row for each chain and a column for each stage."""
+
+    periods: NDArray[Any]
+    offsets: NDArray[Any]
+    delays: NDArray[Any]
+
+    def rows(self, which: slice | NDArray[Any]) -> "_Chains":
+        return _Chains(*(x[which] for x in self))
+
+
+def analyze_many(periods: ArrayLike, offsets: ArrayLike = 0, delays: ArrayLike = 0) -> ManyAnalyses:
+    """Return the exact end-to-end figures of chains without loss, as `analyze` gives them.
+
+    `periods` is an array or nested list of integers, with a row for each chain and a column for
+    each stage. `offsets` and `delays` are the same, or one row for all chains, or one number.
+
+    Raises InputError, with the row, unless all are integers, periods are positive and delays are
+    not negative; and LimitError for a chain that is past the limits of `analyze`.
+
+    >>> periods = [[10, 15, 15, 5], [2, 5, 10, 20]]
+    >>> analyze_many(periods, delays=periods).max_reaction_time
+    array([mpq(65,1), mpq(58,1)], dtype=object)
+    """
+    chains = _checked(periods, offsets, delays)
+    count, stages = chains.periods.shape
+    found = ManyAnalyses(*np.empty((4, count), object))
+    step = _STAGES_AT_ONCE // max(stages, 1)
+    for first in range(0, count, step):
+        block = chains.rows(slice(first, first + step))
+        jobs = _jobs_to_walk(block)
+        for rows in _batches(jobs):
+            walked = _walk(block.rows(rows), jobs[rows])
+            for name, values in vars(found).items():
+                values[first + rows] = getattr(walked, name)
+        for row in first + np.flatnonzero(jobs == 0):
+            with blame(f"row {row} (counted from 0)"):
+                times = zip(*(x[row].tolist() for x in chains), strict=True)
+                analysis = ChainAnalysis(Chain(Stage(*x) for x in times), "write")
+                for name, values in vars(found).items():
+                    values[row] = getattr(analysis, name)
+    return found
+
+
+def _checked(periods: ArrayLike, offsets: ArrayLike, delays: ArrayLike) -> _Chains:
+    with blame("periods"):
+        periods = whole_numbers(periods)
+        if periods.shape == (0,):
+            periods = periods.reshape(0, 0)
+        if periods.ndim != 2:
+            raise InputError("give a row for each chain; one chain is [[10, 15, 5]]")
+        count, stages = periods.shape
+        if count and not stages:
+            raise InputError("a chain needs a stage or more, and the rows have none")
+        if stages > MAX_STAGES:
+            raise LimitError(f"a chain may have {MAX_STAGES:,} stages, and a row has {stages:,}")
+        require_at_least(1, periods)
+    with blame("offsets"):
+        offsets = broadcast(whole_numbers(offsets), count, stages)
+    with blame("delays"):
+        delays = whole_numbers(delays)
+        require_at_least(0, delays)
+        return _Chains(periods, offsets, broadcast(delays, count, stages))
+
+
+def _jobs_to_walk(chains: _Chains) -> NDArray[np.int64]:
+    """Each chain's jobs of its slowest stage in a hyperperiod, or 0 if it does not suit arrays."""
+    suits = np.ones(len(chains.periods), bool)
+    for times in chains:
+        if max(int(times.max()), -int(times.min())) > _LONGEST_TIME:
+            suits &= ((times >= -_LONGEST_TIME) & (times <= _LONGEST_TIME)).all(axis=1)
+    periods = np.ascontiguousarray(chains.periods[suits].T, np.int64)
+    hyperperiods = np.lcm.reduce(periods)
+    counts = hyperperiods // periods.max(axis=0)
+    # If the lcm has wrapped, no positive int64 is a multiple of every period.
+    is_right = (hyperperiods > 0) & ~(hyperperiods % periods).any(axis=0)
+    jobs = np.zeros(len(suits), np.int64)
+    jobs[suits] = np.where(is_right & (counts <= _MOST_JOBS), counts, 0)
+    return jobs
+
+
+def _batches(jobs: NDArray[np.int64]) -> Iterator[NDArray[np.intp]]:
+    """The chains that have jobs to walk, in groups of about _JOBS_AT_ONCE jobs."""
+    rows = np.flatnonzero(jobs)
+    batch = np.cumsum(jobs[rows]) // _JOBS_AT_ONCE
+    starts = np.flatnonzero(np.diff(batch, prepend=-1))
+    return (rows[start:end] for start, end in pairwise((*starts, len(rows))))
+
+
+def _walk(chains: _Chains, jobs: NDArray[np.int64]) -> ManyAnalyses:
+    """Follow each job of the slowest stage back to its sample, and on to the output."""
+    # In order of the slowest stage's place, the jobs that pass a stage either way are a slice.
+    slowest = chains.periods.argmax(axis=1)
+    order = np.argsort(slowest, kind="stable")
+    slowest, jobs = slowest[order], jobs[order]
+    periods, offsets, delays = (np.ascontiguousarray(x.T, np.int64) for x in chains.rows(order))
+    stages, count = periods.shape
+    chain_at = np.searchsorted(slowest, np.arange(stages + 1))
+    job_at = np.concatenate(([0], np.cumsum(jobs)))
+    firsts, lasts = job_at[:-1], job_at[1:] - 1
+
+    own = slowest, np.arange(count)
+    hyperperiods = jobs * periods[own]
+    numbers = np.arange(job_at[-1]) - firsts.repeat(jobs)
+    sampled = offsets[own].repeat(jobs) + numbers * periods[own].repeat(jobs)
+    shown = sampled + delays[own].repeat(jobs)
+    for stage in reversed(range(slowest[-1])):
+        first = chain_at[stage + 1]
+        T, O, d = (x[stage, first:].repeat(jobs[first:]) for x in (periods, offsets, delays))
+        times = sampled[job_at[first] :]
+        times -= d + (times - d - O) % T
+    for stage in range(slowest[0] + 1, stages):
+        end = chain_at[stage]
+        T, O, d = (x[stage, :end].repeat(jobs[:end]) for x in (periods, offsets, delays))
+        times = shown[: job_at[end]]
+        times += (O - times) % T + d
+    replaced = np.roll(shown, -1)
+    replaced[lasts] = shown[firsts] + hyperperiods
+
+    # Data that is replaced before it is shown adds no area, and lies between the extremes.
+    youngest, oldest = shown - sampled, replaced - sampled
+    least, most = np.minimum.reduceat(youngest, firsts), np.maximum.reduceat(oldest, firsts)
+    wide = dtype_for(2 * int(hyperperiods.max()) * int(most.max()))
+    twice_areas = (replaced - shown).astype(wide) * (youngest + oldest).astype(wide)
+    means = _fractions(np.add.reduceat(twice_areas, firsts), 2 * hyperperiods)
+    as_given = np.argsort(order)
+    return ManyAnalyses(
+        max_reaction_time=_fractions(most, 1)[as_given],
+        mean_reaction_time=means[as_given],
+        min_reaction_time=_fractions(least, 1)[as_given],
+        max_reduced_data_age=_fractions(most - periods[-1], 1)[as_given],
+    )
