@@ -11,18 +11,13 @@ from aoi_exact.cli.failures import Command, reporting_failures
 from aoi_exact.cli.signals import leaving_on_signals
 from aoi_exact.cli.streams import guard_streams
 
-COMMANDS = (
-    "verify",
-    "analyze",
-    "chain",
-    "check",
-    "offsets",
-    "symbolic",
-    "hunt",
-    "vectors",
-    "compare",
-    "study",
-)
+_COMMANDS_BY_USERS = {
+    "readers of the paper": ("verify", "study"),
+    "engineers": ("check", "chain", "offsets"),
+    "researchers": ("analyze", "symbolic", "hunt"),
+    "authors of other implementations": ("vectors", "compare"),
+}
+COMMANDS = tuple(name for names in _COMMANDS_BY_USERS.values() for name in names)
 
 
 class _Commands(TyperGroup):
@@ -38,6 +33,16 @@ class _Commands(TyperGroup):
             alone.command(cls=Command)(function)
             self.commands[name] = typer.main.get_command(alone)
         return self.commands.get(cmd_name)
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        width = max(map(len, COMMANDS))  # so that the summaries line up across the groups
+        for users, names in _COMMANDS_BY_USERS.items():
+            rows = [
+                (name.ljust(width), self.get_command(ctx, name).get_short_help_str(limit=200))
+                for name in names
+            ]
+            with formatter.section(f"For {users}"):
+                formatter.write_dl(rows)
 
 
 app = typer.Typer(
