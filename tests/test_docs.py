@@ -17,7 +17,7 @@ from aoi_exact.claims.catalog import CLAIMS, kind
 from tests.command import document, require
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 FULL_RUN = re.compile(r"\$ aoi-exact (verify|study)\n")
 MODULES = [
     "",
@@ -84,10 +84,23 @@ def test_the_protocols_example_is_right(tmp_path):
     assert document("compare", tmp_path / "row.jsonl")["compared"] == 9
 
 
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.M)
+    return {re.sub(r"[^\w -]", "", x.lower()).replace(" ", "-") for x in headings}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
-        assert (page.parent / target).exists()
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists()
+        assert not anchor or anchor in anchors(target)
+
+
+def test_each_page_and_picture_is_linked_to():
+    text = "".join(page.read_text() for page in PAGES)
+    linked = {Path(x).name for x in re.findall(r"\]\(([^)#]+)", text)}
+    assert {x.name for x in ROOT.glob("docs/[!.]*")} <= linked
 
 
 def test_each_result_erratum_and_public_name_is_documented():
