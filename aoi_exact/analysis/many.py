@@ -22,8 +22,6 @@ _LONGEST_TIME = 1 << 48
 _STAGES_AT_ONCE = 1 << 17
 _JOBS_AT_ONCE = 1 << 15
 
-_fractions = np.frompyfunc(mpq, 2, 1)
-
 
 @dataclass(frozen=True, eq=False)
 class ManyAnalyses:
@@ -66,8 +64,9 @@ def analyze_many(periods: ArrayLike, offsets: ArrayLike = 0, delays: ArrayLike =
     for first in range(0, count, step):
         block = chains.rows(slice(first, first + step))
         jobs = _jobs_to_walk(block)
-        for rows in _batches(jobs):
-            walked = _walk(block.rows(rows), jobs[rows])
+        slowest = block.periods.argmax(axis=1)
+        for rows in _batches(jobs, slowest):
+            walked = _walk(block.rows(rows), jobs[rows], slowest[rows])
             for name, values in vars(found).items():
                 values[first + rows] = getattr(walked, name)
         for row in first + np.flatnonzero(jobs == 0):
@@ -103,38 +102,42 @@ def _checked(periods: ArrayLike, offsets: ArrayLike, delays: ArrayLike) -> _Chai
 def _jobs_to_walk(chains: _Chains) -> NDArray[np.int64]:
     """Each chain's jobs of its slowest stage in a hyperperiod, or 0 if it does not suit arrays."""
     suits = np.ones(len(chains.periods), bool)
-    for times in chains:
-        if max(int(times.max()), -int(times.min())) > _LONGEST_TIME:
+    periods = chains.periods
+    if any(max(int(x.max()), -int(x.min())) > _LONGEST_TIME for x in chains):
+        for times in chains:
             suits &= ((times >= -_LONGEST_TIME) & (times <= _LONGEST_TIME)).all(axis=1)
-    periods = np.ascontiguousarray(chains.periods[suits].T, np.int64)
+        periods = np.where(suits[:, None], periods, 1)
+    periods = np.ascontiguousarray(periods.T, np.int64)
     hyperperiods = np.lcm.reduce(periods)
-    counts = hyperperiods // periods.max(axis=0)
     # If the lcm has wrapped, no positive int64 is a multiple of every period.
-    is_right = (hyperperiods > 0) & ~(hyperperiods % periods).any(axis=0)
-    jobs = np.zeros(len(suits), np.int64)
-    jobs[suits] = np.where(is_right & (counts <= _MOST_JOBS), counts, 0)
-    return jobs
+    suits &= (hyperperiods > 0) & ~(hyperperiods % periods).any(axis=0)
+    jobs = hyperperiods // periods.max(axis=0)
+    return np.where(suits & (jobs <= _MOST_JOBS), jobs, 0)
 
 
-def _batches(jobs: NDArray[np.int64]) -> Iterator[NDArray[np.intp]]:
-    """The chains that have jobs to walk, in groups of about _JOBS_AT_ONCE jobs."""
+def _batches(jobs: NDArray[np.int64], slowest: NDArray[np.intp]) -> Iterator[NDArray[np.intp]]:
+    """The rows that have jobs to walk, in order of `slowest`, about _JOBS_AT_ONCE jobs at once."""
     rows = np.flatnonzero(jobs)
+    rows = rows[np.argsort(slowest[rows])]
     batch = np.cumsum(jobs[rows]) // _JOBS_AT_ONCE
     starts = np.flatnonzero(np.diff(batch, prepend=-1))
     return (rows[start:end] for start, end in pairwise((*starts, len(rows))))
 
 
-def _walk(chains: _Chains, jobs: NDArray[np.int64]) -> ManyAnalyses:
-    """Follow each job of the slowest stage back to its sample, and on to the output."""
-    # In order of the slowest stage's place, the jobs that pass a stage either way are a slice.
-    slowest = chains.periods.argmax(axis=1)
-    order = np.argsort(slowest, kind="stable")
-    slowest, jobs = slowest[order], jobs[order]
-    periods, offsets, delays = (np.ascontiguousarray(x.T, np.int64) for x in chains.rows(order))
+def _walk(chains: _Chains, jobs: NDArray[np.int64], slowest: NDArray[np.intp]) -> ManyAnalyses:
+    """Follow each job of the slowest stage back to its sample, and on to the output.
+
+    `slowest` is that stage's index. It must rise, so that the jobs that pass a stage are a slice.
+    """
+    periods, offsets, delays = (x.astype(np.int64, copy=False).T for x in chains)
     stages, count = periods.shape
     chain_at = np.searchsorted(slowest, np.arange(stages + 1))
     job_at = np.concatenate(([0], np.cumsum(jobs)))
     firsts, lasts = job_at[:-1], job_at[1:] - 1
+
+    def for_each_job(stage: int, rows: slice) -> Iterator[NDArray[np.int64]]:
+        times = (x[stage, rows] for x in (periods, offsets, delays))
+        return times if job_at[-1] == count else (x.repeat(jobs[rows]) for x in times)
 
     own = slowest, np.arange(count)
     hyperperiods = jobs * periods[own]
@@ -143,12 +146,12 @@ def _walk(chains: _Chains, jobs: NDArray[np.int64]) -> ManyAnalyses:
     shown = sampled + delays[own].repeat(jobs)
     for stage in reversed(range(slowest[-1])):
         first = chain_at[stage + 1]
-        T, O, d = (x[stage, first:].repeat(jobs[first:]) for x in (periods, offsets, delays))
+        T, O, d = for_each_job(stage, slice(first, None))
         times = sampled[job_at[first] :]
         times -= d + (times - d - O) % T
     for stage in range(slowest[0] + 1, stages):
         end = chain_at[stage]
-        T, O, d = (x[stage, :end].repeat(jobs[:end]) for x in (periods, offsets, delays))
+        T, O, d = for_each_job(stage, slice(end))
         times = shown[: job_at[end]]
         times += (O - times) % T + d
     replaced = np.roll(shown, -1)
@@ -159,11 +162,11 @@ def _walk(chains: _Chains, jobs: NDArray[np.int64]) -> ManyAnalyses:
     least, most = np.minimum.reduceat(youngest, firsts), np.maximum.reduceat(oldest, firsts)
     wide = dtype_for(2 * int(hyperperiods.max()) * int(most.max()))
     twice_areas = (replaced - shown).astype(wide) * (youngest + oldest).astype(wide)
-    means = _fractions(np.add.reduceat(twice_areas, firsts), 2 * hyperperiods)
-    as_given = np.argsort(order)
-    return ManyAnalyses(
-        max_reaction_time=_fractions(most, 1)[as_given],
-        mean_reaction_time=means[as_given],
-        min_reaction_time=_fractions(least, 1)[as_given],
-        max_reduced_data_age=_fractions(most - periods[-1], 1)[as_given],
-    )
+    means = np.frompyfunc(mpq, 2, 1)(np.add.reduceat(twice_areas, firsts), 2 * hyperperiods)
+    return ManyAnalyses(_as_mpq(most), means, _as_mpq(least), _as_mpq(most - periods[-1]))
+
+
+def _as_mpq(times: NDArray[np.int64]) -> NDArray[Any]:
+    """Equal times share one `mpq`, which takes longer to make than to find."""
+    different, places = np.unique(times, return_inverse=True)
+    return np.fromiter(map(mpq, different.tolist()), object)[places]
