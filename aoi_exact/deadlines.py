@@ -17,7 +17,7 @@ from aoi_exact.exact.parsing import NumberLike
 from aoi_exact.exact.times import SECONDS, Time
 from aoi_exact.inputs import GivenChain, listed_chains
 from aoi_exact.quantity import POINTS
-from aoi_exact.reports.assumptions import IN_PHASE, Stated, late_read, of_stages
+from aoi_exact.reports.assumptions import IN_PHASE, Stated, is_taken_in_phase, late_read, of_stages
 from aoi_exact.tables.reading import Options
 
 __all__ = ["Check", "Outcome", "check"]
@@ -41,9 +41,7 @@ class Check:
         return self.status == 0
 
 
-def outcome_of(
-    given: GivenChain, deadline: NumberLike, at: str | None, allow: NumberLike
-) -> Outcome:
+def outcome_of(given: GivenChain, deadline: NumberLike, at: str | None, allow: mpq) -> Outcome:
     """A chain's own deadline, with its point, goes before these, and so does its own `allow`."""
     chain, assumed = given.chain, []
     if given.deadline is None:
@@ -55,16 +53,16 @@ def outcome_of(
             assumed.append(f"The file's deadline is for the age at {given.deadline_at}, not {at}.")
         deadline, at = given.deadline, given.deadline_at or at or "any"
     if given.allow is not None:
-        if allowance(allow):
+        if allow:
             assumed.append("A chain's own allowed miss probability goes before the one for all.")
         allow = given.allow
-    elif allowance(allow) and not any(x.loss or x.spreads for x in chain.clocks):
+    elif allow and not any(x.loss or x.spreads for x in chain.clocks):
         assumed.append("With no loss and no random delay, no miss is allowed.")
         allow = 0
     if at == "read" and late_read(chain):
         assumed.append("The last stage may read late, so the deadline is held at its write.")
         at = "write"
-    if not given.stated.offsets and not all(x.free for x in chain.clocks[1:]):
+    if is_taken_in_phase(chain, given.stated):
         assumed.append(f"{IN_PHASE}.")
     assumed += of_stages(chain, given.stated)
     with nullcontext() if given.name is None else blame(f"chain {quoted(given.name)}"):
@@ -89,7 +87,7 @@ def _disputed(chains: Sequence[GivenChain]) -> dict[str, str]:
     """The names of tasks that are given in two ways, each with a setting that differs."""
     seen: dict[tuple[str, str], mpq | str] = {}
     found: dict[str, str] = {}
-    for given in chains:
+    for given in (x for x in chains if not x.chain.is_bare):
         scale = SECONDS[given.chain.unit or "s"]
         for stage in (x for x in given.chain.stages if x.name):
             settings = {
@@ -103,6 +101,15 @@ def _disputed(chains: Sequence[GivenChain]) -> dict[str, str]:
     return found
 
 
+def _with_disputes(given: GivenChain, disputed: dict[str, str]) -> GivenChain:
+    names = dict.fromkeys(str(x.name) for x in given.chain.stages if x.name in disputed)
+    said = (
+        f"Task {quoted(x)} is given different {disputed[x]}, so it counts as several."
+        for x in names
+    )
+    return given._replace(stated=given.stated._replace(assumed=(*given.stated.assumed, *said)))
+
+
 def check_given(
     chains: Iterable[GivenChain], deadline: NumberLike, at: str | None, allow: NumberLike
 ) -> Check:
@@ -113,15 +120,13 @@ def check_given(
         units = {x.chain.unit for x in listed if x.deadline is None}
         if deadline is not None and not Time.read(deadline).unit and len(units) > 1:
             raise InputError("has no unit, and the chains have several; add it")
+        if deadline is not None and len(units) == 1:  # read it once
+            deadline = Time.read(deadline).to(units.pop())
     disputed, outcomes = _disputed(listed), []
     for given in listed:
-        names = dict.fromkeys(x.name for x in given.chain.stages if x.name in disputed)
-        said = tuple(
-            f"Task {quoted(x)} is given different {disputed[str(x)]}, so it counts as several."
-            for x in names
-        )
-        stated = given.stated._replace(assumed=given.stated.assumed + said)
-        outcomes.append(outcome_of(given._replace(stated=stated), deadline, at, allow))
+        if disputed:
+            given = _with_disputes(given, disputed)
+        outcomes.append(outcome_of(given, deadline, at, allow))
     return Check(tuple(outcomes))
 
 

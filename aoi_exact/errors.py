@@ -48,14 +48,20 @@ def quoted(value: object) -> str:
     return repr(text if len(text) <= 60 else f"{text[:40]}…{text[-15:]}")
 
 
-@contextmanager
-def blame(place: str) -> Iterator[None]:
+class blame:  # a class, as a generator would cost four times as much on every row and statistic
     """Put `place` in front of the message of any InputError raised inside."""
-    try:
-        yield
-    except InputError as error:
-        error.args = (f"{place}: {error}",)
-        raise
+
+    __slots__ = ("_place",)
+
+    def __init__(self, place: str) -> None:
+        self._place = place
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
+        if isinstance(error, InputError):
+            error.args = (f"{self._place}: {error}",)
 
 
 @contextmanager

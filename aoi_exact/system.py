@@ -20,6 +20,7 @@ PARAMETERS = (*TIMES, "p")
 MAX_DIGITS = 200
 MIN_P_EXPONENT = 100
 _TOO_LONG = 10**MAX_DIGITS
+_FAR_TOO_LONG = mpq(_TOO_LONG**2)
 _MIN_P = mpq(1, 10**MIN_P_EXPONENT)
 
 
@@ -187,8 +188,8 @@ class Timed(Protocol):
 def in_ticks(system: Timed, time: NumberLike, name: str) -> mpq:
     """A time in the system's ticks, not rounded. A bare number is in the system's unit."""
     with blame(name):
-        ticks = Time.read(time).to(system.unit) / system.tick
-        if abs(ticks) >= _TOO_LONG**2:
+        ticks = (time if type(time) is mpq else Time.read(time).to(system.unit)) / system.tick
+        if abs(ticks) >= _FAR_TOO_LONG:
             raise LimitError(f"is past the limit of {2 * MAX_DIGITS} digits in ticks")
     return ticks
 

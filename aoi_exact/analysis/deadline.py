@@ -1,11 +1,12 @@
 """Whether a chain meets its deadline."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple, TypeAlias
 
 from gmpy2 import mpq
 
+from aoi_exact.analysis.cut_method.short_walk import WalkedAges
 from aoi_exact.analysis.of_chain import ChainAnalysis, worst_of_all_offsets
 from aoi_exact.chain import Chain
 from aoi_exact.chain.clocking import longest_delay
@@ -13,6 +14,8 @@ from aoi_exact.errors import InputError, LimitError, blame
 from aoi_exact.exact.interval import Enclosure, ends
 from aoi_exact.exact.parsing import NumberLike, rational
 from aoi_exact.system import in_ticks
+
+Verdict: TypeAlias = Literal["met", "missed", "undecided", "no-deadline"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,7 +30,7 @@ class Outcome:
 
     name: str | None
     chain: Chain
-    verdict: Literal["met", "missed", "undecided", "no-deadline"]
+    verdict: Verdict
     deadline: mpq | None
     deadline_at: str
     allow: mpq
@@ -47,7 +50,10 @@ class Outcome:
     @cached_property
     def shares(self) -> tuple[mpq, ...]:
         """Each stage's part of the worst case without loss: its delay, and the wait after it."""
-        waits = ChainAnalysis(self.chain, self.deadline_at).worst_waits
+        age = ChainAnalysis(self.chain, self.deadline_at)
+        if isinstance(age.ticks, WalkedAges) and "event" not in self.chain.features:
+            return tuple(x * self.chain.tick for x in age.ticks.worst_shares())
+        waits = age.worst_waits
         shares = [longest_delay(x) + wait for x, wait in zip(self.chain.stages, waits, strict=True)]
         return (*shares[:-1], mpq(0) if self.deadline_at == "read" else shares[-1])
 
@@ -60,6 +66,8 @@ def allowance(allow: NumberLike) -> mpq:
 
 
 def _worst_any_phase(age: ChainAnalysis) -> mpq | None:
+    if age.chain.plain:
+        return worst_of_all_offsets(age.chain, age.at)
     if not age.ticks.is_bounded:
         return None
     clocks = age.chain.clocks[:-1] if age.at == "read" else age.chain.clocks
@@ -72,35 +80,34 @@ def _worst_any_phase(age: ChainAnalysis) -> mpq | None:
     return worst_of_all_offsets(age.chain, age.at) + lost * age.chain.tick
 
 
-def _misses_with_free_clocks(outcome: Outcome) -> bool:
+def _misses_with_free_clocks(age: ChainAnalysis, deadline: mpq, allow: mpq) -> bool:
     """Free clocks give the average over all phases, so then some phase misses too."""
     try:
-        free = ChainAnalysis(outcome.chain.free_running(), outcome.deadline_at)
-        return bool(ends(free.miss_probability(outcome.deadline))[0] > outcome.allow)
+        free = ChainAnalysis(age.chain.free_running(), age.at)
+        return bool(ends(free.miss_probability(deadline))[0] > allow)
     except LimitError:
         return False
 
 
-def _judged(outcome: Outcome, age: ChainAnalysis) -> Outcome:
-    deadline, allow = outcome.deadline, outcome.allow
-    if outcome.worst is not None and outcome.worst <= deadline:
-        outcome = replace(outcome, verdict="met", miss_probability=mpq(0))
-    else:
-        is_passed = outcome.worst is not None or not age.ticks.is_bounded
-        try:
-            outcome = replace(outcome, miss_probability=age.miss_probability(deadline))
-            lower, upper = ends(outcome.miss_probability)
-        except LimitError as error:
-            outcome, lower, upper = replace(outcome, reason=str(error)), mpq(0), mpq(1)
-        if lower > allow or (is_passed and not allow):
-            return replace(outcome, verdict="missed")
-        if upper > allow:
-            tie = "the miss probability is too close to the allowed one; move that a little"
-            return replace(outcome, verdict="undecided", reason=outcome.reason or tie)
-        outcome = replace(outcome, verdict="met")
-    if outcome.worst_any_phase is not None and outcome.worst_any_phase <= deadline:
-        return outcome
-    return replace(outcome, only_in_phase=not allow or _misses_with_free_clocks(outcome))
+class _Finding(NamedTuple):
+    verdict: Verdict
+    miss_probability: mpq | Enclosure | None = None
+    reason: str | None = None
+
+
+def _by_probability(age: ChainAnalysis, deadline: mpq, allow: mpq, is_passed: bool) -> _Finding:
+    """`is_passed` says that some age is known to be above the deadline."""
+    try:
+        missed = age.miss_probability(deadline)
+    except LimitError as error:
+        return _Finding("missed" if is_passed and not allow else "undecided", None, str(error))
+    lower, upper = ends(missed)
+    if lower > allow or (is_passed and not allow):
+        return _Finding("missed", missed)
+    if upper <= allow:
+        return _Finding("met", missed)
+    tie = "the miss probability is too close to the allowed one; move that a little"
+    return _Finding("undecided", missed, tie)
 
 
 def hold(
@@ -114,30 +121,38 @@ def hold(
 ) -> Outcome:
     """The deadline is met if the age at `at` passes it with the probability `allow` at most."""
     age = ChainAnalysis(chain, at)  # it takes all that has only bounds at its worst
-    if (
-        deadline is not None
-        and (deadline := in_ticks(chain, deadline, "deadline") * chain.tick) < 0
-    ):
+    share = allowance(allow)
+    limit = None if deadline is None else in_ticks(chain, deadline, "deadline") * chain.tick
+    if limit is not None and limit < 0:
         raise InputError("deadline: cannot be negative")
     worst = reason = None
     try:
         worst = age.max
     except LimitError as error:
         reason = str(error)
-    outcome = Outcome(
+    any_phase, only_in_phase = _worst_any_phase(age), False
+    if limit is None:
+        found = _Finding("no-deadline")
+    elif any_phase is not None and any_phase <= limit:
+        found = _Finding("met", mpq(0))
+    else:
+        if worst is not None and worst <= limit:
+            found = _Finding("met", mpq(0))
+        else:
+            found = _by_probability(age, limit, share, is_passed=reason is None)
+        if found.verdict == "met":
+            only_in_phase = not share or _misses_with_free_clocks(age, limit, share)
+    return Outcome(
         name=name,
         chain=chain,
-        verdict="no-deadline",
-        deadline=deadline,
+        verdict=found.verdict,
+        deadline=limit,
         deadline_at=at,
-        allow=allowance(allow),
+        allow=share,
         worst=worst,
-        worst_any_phase=_worst_any_phase(age),
-        reason=reason,
+        worst_any_phase=any_phase,
+        miss_probability=found.miss_probability,
+        only_in_phase=only_in_phase,
+        reason=found.reason or reason,
         assumptions=assumptions,
     )
-    if deadline is None:
-        return outcome
-    if outcome.worst_any_phase is not None and outcome.worst_any_phase <= deadline:
-        return replace(outcome, verdict="met", miss_probability=mpq(0))
-    return _judged(outcome, age)

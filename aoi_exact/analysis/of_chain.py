@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from gmpy2 import mpq
 
 from aoi_exact.analysis.age_statistics import Ages, AgeStatistics
+from aoi_exact.analysis.cut_method.short_walk import WalkedAges, short_walk
 from aoi_exact.analysis.cut_method.tuning import tuning
 from aoi_exact.analysis.cut_method.work import Cost, OutOfReach, tracked
 from aoi_exact.analysis.three_clocks.closed_form import ClosedForm, as_system
@@ -34,21 +35,32 @@ def _ages(clocks: Sequence[Clock], at: str) -> "ChainAges":
     return ChainAges(clocks, at)
 
 
+def _cheapest(chain: Chain, at: str) -> Ages:
+    is_of_three = at != "any" and chain.plain and len(chain.plain.periods) in (2, 3)
+    if not is_of_three and (walk := short_walk(chain.plain)):
+        return WalkedAges(walk, at)
+    system = as_system(chain.clocks, at) if tuning().short_cuts else None
+    return ClosedForm(system) if system else _ages(chain.clocks, at)
+
+
 def worst_of_all_offsets(chain: Chain, at: str) -> mpq:
     """The supremum of the age without loss, over all offsets: the data just misses every job."""
-    *before, last = [(x.longest_delay, max(x.gaps)) for x in chain.clocks]
-    after_read = {"read": 0, "write": last[0], "any": sum(last)}[at]
-    return (sum(map(sum, before)) + after_read) * chain.tick
+    if chain.plain:
+        gaps, _, delays = chain.plain
+    else:
+        gaps = tuple(max(x.gaps) for x in chain.clocks)
+        delays = tuple(x.longest_delay for x in chain.clocks)
+    before_the_end = {"read": delays[-1] + gaps[-1], "write": gaps[-1], "any": 0}[at]
+    return (sum(gaps) + sum(delays) - before_the_end) * chain.tick
 
 
 def point(chain: Chain, at: str | None) -> str:
     """Where the age is taken: by default at the last stage's read, or else at its write."""
-    has_read = len(chain.stages) > 1 and not chain.stages[-1].is_event
     if at is None:
-        return "read" if has_read else "write"
+        return "read" if chain.has_read else "write"
     if at not in POINTS:
         raise InputError(f"at: must be read, write or any, not {quoted(at)}")
-    if at == "read" and not has_read:
+    if at == "read" and not chain.has_read:
         kind = "ends in an event stage" if len(chain.stages) > 1 else "has one stage"
         raise InputError(f"at: a chain that {kind} has no read; use write or any")
     return at
@@ -63,9 +75,7 @@ class ChainAnalysis(AgeStatistics):
 
     def __init__(self, chain: Chain, at: str | None = None) -> None:
         at = point(chain, at)
-        system = as_system(chain.clocks, at) if tuning().short_cuts else None
-        ages: Ages = ClosedForm(system) if system else _ages(chain.clocks, at)
-        super().__init__(chain, ages)
+        super().__init__(chain, _cheapest(chain, at))
         self.chain, self.at = chain, at
         self._elsewhere: dict[str, ChainAnalysis] = {}
 
@@ -88,6 +98,11 @@ class ChainAnalysis(AgeStatistics):
         return self._elsewhere.get(at, self)
 
     @property
+    def _is_best_at_any(self) -> bool:
+        """Otherwise the reaction times come from the age at a write, which has closed forms."""
+        return isinstance(self.ticks, WalkedAges) or self.chain.clocks[-1].is_slotted
+
+    @property
     def max_reduced_data_age(self) -> mpq | None:
         """The largest age when the last stage writes, or None where loss leaves none."""
         return self.taken_at("write").max
@@ -98,22 +113,22 @@ class ChainAnalysis(AgeStatistics):
 
         It equals the maximum data age, that at any instant.
         """
-        if (last := self.chain.clocks[-1]).is_slotted:
+        if self._is_best_at_any:
             return self.taken_at("any").max
         age = self.taken_at("write").max
-        return None if age is None else age + last.period * self.chain.tick
+        return None if age is None else age + self.chain.clocks[-1].period * self.chain.tick
 
     @property
     def mean_reaction_time(self) -> mpq | Enclosure:
         """The mean of that time over all instants. It equals the time-average age."""
-        if (last := self.chain.clocks[-1]).is_slotted:
+        if self._is_best_at_any:
             return self.taken_at("any").mean
-        wait = last.period * self.chain.tick / 2
+        wait = self.chain.clocks[-1].period * self.chain.tick / 2
         return between(*(end + wait for end in ends(self.taken_at("write").mean)))
 
     @property
     def min_reaction_time(self) -> mpq:
-        return self.taken_at("write").min
+        return self.taken_at("any" if self._is_best_at_any else "write").min
 
     def is_missed_only_later(self, deadline: NumberLike) -> bool:
         """Whether this age always meets the deadline, and the reaction time does not."""
@@ -130,12 +145,7 @@ class ChainAnalysis(AgeStatistics):
         An event stage has only its own delay: the wait and the losses go to the clock before it.
         """
         # The data that is read has come back through the later stages, whatever the earlier are.
-        clocks = self.chain.clocks
-        suffixes = [_ages(clocks[i:], self.at) for i in range(len(clocks))]
-        with self.advising():
-            reduce(Cost.then, (x.moment_cost(second=False) for x in suffixes)).require()
-            means = [ends(x.moment(second=False)) for x in tracked("contributions", suffixes)]
-        means.append((mpq(0), mpq(0)))
+        means = [*self._suffix_means(), (mpq(0), mpq(0))]
         tick, stages = self.chain.tick, self.chain.stages
         found = [mean_delay(x) if x.is_event else mpq(0) for x in stages]
         groups = pairwise((*self.chain.heads, len(stages)))
@@ -144,6 +154,16 @@ class ChainAnalysis(AgeStatistics):
             lower, upper = longer[0] - shorter[1], longer[1] - shorter[0]
             found[head] = between(max(lower * tick - events, mpq(0)), upper * tick - events)
         return tuple(found)
+
+    def _suffix_means(self) -> list[tuple[mpq, mpq]]:
+        """Bounds on the mean of the chain from each clock on, in ticks."""
+        if isinstance(self.ticks, WalkedAges) and (means := self.ticks.suffix_means()):
+            return [(mean, mean) for mean in means]
+        clocks = self.chain.clocks
+        suffixes = [_ages(clocks[i:], self.at) for i in range(len(clocks))]
+        with self.advising():
+            reduce(Cost.then, (x.moment_cost(second=False) for x in suffixes)).require()
+            return [ends(x.moment(second=False)) for x in tracked("contributions", suffixes)]
 
     @cached_property
     def worst_waits(self) -> tuple[mpq, ...]:

@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from itertools import count, pairwise
-from typing import Any, TypeVar
+from itertools import count, islice, pairwise, starmap
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from gmpy2 import mpq
 
 from aoi_exact.chain.clock import Clock
 from aoi_exact.chain.clocking import clock_of, fixed_delay, lengths
 from aoi_exact.chain.delays import Delay
+from aoi_exact.chain.plain import Plain
 from aoi_exact.chain.stage import FEATURES, Stage, checked, label, times_of, written
 from aoi_exact.errors import InputError, LimitError, blame
 from aoi_exact.exact.parsing import NumberLike, rational
@@ -53,6 +54,9 @@ class Chain:
         self, stages: Iterable[Stage | NumberLike], *, let: bool = False, unit: str | None = None
     ) -> None:
         given = _as_stages(stages)
+        if plain := Plain.of_stages(given, let):
+            self._hold(plain, unit)
+            return
         times = _each(times_of, given)
         all_times = [time for own in times for time in own.all().values()]
         if any(time.unit for time in all_times):
@@ -60,7 +64,7 @@ class Chain:
         unit = common_unit(all_times, unit)
         exact = _each(partial(checked, unit, let), given, times)
         exact[0] = replace(exact[0], free=False)  # there is no clock before it
-        tick = common_tick({x for stage in exact for x in lengths(stage)})
+        tick = common_tick(x for stage in exact for x in lengths(stage) if x)
         heads = tuple(i for i, stage in enumerate(exact) if not stage.is_event)
         ends = dict(pairwise((*heads, len(exact))))
         clocks = _each(
@@ -68,6 +72,41 @@ class Chain:
         )
         vars(self).update(stages=tuple(exact), unit=unit, tick=tick, heads=heads)
         vars(self).update(clocks=tuple(filter(None, clocks)))
+
+    @classmethod
+    def of_plain(cls, plain: Plain, unit: str | None) -> Chain:
+        """The chain of these whole numbers, which are in `unit`."""
+        (chain := object.__new__(cls))._hold(plain, unit)
+        return chain
+
+    def _hold(self, plain: Plain, unit: str | None) -> None:
+        """Keep only the numbers. Most uses of such a chain never ask for its stages or clocks."""
+        plain, tick = plain.in_ticks()
+        vars(self).update(plain=plain, tick=mpq(tick), unit=unit and common_unit((), unit))
+        vars(self).update(features=frozenset(), is_bare=True, has_read=len(plain.periods) > 1)
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            if name not in ("stages", "clocks", "heads") or "plain" not in vars(self):
+                raise AttributeError(f"'Chain' object has no attribute {name!r}")
+            stages, clocks = self.plain.stages(self.tick), self.plain.clocks()
+            vars(self).update(stages=stages, clocks=clocks, heads=tuple(range(len(stages))))
+            return vars(self)[name]
+
+    @cached_property
+    def plain(self) -> Plain | None:
+        """Its clocks as rows of numbers, if they are that simple."""
+        return Plain.of_clocks(self.clocks)
+
+    @cached_property
+    def is_bare(self) -> bool:
+        """Whether `plain` says all about it: no stage has a name, or any further setting."""
+        return bool(self.plain) and not self.features and not any(x.name for x in self.stages)
+
+    @cached_property
+    def has_read(self) -> bool:
+        return len(self.stages) > 1 and not self.stages[-1].is_event
 
     @classmethod
     def from_system(cls, system: System) -> Chain:
@@ -146,17 +185,23 @@ def as_chain(value: object) -> Chain:
     return subject if isinstance(subject, Chain) else Chain.from_system(subject)
 
 
+def _as_stage(number: int, item: Stage | NumberLike) -> Stage:
+    if isinstance(item, str):
+        with blame(f"stage {number}"):
+            return Stage.parse(item)
+    return item if isinstance(item, Stage) else Stage(item)
+
+
 def _as_stages(items: Iterable[Stage | NumberLike]) -> list[Stage]:
     if not isinstance(items, Iterable):
         raise InputError(f"give a list of stages, not a {type(items).__name__}")
-    stages = []
-    for number, item in enumerate(items.split() if isinstance(items, str) else items, 1):
-        if number > MAX_STAGES:
-            raise LimitError(f"a chain may have {MAX_STAGES:,} stages")
-        if isinstance(item, str):
-            with blame(f"stage {number}"):
-                item = Stage.parse(item)
-        stages.append(item if isinstance(item, Stage) else Stage(item))
+    stages: list[Any] = list(
+        islice(items.split() if isinstance(items, str) else items, MAX_STAGES + 1)
+    )
+    if len(stages) > MAX_STAGES:
+        raise LimitError(f"a chain may have {MAX_STAGES:,} stages")
+    if {*map(type, stages)} != {Stage}:
+        stages = list(starmap(_as_stage, enumerate(stages, 1)))
     if not stages:
         raise InputError("a chain needs a stage or more, and this one has none")
     if stages[0].is_event:

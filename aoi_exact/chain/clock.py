@@ -8,7 +8,7 @@ from typing import Any
 
 from aoi_exact.chain.lateness import NO_LOSS, Loss, Spread
 
-ONE_SLOT = (0,)
+ONE_SLOT: tuple[int, ...] = (0,)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -50,7 +50,7 @@ class Clock:
 
     @property
     def longest_delay(self) -> int:
-        return self.delay + sum(x.most for x in self.spreads)
+        return self.delay + sum(x.most for x in self.spreads) if self.spreads else self.delay
 
     def start(self, job: Any) -> Any:
         if (s := len(self.slots)) == 1:

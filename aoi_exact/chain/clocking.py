@@ -1,6 +1,6 @@
 """From checked stages to the clocks that the analysis takes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from math import prod
 
 from gmpy2 import mpq
@@ -15,13 +15,12 @@ from aoi_exact.system import MAX_DIGITS
 _TOO_LONG = 10**MAX_DIGITS
 
 
-def lengths(stage: Stage) -> Iterator[mpq]:
+def lengths(stage: Stage) -> list[mpq]:
     """The times that a tick must divide."""
-    if not stage.is_event:
-        yield from (stage.period, stage.offset, *(stage.slots or ()))
-    if isinstance(stage.delay, Delay):
-        yield from (stage.delay.least, stage.delay.step)
-    yield from (x for x in (stage.delay, stage.wcrt, stage.jitter) if isinstance(x, mpq))
+    delay = stage.delay
+    delays = (delay.least, delay.step) if isinstance(delay, Delay) else (delay,)
+    times = (stage.period, stage.offset, stage.wcrt, stage.jitter, *delays, *(stage.slots or ()))
+    return [x for x in times if type(x) is mpq]
 
 
 def fixed_delay(stage: Stage) -> mpq:
@@ -47,16 +46,25 @@ def mean_delay(stage: Stage) -> mpq:
 
 def clock_of(tick: mpq, stages: Sequence[Stage]) -> Clock:
     """A stage and the event stages after it, whose delays add up and whose p multiply."""
-    head, delays = stages[0], [x.delay for x in stages if isinstance(x.delay, Delay)]
-    first, *others = [int(slot / tick) for slot in head.slots] if head.slots else ONE_SLOT
+    head, offset, slots = stages[0], stages[0].offset, ONE_SLOT
+    if head.slots:
+        offset += head.slots[0]
+        slots = tuple(int((slot - head.slots[0]) / tick) for slot in head.slots)
+    delay, losses, spreads = 0, [], []
+    for stage in stages:
+        delay += int(fixed_delay(stage) / tick)
+        if stage.p != 1:
+            losses.append(Loss.of(stage.p, stage.burst))
+        if isinstance(stage.delay, Delay) and stage.delay.law != "any":
+            spreads.append(stage.delay.spread(tick))
     clock = Clock(
         period=int(head.period / tick),
-        offset=int(head.offset / tick) + first,
-        delay=int(sum(map(fixed_delay, stages)) / tick),
-        loss=_loss([Loss.of(x.p, x.burst) for x in stages if x.p != 1]),
+        offset=int(offset / tick),
+        delay=delay,
+        loss=_loss(losses),
         free=head.free,
-        slots=(0, *(slot - first for slot in others)),
-        spreads=tuple(x.spread(tick) for x in delays if x.law != "any"),
+        slots=slots,
+        spreads=tuple(spreads),
     )
     if max(clock.period, abs(clock.offset), clock.longest_delay) >= _TOO_LONG:
         raise LimitError(f"is past the limit of {MAX_DIGITS} digits in ticks; round it")

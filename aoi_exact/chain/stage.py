@@ -33,7 +33,7 @@ FEATURES = {
 _MAX_BURST = 10**MIN_P_EXPONENT
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Stage:
     """One stage, as written. Its times may have units; `Chain` reads and checks them.
 
@@ -58,6 +58,33 @@ class Stage:
     wcrt: Any = field(default=None, kw_only=True)
     jitter: Any = field(default=None, kw_only=True)
     slots: Any = field(default=None, kw_only=True)
+
+    def __init__(
+        self,
+        period: Any,
+        offset: Any = 0,
+        delay: Any = None,
+        p: Any = 1,
+        burst: Any = None,
+        name: str | None = None,
+        free: bool = False,
+        *,
+        wcrt: Any = None,
+        jitter: Any = None,
+        slots: Any = None,
+    ) -> None:
+        # A frozen dataclass would set each field by a call, at three times the cost.
+        own = self.__dict__
+        own["period"] = period
+        own["offset"] = offset
+        own["delay"] = delay
+        own["p"] = p
+        own["burst"] = burst
+        own["name"] = name
+        own["free"] = free
+        own["wcrt"] = wcrt
+        own["jitter"] = jitter
+        own["slots"] = slots
 
     @classmethod
     def parse(cls, text: str) -> Stage:
@@ -178,9 +205,11 @@ class Times(NamedTuple):
 def times_of(stage: Stage) -> Times:
     named, law, slots = {}, None, list[Time]()
     for name in STAGE_TIMES:
-        if type(value := getattr(stage, name)) is int:  # programs build many, and this cannot fail
+        if (value := getattr(stage, name)) is None and name != "period":
+            continue
+        if type(value) in (int, mpq):  # programs build many, and this cannot fail
             named[name] = Time(mpq(value), None)
-        elif (not stage.is_event) if name == "period" else value is not None:
+        elif name != "period" or not stage.is_event:
             with blame(name):
                 if name == "delay" and (delay := varying(value)):
                     named[name], named["longest delay"] = read_times((delay.least, delay.most))
@@ -205,8 +234,8 @@ def checked(unit: str | None, let: bool, stage: Stage, times: Times) -> Stage:
                 raise InputError(f"{name}: needs a clock, and an event stage has none")
     elif period <= 0:
         raise InputError("period: must be above 0")
-    for name in ("delay", "wcrt", "jitter"):
-        if lengths.get(name, 0) < 0:
+    for name, length in lengths.items():
+        if length < 0 and name in ("delay", "wcrt", "jitter"):
             raise InputError(f"{name}: cannot be negative")
     p = success(stage.p)
     return Stage(

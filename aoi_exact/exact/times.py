@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import lru_cache
 from math import gcd, lcm
+from typing import NamedTuple
 
 from gmpy2 import mpq
 
@@ -80,8 +80,7 @@ def split_unit(text: str) -> tuple[str, str | None]:
     return text, None
 
 
-@dataclass(frozen=True)
-class Time:
+class Time(NamedTuple):
     """A number as the user wrote it, with its unit or None."""
 
     amount: mpq

@@ -43,6 +43,8 @@ def has_only_upper_bounds(chain: Chain) -> bool:
 
 def late_read(chain: Chain) -> mpq:
     """How long after its nominal start the last stage can sample."""
+    if not chain.features:
+        return mpq(0)
     return (chain.stages[-1].wcrt or 0) + (chain.stages[-1].jitter or mpq(0))
 
 
@@ -83,11 +85,24 @@ def of_varying_delays(chain: Chain, at_read: bool) -> Iterator[str]:
         )
 
 
+def is_taken_in_phase(chain: Chain, stated: Stated) -> bool:
+    """Whether some stages share a clock, and nothing was said of their offsets."""
+    if stated.offsets:
+        return False
+    return (
+        len(chain.plain.periods) > 1 if chain.plain else not all(x.free for x in chain.clocks[1:])
+    )
+
+
 def of_stages(chain: Chain, stated: Stated, at_read: bool = False) -> Iterator[str]:
     """Those that hold whatever the offsets."""
     yield from stated.assumed
-    if not stated.delays and not any(x.longest_delay for x in chain.clocks):
+    if not stated.delays and not (
+        any(chain.plain.delays) if chain.plain else any(x.longest_delay for x in chain.clocks)
+    ):
         yield NO_DELAYS
+    if chain.is_bare:
+        return
     for number, stage in enumerate(chain.stages, 1):
         if stage.burst == 1 and stage.p == mpq(1, 2):
             yield (
@@ -100,7 +115,7 @@ def of_stages(chain: Chain, stated: Stated, at_read: bool = False) -> Iterator[s
 def assumptions(
     chain: Chain, stated: Stated, at: str, deadline_at: str | None = None
 ) -> Iterator[str]:
-    if not stated.offsets and not all(x.free for x in chain.clocks[1:]):
+    if is_taken_in_phase(chain, stated):
         worst = with_unit(worst_of_all_offsets(chain, at), chain.unit)
         what = "bound on the age" if has_only_upper_bounds(chain) else "age"
         even = " with nothing lost" if any(x.p < 1 for x in chain.stages) else ""

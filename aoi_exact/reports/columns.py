@@ -3,6 +3,7 @@
 import re
 import sys
 from collections.abc import Mapping, Sequence
+from itertools import zip_longest
 
 _LONG_NUMBER = re.compile(r"(?<![\d.])\d{41,}")
 
@@ -20,10 +21,9 @@ def assignments(values: Mapping[str, str]) -> str:
 
 def print_columns(rows: Sequence[Sequence[str]], indent: str = "") -> None:
     """Align rows of plain text. A row's last cell can be of any length."""
-    rows = [[shortened(cell) for cell in row] for row in rows]
-    widths = [
-        max((len(row[i]) for row in rows if i < len(row) - 1), default=0)
-        for i in range(max(map(len, rows), default=0))
-    ]
-    for row in rows:
-        print((indent + "  ".join(map(str.ljust, row, widths))).rstrip())
+    if sys.stdout.isatty():
+        rows = [[shortened(cell) for cell in row] for row in rows]
+    padded = zip_longest(*(row[:-1] for row in rows), fillvalue="")
+    widths = [max(map(len, column)) for column in padded] + [0]
+    lines = ((indent + "  ".join(map(str.ljust, row, widths))).rstrip() + "\n" for row in rows)
+    print("".join(lines), end="")

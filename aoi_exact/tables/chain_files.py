@@ -1,6 +1,7 @@
 """The chains of a file or folder, whatever its layout."""
 
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 from aoi_exact.errors import InputError
@@ -11,6 +12,7 @@ from aoi_exact.tables.reading import Options, open_table
 from aoi_exact.tables.subjects import toro, whole_chains
 from aoi_exact.tables.subjects.amalthea.entries import SUFFIX, read_model
 from aoi_exact.tables.subjects.chains import Entry, entry, grouped
+from aoi_exact.tables.subjects.plain_lines import plain_entries
 from aoi_exact.tables.subjects.stages import STAGES
 
 
@@ -36,7 +38,8 @@ def read_chains(
             yield from read_model([file], options, let, unit)
         else:
             _refuse_paths(options)
-            yield from _read_table(file, options, let, unit)
+            read = partial(_read_table, options=options, let=let, unit=unit)
+            yield from plain_entries(file, options, let, read) or read(file)
 
 
 def _refuse_paths(options: Options) -> None:

@@ -108,7 +108,12 @@ def load(tmp_path, monkeypatch):
         ("", "import package.part", "package.LIMIT", True),
         ("import importlib, reader", "", "importlib.import_module('reader').LIMIT", True),
         ("import runpy", "", "runpy.run_path('limits.py')['LIMIT']", True),
-        ("import runpy; names = runpy.run_path('limits.py')", "", "names['LIMIT']", True),
+        (
+            "import runpy; names = {'LIMIT': runpy.run_path('limits.py')['LIMIT']}",
+            "",
+            "names['LIMIT']",
+            True,
+        ),
         ("from pathlib import Path; exec(Path('limits.py').read_text())", "", "LIMIT", True),
         ("", FROM_SPEC, "m.LIMIT", True),
         ("", READER, "LIMIT", True),

@@ -16,7 +16,6 @@ from aoi_exact.deadlines import check_given
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.files import check_target
 from aoi_exact.inputs import all_of
-from aoi_exact.offsets.tasks import Goal, tasks_of
 from aoi_exact.reports.deadlines import outcome_document, print_outcomes, write_outcomes
 from aoi_exact.reports.rows import printable
 from aoi_exact.reports.writer import refuse_overwriting
@@ -111,10 +110,14 @@ def _why_no_verdict(outcomes: Sequence[Outcome]) -> str:
 def _are_movable(outcomes: Sequence[Outcome]) -> bool:
     """Whether the search for offsets takes these chains together."""
     for chain in (x.chain for x in outcomes):
+        if chain.is_bare:  # its tasks have no names
+            return False
         if {"slots", "distribution"} & chain.features or any(
             x.free or x.loss for x in chain.clocks
         ):
             return False
+    from aoi_exact.offsets.tasks import Goal, tasks_of
+
     try:
         tasks_of([Goal(str(x.name), x.chain, x.deadline, x.deadline_at) for x in outcomes], ())
     except InputError:
