@@ -52,7 +52,7 @@ def fingerprint(claim: Claim) -> str | None:
     shards = [(x.stop, x.step) for x in map(space.shards, range(1, 1001))]
     facts = [claim.statement, space.text, space.sizes, shards]
     if not claim.own:
-        first = (unrank(rank, len(space.sizes)) for rank in range(4 ** len(space.sizes)))
+        first = (unrank(rank, len(space.sizes)) for rank in range(4 ** min(len(space.sizes), 6)))
         axes = ((x, space.axes(*x).items()) for x in first if space.admits(*x))
         facts.append([(x, [(name, [*map(str, xs)]) for name, xs in items]) for x, items in axes])
     else:

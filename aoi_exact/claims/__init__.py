@@ -9,7 +9,7 @@ from aoi_exact.checking.claim import Claim, Counterexample, Excluded
 from aoi_exact.checking.relations import at_most, equal, same_multiset, within
 from aoi_exact.checking.verdicts import Result, check
 from aoi_exact.claims.catalog import DEFAULT_BOUND, select
-from aoi_exact.claims.own import claim, integer_space, system_space
+from aoi_exact.claims.own import chain_space, claim, integer_space, system_space
 from aoi_exact.errors import InputError, quoted
 
 __all__ = [
@@ -17,6 +17,7 @@ __all__ = [
     "Excluded",
     "Result",
     "at_most",
+    "chain_space",
     "claim",
     "equal",
     "integer_space",

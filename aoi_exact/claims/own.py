@@ -1,6 +1,7 @@
 """A user's own claims: how they are written, their spaces, and reading them from a file."""
 
 import inspect
+import re
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -9,6 +10,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeAlias
 
+from aoi_exact.chain import Chain, Stage
 from aoi_exact.checking.claim import Checks, Claim, Excluded, statement_of
 from aoi_exact.checking.foreign import crashes
 from aoi_exact.checking.reading import recording
@@ -24,6 +26,7 @@ Values: TypeAlias = Iterable[NumberLike] | Callable[..., Iterable[NumberLike]]
 
 PLACE = "your own claim"
 _SHOWN = 8
+_MOST_STAGES = 20
 
 
 def claim(id: str, space: Space) -> Callable[[Callable[..., Checks]], Claim]:
@@ -40,7 +43,9 @@ def claim(id: str, space: Space) -> Callable[[Callable[..., Checks]], Claim]:
     holds on 100 cases
     """
     if not isinstance(id, str) or not id or not id.isprintable() or not isinstance(space, Space):
-        raise InputError('write @claim("an-id", space), with an integer_space or a system_space')
+        raise InputError(
+            'write @claim("an-id", space), with an integer_space, a system_space or a chain_space'
+        )
 
     def decorate(function: Callable[..., Checks]) -> Claim:
         if not inspect.isgeneratorfunction(function):
@@ -139,6 +144,54 @@ def system_space(model: str = "basic", **more: Values) -> Space:
         arguments=arguments,
     )
     return _with_axes(space, {**fixed, **more})
+
+
+def chain_space(
+    stages: int = 4, *, let: bool = False, max_period: int | None = None, **more: Values
+) -> Space:
+    """The variable `chain`: each Chain of so many stages, with periods up to the bound.
+
+    The first offset is 0, and every other is below its period. Delays are 0, or with `let` the
+    periods, and nothing is lost. `max_period` takes the place of a bound that is larger.
+    A keyword such as O2, d1 or p3 gives that stage's offset, delay or p other values. Any other
+    adds a variable. Values are numbers, or a function of the periods that returns them.
+    """
+    if type(stages) is not int or not 1 <= stages <= _MOST_STAGES:
+        raise InputError(f"stages: must be from 1 to {_MOST_STAGES} to take every chain")
+    if max_period is not None and (type(max_period) is not int or max_period < 1):
+        raise InputError("max_period: must be a whole number, 1 or more")
+    numbers = range(1, stages + 1)
+    settings = {f"{letter}{i}" for letter in "TOdp" for i in numbers}
+    for name in more:
+        if name == "chain":
+            raise InputError("chain is the space's own variable, so it takes no values")
+        if re.fullmatch(r"[TOdp]\d+", name) and name not in settings:
+            raise InputError(f"{name}: the stages have the numbers 1…{stages}")
+    given = {name[0] for name in more if name in settings}
+    free = [i for i in numbers[1:] if f"O{i}" not in more]
+
+    def stage(i: int, case: dict[str, Any]) -> Stage:
+        return Stage(case[f"T{i}"], case.get(f"O{i}", 0), case.get(f"d{i}"), case.get(f"p{i}", 1))
+
+    def arguments(**case: Any) -> tuple[dict[str, Any]]:
+        chain = Chain([stage(i, case) for i in numbers], let=let)
+        return ({"chain": chain} | {name: x for name, x in case.items() if name not in settings},)
+
+    usual = {
+        "O": "offsets below their periods and the first 0",
+        "d": "each delay its period" if let else "delays of 0",
+        "p": "no loss",
+    }
+    facts = [text + " unless given" * (letter in given) for letter, text in usual.items()]
+    space = Space(
+        ", ".join([f"chains of {stages} stage{'s' * (stages > 1)}", "periods 1…{}", *facts]),
+        f"{stages} periods ≤ {{}}, O",
+        tuple(f"T{i}" for i in numbers),
+        limit=lambda bound: min(bound, max_period or bound),
+        axes=lambda *periods: {f"O{i}": range(periods[i - 1]) for i in free},
+        arguments=arguments,
+    )
+    return _with_axes(space, more)
 
 
 def _executed(path: Path) -> Iterable[object]:

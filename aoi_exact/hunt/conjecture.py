@@ -12,13 +12,21 @@ from aoi_exact.analysis.statistics import Analysis, analyze
 from aoi_exact.checking.claim import Counterexample, Excluded
 from aoi_exact.checking.space import unrank
 from aoi_exact.claims.catalog import DEFAULT_BOUND
-from aoi_exact.errors import InputError, LimitError
-from aoi_exact.hunt.exhaustive import decide
+from aoi_exact.errors import InputError
+from aoi_exact.hunt.chain_conjecture import ChainConjecture
+from aoi_exact.hunt.chain_names import is_about_chains
+from aoi_exact.hunt.exhaustive import Running, decide
 from aoi_exact.hunt.expression import compiled, shown_values, statement
 from aoi_exact.hunt.models import chosen_model
-from aoi_exact.hunt.search import DEFAULT_EXAMPLES, DEFAULT_MAX_PERIOD, Search, search
+from aoi_exact.hunt.search import (
+    DEFAULT_EXAMPLES,
+    DEFAULT_MAX_PERIOD,
+    Search,
+    check_max_period,
+    search,
+)
 from aoi_exact.strategies import systems
-from aoi_exact.system import MAX_DIGITS, PERIODS, System, parameters
+from aoi_exact.system import PERIODS, System, parameters
 
 _SMALL = 15
 
@@ -60,11 +68,6 @@ def describe(model: str, max_period: int) -> str:
     return f"the {model} model, periods 1…{max_period}"
 
 
-def check_max_period(max_period: int) -> None:
-    if max_period >= 10 ** (MAX_DIGITS - 1):
-        raise LimitError(f"max_period: the limit is {MAX_DIGITS - 1} digits")
-
-
 def search_systems(
     wrong_values: Callable[[Analysis], dict[str, str] | None],
     model: str,
@@ -93,19 +96,25 @@ def hunt(
     examples: int = DEFAULT_EXAMPLES,
     seed: int = 0,
     max_period: int | None = None,
+    stages: int | None = None,
+    let: bool = False,
+    at: str | None = None,
     exhaustive: bool = False,
     jobs: int | None = 1,
     checkpoint: str | PathLike[str] | None = None,
     scheduler: str | None = None,
     progress: Callable[[str, int, int], None] | None = None,
 ) -> Search:
-    """Search for a system on which the expression is false. It is never run as Python.
+    """Search for a system or a chain on which the expression is false. It is never run as Python.
 
     `model` is by default the least in which each name varies. A random search draws `examples`
     systems from `seed`, with periods up to 300 by default. An `exhaustive` one decides each system
     of a finite space, with periods up to 21 by default. It alone takes `jobs` (None: all cores, if
     the run is long), `checkpoint` and `scheduler`, as `verify` does, and calls `progress` with (a
     label, done, total).
+
+    The model "chain" alone takes `stages`, `let` and `at`. Its periods go up to 20 by default, and
+    an exhaustive search takes four stages with periods up to 8.
 
     Raises InputError if the expression cannot be read, or if too few examples are left to say
     anything, and RunError if a worker's death leaves no verdict.
@@ -114,8 +123,18 @@ def hunt(
     '0'
     >>> print(hunt("max <= B' + N' - n", exhaustive=True, max_period=10))
     holds on all 841 systems
+    >>> hunt("max_reaction_time <= sum(T)", let=True).counterexample.parameters
+    {'stages': '1:delay=1 1:delay=1'}
     """
     assume = [assume] if isinstance(assume, str) else list(assume)
+    if not exhaustive and (jobs, checkpoint, scheduler) != (1, None, None):
+        raise InputError("jobs, checkpoint and scheduler go with exhaustive=True")
+    running = Running(jobs, None if checkpoint is None else Path(checkpoint), scheduler, progress)
+    if is_about_chains(model, [expression, *assume]):
+        on_chains = ChainConjecture(expression, assume, stages, max_period, let, at)
+        return on_chains.decide(running) if exhaustive else on_chains.search(examples, seed)
+    if stages is not None or let or at is not None:
+        raise InputError("stages, let and at go with chains; add --model chain")
     model = chosen_model(model, [expression, *assume])
     conjecture = statement(expression, model)
     holds = compiled(conjecture)
@@ -126,9 +145,6 @@ def hunt(
         return None if holds(age) else shown_values(conjecture, age)
 
     if not exhaustive:
-        if (jobs, checkpoint, scheduler) != (1, None, None):
-            raise InputError("jobs, checkpoint and scheduler go with exhaustive=True")
         return search_systems(wrong_values, model, assume, examples, seed, max_period)
     judge, text = _judge(wrong_values, assume, model), ", assuming ".join([expression, *assume])
-    path = None if checkpoint is None else Path(checkpoint)
-    return decide(judge, " ".join(text.split()), model, max_period, jobs, path, scheduler, progress)
+    return decide(judge, " ".join(text.split()), model, max_period, running)

@@ -1,8 +1,8 @@
-"""Deciding every system of a finite space, with the runner and in the order of `verify`."""
+"""Deciding every case of a finite space, with the runner and in the order of `verify`."""
 
 import logging
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -15,9 +15,9 @@ from aoi_exact.claims.own import system_space
 from aoi_exact.claims.spaces import PROBABILITIES
 from aoi_exact.errors import InputError, LimitError
 from aoi_exact.hunt.search import Search, too_few
-from aoi_exact.system import DELAYS, System, parameters
+from aoi_exact.system import DELAYS, PERIODS, System, parameters
 
-#: A run of this many systems says so before it starts, and is worth more than one process.
+#: A run of this many cases says so before it starts, and is worth more than one process.
 LONG_RUN = 20_000
 _DELAYS = (0, 1, 2)
 #: The values that each model takes beside its periods and offsets.
@@ -46,38 +46,59 @@ def size(model: str, max_period: int) -> int:
     return count
 
 
-def decide(
-    judge: Callable[[System], Counterexample | None],
-    statement: str,
-    model: str,
-    max_period: int,
-    jobs: int | None,
-    checkpoint: Path | None,
-    scheduler: str | None,
-    progress: Callable[[str, int, int], None] | None,
-) -> Search:
-    """Judge each system in turn. A checkpoint knows the run by its `statement` and model."""
+@dataclass(frozen=True)
+class Running:
+    """How a run is carried out. With `jobs` None, a long one takes all cores."""
+
+    jobs: int | None
+    checkpoint: Path | None
+    scheduler: str | None
+    progress: Callable[[str, int, int], None] | None
+
+
+def check_bound(max_period: int) -> None:
     if max_period < 1:
         raise InputError("max_period: must be 1 or more")
     if max_period > verdicts.MAX_BOUND:
         raise LimitError(f"max_period: the limit is {verdicts.MAX_BOUND}; search at random beyond")
 
-    def check(variables: dict[str, System]) -> Checks:
-        found = judge(variables["system"])
-        yield None if found is None else Failure(0, lambda: found.values)
 
-    space, count = system_space(model, **_VALUES[model]), size(model, max_period)
-    claim = Claim(f"{statement} in the {model} model", statement, "hunt", space, check)
-    described = f"the {model} model, {space.text.format(max_period)}"
+def decide_claim(claim: Claim, max_period: int, count: int, described: str, how: Running) -> Search:
+    """Check each of the `count` cases in turn. A checkpoint knows the run by the claim's id."""
     if count >= LONG_RUN:
-        logging.getLogger(__name__).warning(f"there are {count:,} systems to decide")
-    if jobs is None:
+        cases = "systems" if claim.space.sizes == PERIODS else "chains"
+        logging.getLogger(__name__).warning(f"there are {count:,} {cases} to decide")
+    if (jobs := how.jobs) is None:
         jobs = all_cores() if count >= LONG_RUN else 1
-    (tally,) = verdicts.count([claim], max_period, jobs, checkpoint, scheduler, progress)
-    if found := tally.counterexample:
-        case: dict[str, Any] = found.parameters
-        found = replace(found, parameters=parameters(System(**case)))
+    (tally,) = verdicts.count(
+        [claim], max_period, jobs, how.checkpoint, how.scheduler, how.progress
+    )
+    found = tally.counterexample
     result = Search(found, tally.cases, tally.excluded, tally.undefined, None, True, described)
     if not result.examples:
         raise InputError(too_few(result))
     return result
+
+
+def decide(
+    judge: Callable[[System], Counterexample | None],
+    statement: str,
+    model: str,
+    max_period: int,
+    how: Running,
+) -> Search:
+    """Judge each system of the model."""
+    check_bound(max_period)
+
+    def check(variables: dict[str, System]) -> Checks:
+        found = judge(variables["system"])
+        yield None if found is None else Failure(0, lambda: found.values)
+
+    space = system_space(model, **_VALUES[model])
+    claim = Claim(f"{statement} in the {model} model", statement, "hunt", space, check)
+    described = f"the {model} model, {space.text.format(max_period)}"
+    result = decide_claim(claim, max_period, size(model, max_period), described, how)
+    if not (found := result.counterexample):
+        return result
+    case: dict[str, Any] = found.parameters
+    return replace(result, counterexample=replace(found, parameters=parameters(System(**case))))

@@ -1,4 +1,4 @@
-"""The exact value of a conjecture on one system."""
+"""The exact value of a conjecture on one case, and the names that systems have."""
 
 import math
 import operator
@@ -18,7 +18,10 @@ from aoi_exact.paper import ExtendedModel
 from aoi_exact.quantity import STATISTICS
 from aoi_exact.system import PARAMETERS, Decomposition
 
-Value: TypeAlias = Callable[[Analysis], Any]
+#: A function of a case: of a system's Analysis, or of a ChainCase.
+Value: TypeAlias = Callable[[Any], Any]
+#: What gives the Value of each name.
+Getter: TypeAlias = Callable[[str], Value]
 
 _ALIASES = {
     "A'": "receiver",
@@ -46,7 +49,7 @@ def _power(base: mpq, exponent: mpq) -> mpq:
         raise Undefined("a fractional exponent")
     size = (max(abs(base.numerator), base.denominator) - 1).bit_length()
     if max(size, 1) * abs(exponent) > MAX_BITS:
-        raise LimitError("a power grows too large on the systems searched; use a smaller one")
+        raise LimitError("a power grows too large on the cases searched; use a smaller one")
     return base ** int(exponent)
 
 
@@ -83,11 +86,15 @@ def statement(text: str, model: str) -> Term:
     term = parse(text, NAMES)
     if model != "extended" and any(x.text == "K" for x in term.walk()):
         raise InputError("K belongs to the extended model; add --model extended")
+    check_levels(term)
+    return term
+
+
+def check_levels(term: Term) -> None:
     for call in (x for x in term.walk() if x.operation == "quantile"):
         if (level := call.arguments[0].value) is not None:
             with blame(call.text):
                 probability(level)
-    return term
 
 
 def names_in(text: str) -> dict[str, str]:
@@ -96,7 +103,8 @@ def names_in(text: str) -> dict[str, str]:
     return {x.text: _ALIASES.get(x.text, x.text) for x in terms}
 
 
-def _getter(name: str) -> Value:
+def _getter(written: str) -> Value:
+    name = _ALIASES.get(written, written)
     if name == "K":
         return lambda age: ExtendedModel(age.system).K()
     if name == "q":
@@ -112,8 +120,8 @@ def _alpha(age: Analysis, k: mpq, l: mpq | int = 0) -> mpq:
 
 
 _CALLS: dict[str, Callable[..., Any]] = {
-    "quantile": Analysis.quantile,
-    "cdf": Analysis.cdf,
+    "quantile": lambda age, level: age.quantile(level),
+    "cdf": lambda age, x: age.cdf(x),
     "alpha": _alpha,
 }
 
@@ -152,17 +160,17 @@ def _operation(term: Term, parts: list[Value]) -> Value:
     return value
 
 
-def compiled(term: Term) -> Value:
+def compiled(term: Term, getter: Getter = _getter) -> Value:
     """A function that gives an mpq, or a bool for a statement, or raises Undefined.
 
     `and` and `or` stop at the first part that decides.
     """
-    parts = [compiled(argument) for argument in term.arguments]
+    parts = [compiled(argument, getter) for argument in term.arguments]
     match term.operation:
         case "number":
             return lambda age: term.value
         case "name":
-            get = _getter(_ALIASES.get(term.text, term.text))
+            get = getter(term.text)
             return lambda age: _exact(get(age), term)
         case "and" if len(parts) == 1:
             return parts[0]
@@ -173,11 +181,11 @@ def compiled(term: Term) -> Value:
     return _call(term, parts) if term.operation in _CALLS else _operation(term, parts)
 
 
-def evaluate(term: Term, age: Analysis) -> Any:
-    return compiled(term)(age)
+def evaluate(term: Term, age: object, getter: Getter = _getter) -> Any:
+    return compiled(term, getter)(age)
 
 
-def shown_values(conjecture: Term, age: Analysis) -> dict[str, str]:
+def shown_values(conjecture: Term, age: object, getter: Getter = _getter) -> dict[str, str]:
     """The value of each side of each comparison, and then of each name and call."""
     terms = list(conjecture.walk())
     sides = [x for term in terms if term.is_statement for x in term.arguments if not x.is_statement]
@@ -186,20 +194,28 @@ def shown_values(conjecture: Term, age: Analysis) -> dict[str, str]:
         if term.operation != "number":
             values[term.text] = "undefined"
             with suppress(Undefined):
-                values[term.text] = str(evaluate(term, age))
+                values[term.text] = str(evaluate(term, age, getter))
     return values
 
 
-def analyze_flags(conjecture: str, age: Analysis) -> list[str]:
-    """The flags that make `analyze` show the conjecture's quantiles, first cdf and early ages."""
+def flags_that_show(conjecture: Term, age: object, getter: Getter = _getter) -> list[str]:
+    """The flags that make `analyze` or `chain` show the conjecture's quantiles and first cdf."""
     flags: list[str] = []
-    last_read = -1
-    for term in parse(conjecture, NAMES).walk():
+    for term in conjecture.walk():
         name = {"quantile": "--quantile", "cdf": "--deadline"}.get(term.operation)
         if name and not (term.operation == "cdf" and name in flags):
             with suppress(Undefined):
-                evaluate(term, age)
-                flags += [name, str(evaluate(term.arguments[0], age))]
+                evaluate(term, age, getter)
+                flags += [name, str(evaluate(term.arguments[0], age, getter))]
+    return flags
+
+
+def analyze_flags(text: str, age: Analysis) -> list[str]:
+    """Those flags for a system, and the one for its early ages."""
+    conjecture = parse(text, NAMES)
+    flags = flags_that_show(conjecture, age)
+    last_read = -1
+    for term in conjecture.walk():
         if term.operation == "alpha" and len(term.arguments) == 1 and age.system.p == 1:
             with suppress(Undefined):
                 if (k := evaluate(term.arguments[0], age)) < _MOST_AGES_SHOWN:

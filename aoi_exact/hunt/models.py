@@ -18,7 +18,7 @@ _FIXED = {
 def chosen_model(given: str | None, statements: Iterable[str]) -> str:
     """The given model, or else the least in which each name of the statements varies."""
     if given and given not in _FIXED:
-        raise InputError(f"model: must be basic, extended or general, not {quoted(given)}")
+        raise InputError(f"model: must be basic, extended, general or chain, not {quoted(given)}")
     names = {text: name for x in statements for text, name in names_in(x).items()}
 
     def fixed(model: str) -> str:

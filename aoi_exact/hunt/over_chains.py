@@ -1,4 +1,4 @@
-"""The search over chains."""
+"""The search over chains that tests a program."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -8,8 +8,7 @@ from aoi_exact.analysis.statistics import ChainAnalysis, analyze
 from aoi_exact.chain import Chain
 from aoi_exact.checking.claim import Counterexample, Undefined
 from aoi_exact.errors import LimitError
-from aoi_exact.hunt.conjecture import check_max_period
-from aoi_exact.hunt.search import Search, search
+from aoi_exact.hunt.search import Search, check_max_period, search
 from aoi_exact.strategies import chains
 
 _MOST_STAGES = 6

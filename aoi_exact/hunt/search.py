@@ -15,6 +15,7 @@ from hypothesis.errors import Flaky
 
 from aoi_exact.checking.claim import Counterexample, Excluded, Undefined
 from aoi_exact.errors import InputError, LimitError, RunError
+from aoi_exact.system import MAX_DIGITS
 
 DEFAULT_EXAMPLES = 1000
 DEFAULT_MAX_PERIOD = 300
@@ -45,16 +46,22 @@ class Search:
     space: str = ""
 
     def __str__(self) -> str:
+        case = "chain" if self.space.startswith("chains") else "system"
         if self.exhaustive and self.counterexample:
-            before = f"{self.examples - 1:,} system{'s' * (self.examples != 2)}"
+            before = f"{self.examples - 1:,} {case}{'s' * (self.examples != 2)}"
             return f"a counterexample, the least, after {before} on which it holds"
         if self.exhaustive:
-            systems = "the one system" if self.examples == 1 else f"all {self.examples:,} systems"
+            cases = f"the one {case}" if self.examples == 1 else f"all {self.examples:,} {case}s"
             limits = {"the assumptions hold": self.excluded, "it is defined": self.undefined}
             where = " and ".join(text for text, count in limits.items() if count)
-            return f"holds on {systems} where {where}" if where else f"holds on {systems}"
+            return f"holds on {cases} where {where}" if where else f"holds on {cases}"
         found = "a counterexample" if self.counterexample else "no counterexample"
         return f"{found} in {self.examples:,} example{'s' * (self.examples != 1)}"
+
+
+def check_max_period(max_period: int) -> None:
+    if max_period >= 10 ** (MAX_DIGITS - 1):
+        raise LimitError(f"max_period: the limit is {MAX_DIGITS - 1} digits")
 
 
 class _Found(Exception):

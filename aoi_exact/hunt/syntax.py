@@ -58,6 +58,7 @@ _OPERATORS = {
     ast.Or: "or",
     ast.Not: "not",
 }
+_NEEDS_MORE = "For more, write a claim for verify --file"
 _STATEMENTS = frozenset(("<", "<=", ">", ">=", "==", "!=", "and", "or", "not"))
 
 
@@ -66,7 +67,7 @@ class Term:
     """A number, a name, or an operation on terms, with the text that it came from."""
 
     text: str
-    operation: str  # "number", "name", an operator or a function
+    operation: str  # "number", "name" (sum(T) is one), an operator or a function
     arguments: tuple["Term", ...] = ()
     value: mpq | None = None
 
@@ -129,7 +130,19 @@ class _TermReader:
         match node:
             case ast.Constant(value=int() | float()):
                 return Term(text, "number", value=rational(text))
-            case ast.Name(id="k" | "l"):
+            case ast.Call(ast.Name(id=f), [ast.Name(id=x)], []) if f"{f}({x})" in self.names:
+                return Term(f"{f}({x})", "name")
+            case ast.Name(id=name) if f"sum({name})" in self.names:
+                raise InputError(
+                    f"{name} is a list: put it alone into sum, min, max, gcd or lcm, or name one "
+                    f"stage, as in {name}1. {_NEEDS_MORE}"
+                )
+            case ast.Call(ast.Name(id="sum")) | ast.GeneratorExp() | ast.ListComp():
+                raise InputError(
+                    f"{quoted(text)} is not allowed: the only sums are a chain's sum(T), sum(O) "
+                    f"and sum(d). {_NEEDS_MORE}"
+                )
+            case ast.Name(id="k" | "l") if "k" not in self.names:
                 raise InputError(
                     f"{text} is no variable: give alpha a value, as in alpha(1) or alpha(a*B*N). "
                     "For all reads at once, use min and max"
@@ -156,6 +169,8 @@ class _TermReader:
                     raise InputError(f"unknown function {quoted(name)}.{hint}")
                 takes, counts = FUNCTIONS[name]
                 if len(arguments) not in counts:
+                    if f"{name}(T)" in self.names:
+                        takes += f", or one of the lists T, O and d. {_NEEDS_MORE}"
                     raise InputError(f"{name}(…) takes {takes}")
                 return made(name, *arguments)
         raise InputError(f"{quoted(text)} is not allowed: use numbers, names and listed functions")

@@ -23,7 +23,7 @@ def space(model, top):
 @pytest.mark.parametrize(("model", "top"), [("basic", 12), ("extended", 6), ("general", 3)])
 def test_the_space_is_the_stated_one(model, top):
     seen = []
-    found = exhaustive.decide(seen.append, "", model, top, 1, None, None, None)
+    found = exhaustive.decide(seen.append, "", model, top, exhaustive.Running(1, None, None, None))
     assert [tuple(vars(system).values())[:8] for system in seen] == list(space(model, top))
     assert found.examples == exhaustive.size(model, top) == len(seen)
 

@@ -32,8 +32,7 @@ def hunt(
         str | None,
         text_option(
             "NAME",
-            "basic, extended, general, or for a program chain. Default: the least that varies each "
-            "name.",
+            "basic, extended, general or chain. Default: the least that varies each name.",
         ),
     ] = None,
     assume: Annotated[
@@ -41,7 +40,14 @@ def hunt(
     ] = None,
     max_period: Annotated[
         int | None,
-        typer.Option(help="The largest period. Default 300; 21 if exhaustive; 20 in chains."),
+        typer.Option(help="The largest period. Default 300, in chains 20; if exhaustive 21 and 8."),
+    ] = None,
+    stages: Annotated[
+        int | None, typer.Option(help="The chains' length. Default 2 to 10; 4 if exhaustive.")
+    ] = None,
+    let: Annotated[bool, typer.Option("--let", help="Make each stage's delay its period.")] = False,
+    at: Annotated[
+        str | None, text_option("read|write|any", "Where a chain's age is taken. Default read.")
     ] = None,
     examples: Annotated[
         int | None, typer.Option(help="How many different examples to try. Default 1000.")
@@ -50,7 +56,7 @@ def hunt(
         int | None, typer.Option(help="The same seed repeats the same search. Default 0.")
     ] = None,
     exhaustive: Annotated[
-        bool, typer.Option("--exhaustive", help="Decide every system of a finite space.")
+        bool, typer.Option("--exhaustive", help="Decide every case of a finite space.")
     ] = False,
     jobs: Annotated[
         int | None, typer.Option(help="Processes for --exhaustive. Default: all cores.")
@@ -74,7 +80,8 @@ def hunt(
         raise InputError("give one of: an expression, --claim ID, --program COMMAND")
     if program is None:
         refuse("goes with --program", tolerance=tolerance, timeout=timeout)
-        refuse("chain goes with --program; an expression is about a system", model=model == "chain")
+    if expression is None:
+        refuse("goes with an expression", stages=stages, let=let, at=at)
     if claim is not None:
         refuse("does not go with --claim", model=model, assume=assume, max_period=max_period)
         refuse("does not go with --claim; verify enumerates a claim", exhaustive=exhaustive)
@@ -94,6 +101,7 @@ def hunt(
     elif program is not None:
         result, more = _program(program, tolerance, timeout, model, assume or [], max_period, how)
     else:
+        how |= {"stages": stages, "let": let, "at": at}
         result, more = _expression(expression or "", model, assume or [], max_period, how)
     if as_json:
         print_json(asdict(result) | more)
@@ -155,6 +163,7 @@ def _expression(
     text: str, model: str | None, assume: list[str], max_period: int | None, how: dict[str, Any]
 ) -> _Outcome:
     from aoi_exact.hunt import hunt
+    from aoi_exact.hunt.chain_conjecture import chain_flags
     from aoi_exact.hunt.expression import analyze_flags
 
     with progress_bar(wanted="exhaustive" in how) as progress:
@@ -164,5 +173,13 @@ def _expression(
     if result.counterexample is None:
         return result, {"command": None}
     case: dict[str, Any] = result.counterexample.parameters
+    if stages := case.get("stages"):
+        flags = chain_flags(text, stages, how["at"])
+        more: dict[str, Any] = {
+            "command": shlex.join(["aoi-exact", "chain", *stages.split(), *flags])
+        }
+        if "best_reaction_time" in result.counterexample.values:
+            more["notes"] = [f"See the best offsets with: aoi-exact offsets {stages}"]
+        return result, more
     flags = analyze_flags(text, analyze(System(**case)))
     return result, {"command": analyze_command(case, *flags)}
