@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import accumulate, pairwise
 from math import prod
-from typing import Any, Self
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 from gmpy2 import mpq
+from numpy.typing import NDArray
 
 from aoi_exact.analysis.many import analyze_many
 from aoi_exact.analysis.statistics import ChainAnalysis, analyze
@@ -81,7 +83,10 @@ def _optimum(periods: tuple[int, ...], delays: tuple[int, ...]) -> mpq | None:
 
 
 class EnumeratedCase(ChainCase):
-    """A chain whose first offset is 0, and which is analysed with those of the next offsets."""
+    """A chain of a `chain_space`: its first offset is 0, and its delays are 0 or the periods.
+
+    Without loss it is analysed together with the chains that follow it there.
+    """
 
     def figure(self, name: str) -> Any:
         if name == "variance" or min(self.p) < 1:
@@ -100,15 +105,43 @@ class EnumeratedCase(ChainCase):
         for period, offset in zip(self.T, self.O, strict=True):
             rank = rank * period + offset
         block, row = divmod(rank, _CHAINS_AT_ONCE)
-        return _figures(self.T, self.d, block)[name][row]
+        return _figures(self.T, self.d == self.T, block)[name][row]
+
+
+#: Each end-to-end figure, for some chains.
+_Figures: TypeAlias = dict[str, NDArray[Any]]
 
 
 @lru_cache(1)
-def _figures(periods: tuple[int, ...], delays: tuple[int, ...], block: int) -> dict[str, list[mpq]]:
-    """The end-to-end figures for one block of the offsets, in lexicographic order."""
+def _figures(periods: tuple[int, ...], let: bool, block: int) -> _Figures:
+    """For one block of these periods' offsets, in lexicographic order.
+
+    A call of `analyze_many` costs as much as hundreds of small chains. So those go together with
+    the ones that the enumeration takes next, in which only the last period differs.
+    """
+    *head, last = periods
+    top = max(head, default=0)
+    is_small = last <= top and prod(head[1:]) * top * (top + 1) // 2 <= _CHAINS_AT_ONCE
+    lasts = range(1, top + 1) if is_small else range(last, last + 1)
+    return _together(tuple(head), lasts, let, block)[last]
+
+
+@lru_cache(1)
+def _together(head: tuple[int, ...], lasts: range, let: bool, block: int) -> dict[int, _Figures]:
+    rows = [(*head, last) for last in lasts]
+    offsets = [_offsets(row, block) for row in rows]
+    counts = list(map(len, offsets))
+    periods = np.repeat(rows, counts, axis=0)
+    found = analyze_many(periods, np.concatenate(offsets), periods if let else 0)
+    parts = pairwise(accumulate(counts, initial=0))
+    return {
+        last: {name: getattr(found, name)[start:end] for name in FIGURES}
+        for last, (start, end) in zip(lasts, parts, strict=True)
+    }
+
+
+def _offsets(periods: tuple[int, ...], block: int) -> NDArray[Any]:
     shape = (1, *periods[1:])
     start = block * _CHAINS_AT_ONCE
     ranks = np.arange(start, min(start + _CHAINS_AT_ONCE, prod(shape)))
-    offsets = np.stack(np.unravel_index(ranks, shape), axis=1)
-    found = analyze_many(np.broadcast_to(periods, offsets.shape), offsets, delays)
-    return {name: getattr(found, name).tolist() for name in FIGURES}
+    return np.transpose(np.unravel_index(ranks, shape))

@@ -1,5 +1,6 @@
 import json
 import shlex
+from functools import cache
 from itertools import product
 from pathlib import Path
 
@@ -24,18 +25,20 @@ def test_the_count_of_chains(k, M):
 
 
 @pytest.mark.parametrize("at", POINTS)
-def test_enumerated_chains_have_the_figures_of_analyze(at, monkeypatch):
-    monkeypatch.setattr(chain_case, "_CHAINS_AT_ONCE", 5)
-    space = ChainFamily(range(3, 4), 3, True, [], at).space()
+@pytest.mark.parametrize("let", [False, True])
+def test_enumerated_chains_have_the_figures_of_analyze(at, let, monkeypatch):
+    monkeypatch.setattr(chain_case, "_CHAINS_AT_ONCE", 7)
+    for name in ("_figures", "_together"):  # what is cached depends on that size
+        monkeypatch.setattr(chain_case, name, cache(getattr(chain_case, name).__wrapped__))
+    space = ChainFamily(range(3, 4), 3, let, [], at).space()
     for shard in range(len(space.shards(3))):
         for _, values in space.batches(3, shard):
             (case,) = space.arguments(**values)
-            chain = chain_space(3, let=True).arguments(**values)[0]["chain"]
+            chain = chain_space(3, let=let).arguments(**values)[0]["chain"]
             assert case.chain == chain
             age = analyze(chain, at)
             for name in (*STATISTICS, *FIGURES):
                 assert case.figure(name) == getattr(age, name)
-    chain_case._figures.cache_clear()
 
 
 @pytest.mark.parametrize(
