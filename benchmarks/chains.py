@@ -15,10 +15,8 @@ from gmpy2 import mpq
 
 from aoi_exact import Chain, Stage, analyze
 
-AUTOMOTIVE = [1, 2, 5, 10, 20, 50, 100, 200, 1000]
 TENS = range(10, 201, 10)
 FAMILIES = [
-    ("automotive", AUTOMOTIVE, 50),
     ("10, 20, …, 200", TENS, 20),
     ("10, 20, …, 200", TENS, 50),
     ("1…1000", range(1, 1001), 5),

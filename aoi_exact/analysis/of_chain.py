@@ -4,10 +4,10 @@ The methods for chains need NumPy, so they are imported on first use.
 """
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from functools import cached_property, reduce
 from itertools import count, pairwise
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from gmpy2 import mpq
 
@@ -66,6 +66,21 @@ def point(chain: Chain, at: str | None) -> str:
     return at
 
 
+class _Advising(NamedTuple):
+    """Adds what to round to the message of a limit."""
+
+    chain: Chain
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
+        if isinstance(error, OutOfReach):
+            from aoi_exact.analysis.cut_method.advice import advice
+
+            raise LimitError(f"{error}; {advice(self.chain, error.by_span)}") from None
+
+
 class ChainAnalysis(AgeStatistics):
     """The steady-state age in a chain, at the point `at`. Made by `analyze`.
 
@@ -82,14 +97,8 @@ class ChainAnalysis(AgeStatistics):
     def __repr__(self) -> str:
         return f"analyze({self.chain!r}, at={self.at!r})"
 
-    @contextmanager
-    def advising(self) -> Iterator[None]:
-        try:
-            yield
-        except OutOfReach as error:
-            from aoi_exact.analysis.cut_method.advice import advice
-
-            raise LimitError(f"{error}; {advice(self.chain, error.by_span)}") from None
+    def advising(self) -> AbstractContextManager[None]:
+        return _Advising(self.chain)
 
     def taken_at(self, at: str) -> "ChainAnalysis":
         """The same chain's age at another point."""

@@ -1,5 +1,6 @@
 """The aoi-exact command. Each command's module parses, calls and renders."""
 
+import gc
 import logging
 from importlib import import_module
 from typing import Annotated, Any
@@ -76,6 +77,7 @@ def _options(
 
 
 def main() -> None:
+    gc.set_threshold(20_000)  # results pile up and hold no cycles, so the default scans in vain
     guard_streams()
     notes = logging.StreamHandler()
     notes.setFormatter(logging.Formatter("Note: %(message)s"))

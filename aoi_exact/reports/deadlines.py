@@ -14,7 +14,7 @@ from aoi_exact.exact.printing import decimal, short
 from aoi_exact.reports.assumptions import has_only_upper_bounds
 from aoi_exact.reports.chain_table import stages_cell
 from aoi_exact.reports.columns import print_columns
-from aoi_exact.reports.rows import printable, rounded, stage_name
+from aoi_exact.reports.rows import printable, rounded
 from aoi_exact.reports.values import Reported, Withheld
 from aoi_exact.reports.writer import ResultRow, Writer
 from aoi_exact.tables.formats.writing import form_of
@@ -92,20 +92,24 @@ def _listed(names: Sequence[str]) -> str:
 
 def _culprits(outcome: Outcome) -> str:
     """The stages that lose, or else the fewest that hold over half of the worst case."""
-    stages = outcome.chain.stages
-    names = [stage_name(i, x) if x.name else f"stage {i}" for i, x in enumerate(stages, 1)]
     try:
         shares = outcome.shares
     except LimitError:
         return ""
-    if mpq(sum(shares)) <= outcome.deadline:
-        passed = stages[:-1] if outcome.deadline_at == "read" else stages
-        return f"through losses at {_listed([names[i] for i, x in enumerate(passed) if x.p < 1])}"
+    chain, total = outcome.chain, mpq(sum(shares))
+
+    def name(i: int) -> str:
+        return printable((not chain.is_bare and chain.stages[i].name) or f"stage {i + 1}")
+
+    if total <= outcome.deadline:
+        passed = chain.stages[:-1] if outcome.deadline_at == "read" else chain.stages
+        return f"through losses at {_listed([name(i) for i, x in enumerate(passed) if x.p < 1])}"
     held, found = mpq(0), list[str]()
-    for i in sorted(range(len(shares)), key=lambda i: -shares[i]):
-        if 2 * held <= sum(shares):
-            found.append(f"{names[i]} ({_time(shares[i], outcome)})")
-            held += shares[i]
+    for i in sorted(range(len(shares)), key=shares.__getitem__, reverse=True):
+        if 2 * held > total:
+            break
+        found.append(f"{name(i)} ({_time(shares[i], outcome)})")
+        held += shares[i]
     return f"most of it is in {_listed(found)}"
 
 

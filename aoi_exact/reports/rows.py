@@ -19,7 +19,7 @@ def with_unit(value: mpq, unit: str | None) -> str:
 def rounded(value: mpq | Enclosure, unit: str | None = "", digits: int = DECIMAL_DIGITS) -> str:
     """The value as a decimal, marked if that is not exact. Empty if no digit is certain."""
     if isinstance(value, mpq) and value.denominator == 1:
-        return f"{value} {unit or ''}".rstrip()
+        return f"{value!s} {unit}" if unit else str(value)
     if not (text := decimal_text(value, digits)):
         return ""
     sign = "" if isinstance(value, mpq) and mpq(text) == value else "≈ "

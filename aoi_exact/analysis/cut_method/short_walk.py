@@ -115,7 +115,7 @@ class WalkedAges:
     def tail(self, age: mpq) -> mpq:
         late, T = 0, self._period
         for first, end in self._walk.spans:
-            since = age + self._earlier - first
+            since = age + (self._earlier - first)
             in_time = since if self.is_continuous else (since // T + 1) * T
             late += max(end - first - max(in_time, 0), 0)
         return mpq(late, self._walk.hyperperiod)

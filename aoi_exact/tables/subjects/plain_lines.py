@@ -33,8 +33,10 @@ class _Line(NamedTuple):
 
 
 def _texts(path: Path) -> Iterator[str]:
-    with path.open(encoding="utf-8-sig") as file:
-        yield from filter(str.strip, iter(partial(file.readline, MAX_LINE), ""))
+    with path.open("rb") as file:
+        for line in iter(partial(file.readline, MAX_LINE), b""):
+            if not line.isspace():
+                yield line.decode().removeprefix("\ufeff")
 
 
 def _lines(path: Path, let: bool, start: int = 0) -> Iterator[_Line]:
