@@ -165,8 +165,8 @@ def chain_space(
     for name in more:
         if name == "chain":
             raise InputError("chain is the space's own variable, so it takes no values")
-        if re.fullmatch(r"[TOdp]\d+", name) and name not in settings:
-            raise InputError(f"{name}: the stages have the numbers 1…{stages}")
+        if re.fullmatch(r"[TOdp]\d*", name) and name not in settings:
+            raise InputError(f"{name}: needs a stage's number; they have the numbers 1…{stages}")
     given = {name[0] for name in more if name in settings}
     free = [i for i in numbers[1:] if f"O{i}" not in more]
 

@@ -15,7 +15,7 @@ from aoi_exact.hunt.chain_case import ChainCase
 from aoi_exact.hunt.chain_family import ChainFamily
 from aoi_exact.hunt.chain_names import chain_getter, chain_statement, stages_named, words_in
 from aoi_exact.hunt.exhaustive import Running, check_bound, decide_claim
-from aoi_exact.hunt.expression import compiled, flags_that_show, shown_values
+from aoi_exact.hunt.expression import NO_MAX, compiled, flags_that_show, shown_values
 from aoi_exact.hunt.over_chains import chain_parameters
 from aoi_exact.hunt.search import Search, check_max_period, search
 from aoi_exact.quantity import STATISTICS
@@ -93,6 +93,7 @@ class ChainConjecture:
 
         every = None if family.lossy else family.every
         result = search(family.strategy(), judge, examples, seed, family.smaller, every)
+        _note_unbounded(result)
         return replace(result, space=self._described(str(family), family.at))
 
     def _note_what_is_fixed(self, stages: int) -> None:
@@ -121,11 +122,20 @@ class ChainConjecture:
         id = f"{text} on {self._described(space.text.format('M'), family.at)}"
         claim = Claim(id, text, "hunt", space, check)
         result = decide_claim(claim, family.max_period, family.size(), described, running)
+        _note_unbounded(result)
         if not (found := result.counterexample):
             return result
         (case,) = space.arguments(**{name: number(x) for name, x in found.parameters.items()})
         witness = replace(found, parameters=chain_parameters(case.chain))
         return replace(result, counterexample=witness)
+
+
+def _note_unbounded(result: Search) -> None:
+    if NO_MAX in result.undefined and not result.counterexample:
+        logging.getLogger(__name__).warning(
+            "the chains with loss are not decided, as their age has no max; no upper bound on it "
+            "holds for them"
+        )
 
 
 def chain_flags(expression: str, stages: str, at: str | None) -> list[str]:

@@ -134,7 +134,7 @@ def hunt(
         on_chains = ChainConjecture(expression, assume, stages, max_period, let, at)
         return on_chains.decide(running) if exhaustive else on_chains.search(examples, seed)
     if stages is not None or let or at is not None:
-        raise InputError("stages, let and at go with chains; add --model chain")
+        raise InputError("--stages, --let and --at go with chains; add --model chain")
     model = chosen_model(model, [expression, *assume])
     conjecture = statement(expression, model)
     holds = compiled(conjecture)

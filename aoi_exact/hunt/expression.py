@@ -23,6 +23,7 @@ Value: TypeAlias = Callable[[Any], Any]
 #: What gives the Value of each name.
 Getter: TypeAlias = Callable[[str], Value]
 
+NO_MAX = "no max under loss"
 _ALIASES = {
     "A'": "receiver",
     "B'": "source",
@@ -128,7 +129,7 @@ _CALLS: dict[str, Callable[..., Any]] = {
 
 def _exact(value: Any, term: Term) -> mpq:
     if value is None:
-        raise Undefined("no max under loss")
+        raise Undefined(NO_MAX)
     if isinstance(value, Enclosure):
         raise Undefined(f"{quoted(term.text)} is too long to hold exactly")
     return mpq(value)

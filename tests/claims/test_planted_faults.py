@@ -71,7 +71,7 @@ FAULTS = [
     ("analysis.chain.distributions", Weights.variance.func, "n * n - 1", "n * n"),
     ("analysis.chain.uniform", relays._uniform_rounded_up, "int(not phase)", "0"),
     ("analysis.chain.events", clocking._loss, "prod(", "min("),
-    ("analysis.chain.events", clocking.clock_of, "sum(map(fixed_delay", "max(map(fixed_delay"),
+    ("analysis.chain.events", clocking.clock_of, "delay += int(", "delay = int("),
     ("analysis.chain.slots", cuts._through_slots, "gap // u", "min(clock.gaps) // u"),
     ("analysis.chain.slots", relays.with_relays, "clock.offset + clock.delay", "clock.offset + 1"),
     ("analysis.chain.ranges", _at_best, "stage.delay.least", "0"),

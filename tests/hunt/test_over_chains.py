@@ -167,3 +167,8 @@ def test_the_published_results_hold_and_the_conjecture_does_not():
         "harmonic-offsets": "holds",
         "harmonic-neighbours": "refuted",
     }
+
+
+def test_chains_that_loss_leaves_undecided_get_a_note(caplog):
+    hunt("max_reaction_time <= sum(T)*p1", exhaustive=True, stages=2, max_period=2)
+    assert "no upper bound on it holds for them" in caplog.text
