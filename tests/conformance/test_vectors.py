@@ -33,6 +33,11 @@ def test_version_1_stays_as_released_byte_for_byte(tmp_path):
     assert [sha256(x).hexdigest()[:16] for x in forms] == ["6d3f0406d642a316", "8680b166c15256f4"]
 
 
+def test_version_1_for_kinds_of_stage_stays_byte_for_byte():
+    text = run("vectors", "--model", "stages").stdout
+    assert sha256(text.encode()).hexdigest()[:16] == "4b04ab3471fa80a9"
+
+
 def test_stored_vectors_of_version_1(tmp_path):
     stored, path = Path(__file__).parents[1] / "stored" / "vectors-1.json", tmp_path / "x.json"
     jsonschema.validate(json.loads(stored.read_text()), json.loads(SYSTEMS.schema()))
