@@ -9,6 +9,7 @@ from pathlib import Path
 from gmpy2 import mpq
 
 from aoi_exact.analysis.deadline import Outcome, allowance, hold
+from aoi_exact.analysis.of_chain import check_point
 from aoi_exact.chain import Chain, as_chain
 from aoi_exact.chain.clocking import longest_delay
 from aoi_exact.chain.settings import EVENT
@@ -16,7 +17,6 @@ from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.parsing import NumberLike
 from aoi_exact.exact.times import SECONDS, Time
 from aoi_exact.inputs import GivenChain, listed_chains
-from aoi_exact.quantity import POINTS
 from aoi_exact.reports.assumptions import IN_PHASE, Stated, is_taken_in_phase, late_read, of_stages
 from aoi_exact.tables.reading import Options
 
@@ -113,8 +113,7 @@ def _with_disputes(given: GivenChain, disputed: dict[str, str]) -> GivenChain:
 def check_given(
     chains: Iterable[GivenChain], deadline: NumberLike, at: str | None, allow: NumberLike
 ) -> Check:
-    if at not in (None, *POINTS):
-        raise InputError(f"at: must be read, write or any, not {quoted(at)}")
+    check_point(at)
     allow, listed = allowance(allow), list(chains)
     with blame("deadline"):
         units = {x.chain.unit for x in listed if x.deadline is None}

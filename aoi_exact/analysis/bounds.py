@@ -43,7 +43,7 @@ class BoundedAnalysis(ChainAnalysis):
         return Bounds(self.best and statistic(self.best), statistic(self.worst))
 
     def _refuse(self, what: str) -> NoReturn:
-        self.chain.refuse_features(what, but=("event", "distribution", "slots"))
+        self.chain.refuse_bounds(what)
         raise AssertionError("the chain has no bounds")
 
     @cached_property

@@ -54,12 +54,16 @@ def worst_of_all_offsets(chain: Chain, at: str) -> mpq:
     return (sum(gaps) + sum(delays) - before_the_end) * chain.tick
 
 
+def check_point(at: str | None) -> None:
+    if at is not None and at not in POINTS:
+        raise InputError(f"at: must be read, write or any, not {quoted(at)}")
+
+
 def point(chain: Chain, at: str | None) -> str:
     """Where the age is taken: by default at the last stage's read, or else at its write."""
     if at is None:
         return "read" if chain.has_read else "write"
-    if at not in POINTS:
-        raise InputError(f"at: must be read, write or any, not {quoted(at)}")
+    check_point(at)
     if at == "read" and not chain.has_read:
         kind = "ends in an event stage" if len(chain.stages) > 1 else "has one stage"
         raise InputError(f"at: a chain that {kind} has no read; use write or any")
@@ -157,9 +161,8 @@ class ChainAnalysis(AgeStatistics):
         means = [*self._suffix_means(), (mpq(0), mpq(0))]
         tick, stages = self.chain.tick, self.chain.stages
         found = [mean_delay(x) if x.is_event else mpq(0) for x in stages]
-        groups = pairwise((*self.chain.heads, len(stages)))
-        for (head, end), (longer, shorter) in zip(groups, pairwise(means), strict=True):
-            events = sum(found[head:end])
+        for group, (longer, shorter) in zip(self.chain.groups, pairwise(means), strict=True):
+            head, events = group[0], sum(found[group.start : group.stop])
             lower, upper = longer[0] - shorter[1], longer[1] - shorter[0]
             found[head] = between(max(lower * tick - events, mpq(0)), upper * tick - events)
         return tuple(found)
@@ -182,8 +185,8 @@ class ChainAnalysis(AgeStatistics):
         """
         with self.advising():
             waits = _ages(without_loss(slowest(self.chain.clocks)), self.at).worst_waits()
-        before = dict(zip((*self.chain.heads[1:], len(self.chain.stages)), waits, strict=True))
-        return tuple(before.get(i + 1, 0) * self.chain.tick for i in range(len(self.chain.stages)))
+        after = {group[-1]: wait for group, wait in zip(self.chain.groups, waits, strict=True)}
+        return tuple(after.get(i, 0) * self.chain.tick for i in range(len(self.chain.stages)))
 
     def _require_one_clock(self, what: str) -> None:
         if any(x.free for x in self.chain.clocks):

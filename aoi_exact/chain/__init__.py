@@ -25,6 +25,7 @@ __all__ = ["MAX_STAGES", "Chain", "Clock", "Delay", "Stage", "as_chain", "label"
 T = TypeVar("T")
 
 MAX_STAGES = 1000
+_BOUNDS = ("range", "wcrt", "jitter")
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -145,7 +146,21 @@ class Chain:
     @property
     def has_bounds(self) -> bool:
         """Whether some delay is known only by its bounds, so that the statistics are too."""
-        return not self.features.isdisjoint(("range", "wcrt", "jitter"))
+        return not self.features.isdisjoint(_BOUNDS)
+
+    @property
+    def has_only_upper_bounds(self) -> bool:
+        """Whether some stage can sample late, so that nothing bounds the age from below."""
+        return not self.features.isdisjoint(("wcrt", "jitter"))
+
+    @property
+    def groups(self) -> list[range]:
+        """For each clock, the indices of its stage and of the event stages after that."""
+        return list(starmap(range, pairwise((*self.heads, len(self.stages)))))
+
+    def refuse_bounds(self, user: str) -> None:
+        """Raise InputError at a stage whose delay is known only by its bounds."""
+        self.refuse_features(user, but=FEATURES.keys() - _BOUNDS)
 
     def refuse_features(self, user: str, *, but: Collection[str] = ()) -> None:
         """Raise InputError at a stage with one of FEATURES that the `user` does not handle."""
@@ -160,7 +175,7 @@ class Chain:
 
     def best_case(self) -> Chain | None:
         """The chain with each range at its least. None if a stage can sample late."""
-        if not self.features.isdisjoint(("wcrt", "jitter")):
+        if self.has_only_upper_bounds:
             return None
         return Chain(map(_at_best, self.stages), unit=self.unit)
 

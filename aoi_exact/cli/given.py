@@ -10,8 +10,7 @@ from aoi_exact.chain import Chain, Stage, label
 from aoi_exact.cli.measured import DelayFile, delay_files, with_delays
 from aoi_exact.cli.options import refuse, refuse_table_flags, text_option
 from aoi_exact.errors import InputError, quoted
-from aoi_exact.inputs import GivenChain as GivenChain
-from aoi_exact.inputs import listed_chains
+from aoi_exact.inputs import GivenChain, listed_chains
 from aoi_exact.reports.assumptions import Stated
 from aoi_exact.tables.reading import Options
 

@@ -112,6 +112,10 @@ def _reaction_time(chain: Chain, mean: bool) -> mpq | Enclosure:
     return age.mean_reaction_time if mean else age.max_reaction_time
 
 
+def refuse_unsearchable(chain: Chain) -> None:
+    chain.refuse_features("the search for offsets", but=("event", "range", "wcrt", "jitter"))
+
+
 def best_offsets(
     chain: Chain | System, minimize: str = "max", *, time_limit: NumberLike = 10
 ) -> Offsets:
@@ -128,7 +132,7 @@ def best_offsets(
     (mpq(155,1), True, mpq(160,1))
     """
     chain = as_chain(chain)
-    chain.refuse_features("the search for offsets", but=("event", "range", "wcrt", "jitter"))
+    refuse_unsearchable(chain)
     if minimize not in ("max", "mean"):
         raise InputError(f"minimize: must be max or mean, not {quoted(minimize)}")
     with blame("time limit"):

@@ -12,7 +12,7 @@ from aoi_exact.chain import Chain
 from aoi_exact.chain.clock import one_loss_each
 from aoi_exact.errors import InputError, LimitError, RunError, blame, quoted
 from aoi_exact.exact.times import common_tick
-from aoi_exact.offsets.best import Offsets, best_offsets
+from aoi_exact.offsets.best import Offsets, best_offsets, refuse_unsearchable
 from aoi_exact.offsets.program import MAX_TICKS, Demand, Program, Run
 from aoi_exact.offsets.tasks import Goal, Task, note_doubts, tasks_of
 
@@ -51,7 +51,7 @@ def _moved(goal: Goal, offsets: Mapping[str, mpq], unit: str | None) -> Chain:
 
 def _limit(goal: Goal) -> mpq | None:
     """The deadline as one on the reaction time, which is a constant above the age at its point."""
-    goal.chain.refuse_features("the search for offsets", but=("event", "range", "wcrt", "jitter"))
+    refuse_unsearchable(goal.chain)
     if not all(x.loss.is_bounded for x in goal.chain.clocks):
         raise InputError("under loss it has no max, so no slack; leave out the loss, or this chain")
     if goal.deadline is None:

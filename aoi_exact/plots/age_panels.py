@@ -205,7 +205,7 @@ def distribution(
     """
     age = analyze(system, at)
     if samples:
-        as_chain(system).refuse_features("samples", but=("event", "distribution", "slots"))
+        as_chain(system).refuse_bounds("samples")
     with age.advising():
         figure = _figure(age, deadline, quantiles, samples)
     caveat = ". If outputs overtake, the tail is an upper bound"

@@ -16,12 +16,12 @@ from aoi_exact.plots.style import (
     Figure,
     drawn,
     entitle,
+    legend_below,
     literal,
     number,
     styled,
     time_axis,
 )
-from aoi_exact.reports.assumptions import has_only_upper_bounds
 from aoi_exact.reports.deadlines import POINTS, totals
 
 MAX_CHAINS = 150
@@ -54,7 +54,7 @@ def _said(outcome: Outcome) -> str:
     else:
         text = number(mpq(decimal(outcome.worst, 5, "up")), unit)
         is_bound = (
-            has_only_upper_bounds(outcome.chain) or mpq(decimal(outcome.worst, 5)) != outcome.worst
+            outcome.chain.has_only_upper_bounds or mpq(decimal(outcome.worst, 5)) != outcome.worst
         )
         text = "≤ " * is_bound + text
     if outcome.deadline is None:
@@ -127,7 +127,5 @@ def slack_chart(outcomes: Sequence[Outcome]) -> Figure:
     time_axis(axes)
     shared = [x for x in outcomes[0].assumptions if all(x in y.assumptions for y in outcomes)]
     entitle(figure, literal(" ".join(shared), _MOST_ASSUMED), totals(outcomes))
-    handles = dict(zip(*reversed(axes.get_legend_handles_labels()), strict=True))
-    if handles:
-        figure.legend(handles.values(), list(handles), loc="outside lower center", ncols=3)
+    legend_below(figure, axes)
     return figure

@@ -109,6 +109,13 @@ def entitle(figure: Figure, text: str, title: str | None = None) -> None:
     figure.suptitle("\n".join(textwrap.fill(line, width) for line in lines), fontsize=8.5)
 
 
+def legend_below(figure: Figure, axes: Any) -> None:
+    """With one entry for each label, however often it was drawn."""
+    handles = dict(zip(*reversed(axes.get_legend_handles_labels()), strict=True))
+    if handles:
+        figure.legend(handles.values(), list(handles), loc="outside lower center", ncols=3)
+
+
 def described(chain: Chain, with_p: bool = True) -> str:
     """The stages, with all that is not at its default."""
     if len(chain.stages) > _MAX_DESCRIBED:

@@ -21,12 +21,12 @@ from aoi_exact.plots.style import (
     Figure,
     drawn,
     entitle,
+    legend_below,
     literal,
     number,
     styled,
     time_axis,
 )
-from aoi_exact.reports.assumptions import has_only_upper_bounds
 from aoi_exact.system import System, in_ticks
 
 _MAX_STAGES, _MAX_JOBS = 100, 150
@@ -100,7 +100,7 @@ def timeline(
         job = axes.barh(row, drawn(delay), 0.5, drawn(start), color=BLUE, zorder=2)
         job.set_label("longest time from start to write" if varies else "delay, from read to write")
         axes.vlines(drawn(start), row - 0.25, row + 0.25, color=DARK, lw=1.8, zorder=3).set_label(
-            "nominal start" if has_only_upper_bounds(chain) else "read"
+            "nominal start" if chain.has_only_upper_bounds else "read"
         )
         path += [(drawn(start), row), (drawn(written + wait), row)]
     axes.plot(*zip(*path, strict=True), color=RED, lw=1.2, zorder=4, label="the data")
@@ -121,13 +121,12 @@ def timeline(
     axes.set(
         xlabel="time since the sample" + (f" ({unit})" if unit else ""), ylabel="stage (period)"
     )
-    case = "The bound on the worst case" if has_only_upper_bounds(chain) else "The worst case"
+    case = "The bound on the worst case" if chain.has_only_upper_bounds else "The worst case"
     if any(stage.p < 1 for stage in stages):
         case += " without loss"
     if any(stage.free for stage in stages):
         case += ", in the limit of the worst phases"
     shown = f"output at {number(written, unit)}, replaced at {number(end, unit)}"
     entitle(figure, f"{case}: {shown}", title)
-    handles = dict(zip(*reversed(axes.get_legend_handles_labels()), strict=True))
-    figure.legend(handles.values(), list(handles), loc="outside lower center", ncols=3)
+    legend_below(figure, axes)
     return figure

@@ -1,7 +1,6 @@
 """What a result takes for granted. It travels with the result, in text, JSON and tables."""
 
 from collections.abc import Collection, Iterator
-from itertools import pairwise
 from typing import NamedTuple
 
 from gmpy2 import mpq
@@ -37,10 +36,6 @@ def stated_by(names: Collection[str]) -> Stated:
     return Stated(offsets, delays=any(name in names for name in (*DELAYS, "model")))
 
 
-def has_only_upper_bounds(chain: Chain) -> bool:
-    return not chain.features.isdisjoint(("wcrt", "jitter"))
-
-
 def late_read(chain: Chain) -> mpq:
     """How long after its nominal start the last stage can sample."""
     if not chain.features:
@@ -56,11 +51,11 @@ def _spread(stage: Stage) -> mpq:
 
 def overtaking(chain: Chain) -> Iterator[str]:
     """A sentence for each clock whose outputs could pass one another."""
-    groups = pairwise((*chain.heads, len(chain.stages)))
-    for (head, end), clock in zip(groups, chain.clocks, strict=True):
-        spread, gap = sum(map(_spread, chain.stages[head:end])), min(clock.gaps) * chain.tick
+    for group, clock in zip(chain.groups, chain.clocks, strict=True):
+        head, gap = group[0], min(clock.gaps) * chain.tick
+        spread = sum(_spread(chain.stages[i]) for i in group)
         if spread > gap:
-            events = " with its events" if end > head + 1 else ""
+            events = " with its events" if len(group) > 1 else ""
             figures = "worst-case ages" if chain.has_bounds else "ages"
             yield (
                 f"The delay of {label(head + 1, chain.stages[head])}{events} varies by "
@@ -75,7 +70,7 @@ def of_varying_delays(chain: Chain, at_read: bool) -> Iterator[str]:
         return
     if "distribution" in chain.features:
         yield _INDEPENDENT
-    if has_only_upper_bounds(chain):
+    if chain.has_only_upper_bounds:
         yield _UPPER_BOUNDS
     yield from overtaking(chain)
     if at_read and (late := late_read(chain)):
@@ -117,7 +112,7 @@ def assumptions(
 ) -> Iterator[str]:
     if is_taken_in_phase(chain, stated):
         worst = with_unit(worst_of_all_offsets(chain, at), chain.unit)
-        what = "bound on the age" if has_only_upper_bounds(chain) else "age"
+        what = "bound on the age" if chain.has_only_upper_bounds else "age"
         even = " with nothing lost" if any(x.p < 1 for x in chain.stages) else ""
         yield f"{IN_PHASE}; otherwise the {what} can approach {worst}{even} (see --free-running)."
     yield from of_stages(chain, stated, at_read="read" in (at, deadline_at))

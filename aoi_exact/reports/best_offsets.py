@@ -6,7 +6,7 @@ from typing import Any
 
 from aoi_exact.chain import Chain
 from aoi_exact.offsets import Offsets
-from aoi_exact.reports.assumptions import Stated, has_only_upper_bounds, of_stages
+from aoi_exact.reports.assumptions import Stated, of_stages
 from aoi_exact.reports.columns import print_columns
 from aoi_exact.reports.rows import heading, printable, stage_rows, value_row, with_unit
 
@@ -58,7 +58,7 @@ def print_offsets(given: Chain, best: Offsets, name: str | None, stated: Stated)
     for assumption in _assumptions(given, stated):
         print(assumption)
     aim = "maximum" if best.minimize == "max" else "mean"
-    if has_only_upper_bounds(given):
+    if given.has_only_upper_bounds:
         aim = f"bound on the {aim}"
     rows = [
         [""],

@@ -13,7 +13,6 @@ from aoi_exact.analysis.bounds import Bounds
 from aoi_exact.chain import Chain
 from aoi_exact.chain.stage import written
 from aoi_exact.exact.printing import short
-from aoi_exact.reports.assumptions import has_only_upper_bounds
 from aoi_exact.reports.documents import assumed, runs_document
 from aoi_exact.reports.results import Listing, Report
 from aoi_exact.reports.values import Withheld
@@ -45,7 +44,7 @@ def _chain_row(report: Report) -> ResultRow:
 
 
 def _kind(chain: Chain) -> str:
-    if has_only_upper_bounds(chain):
+    if chain.has_only_upper_bounds:
         return "upper bounds"
     return "best and worst case" if chain.has_bounds else "exact"
 

@@ -11,7 +11,6 @@ from aoi_exact.analysis.deadline import Outcome
 from aoi_exact.errors import LimitError
 from aoi_exact.exact.interval import ends
 from aoi_exact.exact.printing import decimal, short
-from aoi_exact.reports.assumptions import has_only_upper_bounds
 from aoi_exact.reports.chain_table import stages_cell
 from aoi_exact.reports.columns import print_columns
 from aoi_exact.reports.rows import printable, rounded
@@ -134,7 +133,7 @@ def _text_row(outcome: Outcome, with_point: bool, explain: bool) -> list[str]:
     worst = _time(outcome.worst, outcome)
     if not worst:
         worst = "unbounded" if outcome.worst_any_phase is None else "withheld"
-    elif has_only_upper_bounds(outcome.chain):
+    elif outcome.chain.has_only_upper_bounds:
         worst = f"at most {worst}"
     deadline = _time(outcome.deadline, outcome) or "none"
     if with_point:

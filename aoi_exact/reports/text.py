@@ -6,7 +6,7 @@ from aoi_exact.analysis.bounds import Bounds
 from aoi_exact.chain import Chain
 from aoi_exact.exact.interval import scaled
 from aoi_exact.exact.printing import short
-from aoi_exact.reports.assumptions import has_only_upper_bounds, late_read
+from aoi_exact.reports.assumptions import late_read
 from aoi_exact.reports.columns import print_columns
 from aoi_exact.reports.estimates import Estimate
 from aoi_exact.reports.results import Listing, Report
@@ -40,7 +40,7 @@ def _min_row(label: str, value: Reported, unit: str | None) -> list[str]:
 
 def _as_bound(value: Reported, chain: Chain) -> Reported:
     """With a response time or jitter, no schedule need reach a maximum."""
-    return Bounds(None, value) if isinstance(value, mpq) and has_only_upper_bounds(chain) else value
+    return Bounds(None, value) if isinstance(value, mpq) and chain.has_only_upper_bounds else value
 
 
 def _max_row(report: Report) -> list[str]:

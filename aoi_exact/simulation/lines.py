@@ -65,7 +65,7 @@ def _line(stages: list[Stage], tick: mpq) -> Line:
 
 def lines_of(chain: Chain) -> list[Line]:
     refuse_free(chain)
-    chain.refuse_features("the steady state", but=("event", "distribution", "slots"))
+    chain.refuse_bounds("the steady state")
     groups: list[list[Stage]] = []
     for stage in chain.stages:
         if not stage.is_event:

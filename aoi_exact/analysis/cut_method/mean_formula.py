@@ -1,7 +1,6 @@
 """A chain's mean as a formula: the cut method, with polynomials in the place of the numbers."""
 
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
 from math import prod
 from typing import Any
 
@@ -26,11 +25,11 @@ _MAX_NANOSECONDS = 20 * SECOND
 def mean(chain: Chain, at: str, symbols: Mapping[int, Any]) -> Any:
     """`symbols` has the p of each stage with loss, by its number from 1."""
     owners, clocks = zip(*with_relays(chain.clocks, at), strict=True)
-    groups = list(pairwise((*chain.heads, len(chain.stages))))
+    groups = chain.groups
 
     def channel(i: int) -> tuple[Any, mpq | None]:
         """The p of a clock with its event stages, and its burst length."""
-        lossy = [j for j in range(*groups[owners[i]]) if j + 1 in symbols]
+        lossy = [j for j in groups[owners[i]] if j + 1 in symbols]
         burst = chain.stages[lossy[0]].burst if len(lossy) == 1 else None
         return prod(symbols[j + 1] for j in lossy), burst
 

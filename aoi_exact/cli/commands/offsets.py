@@ -11,7 +11,7 @@ from gmpy2 import mpq
 
 from aoi_exact.analysis.cut_method.work import watched
 from aoi_exact.cli import options
-from aoi_exact.cli.given import GivenChain, Input, Let, Only, Stages, Unit, given_chains
+from aoi_exact.cli.given import Input, Let, Only, Stages, Unit, given_chains
 from aoi_exact.cli.options import refuse, text_option
 from aoi_exact.cli.output import print_json, progress_bar
 from aoi_exact.cli.signals import Signalled
@@ -19,7 +19,7 @@ from aoi_exact.deadlines import check_given
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.times import Time
 from aoi_exact.files import check_target
-from aoi_exact.inputs import all_of
+from aoi_exact.inputs import GivenChain, all_of
 from aoi_exact.offsets import best_offsets
 from aoi_exact.reports.best_offsets import conflicts, document, print_conflicts, print_offsets
 from aoi_exact.reports.writer import refuse_overwriting

@@ -209,7 +209,7 @@ def _judged(case: Case, read: _ClaimReader) -> Iterator[tuple[_Claim, Value, str
         is_unknown = right is None and claim.quantity.statistic in ("min", "variance")
         if isinstance(case.subject, Chain) and (is_unknown or isinstance(right, Bounds)):
             user = f"{claim.quantity} has no one right value, so compare"
-            case.subject.refuse_features(user, but=("event", "distribution", "slots"))
+            case.subject.refuse_bounds(user)
         verdict: str = claim.value.judge(right)
         if verdict != "match" and is_sampled and _may_be_sampled(case, claim, analysis):
             verdict = "mismatch" if _is_crossed(case, claim, claims) else "sampled"
@@ -240,7 +240,7 @@ def compare(table: Table, given: Given, tolerance: Tolerance | None, level: mpq)
                 result.findings.append(WrongValue(row.line, title, text, right, verdict))
             if verdict == "mismatch":
                 wrong.add((row.line, quantity))
-                if isinstance(case.subject, Chain) and case.subject.features & {"wcrt", "jitter"}:
+                if isinstance(case.subject, Chain) and case.subject.has_only_upper_bounds:
                     result.notes[_ONLY_A_BOUND] = None
                 if quantity.statistic == "age" and _is_lossy(case.subject):
                     result.notes[_UNDER_LOSS] = None

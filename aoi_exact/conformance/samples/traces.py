@@ -31,7 +31,7 @@ _TICKS_IN_A_UNIFORM = 100
 
 def _refuse_unjudged(chain: Chain, at: str) -> None:
     """Refuse a chain whose ages have no exact distribution."""
-    chain.refuse_features("a test of samples", but=("event", "slots", "distribution"))
+    chain.refuse_bounds("a test of samples")
     passed = chain.clocks[:-1] if at == "read" else chain.clocks
     for i, clock in zip(chain.heads, passed, strict=False):
         if clock.longest_delay - clock.delay > min(clock.gaps):
