@@ -63,10 +63,11 @@ def typed_chain(
         raise InputError(f"{quoted(stages[0])} is a file, not a stage; give it with --input")
     words = stages[0].split() if len(stages) == 1 else stages
     chain = Chain(words, let=let, unit=unit)
-    text = "".join(words).lower()
+    stages_as_typed = list(map(Stage.parse, words))
     kept = (_WCRT_STAYS,) if let and "wcrt" in chain.features else ()
-    has_delays = let or ":delay" in text or ":wcrt" in text
-    given = GivenChain(chain, Stated(":offset" in text, has_delays, kept))
+    has_offsets = any(x.offset for x in stages_as_typed)
+    has_delays = let or any(x.delay or x.wcrt for x in stages_as_typed)
+    given = GivenChain(chain, Stated(has_offsets, has_delays, kept))
     if not delays:
         return given
     files = list(delay_files(delays, [chain], reading))
@@ -97,7 +98,7 @@ def given_chains(
         files = list(delay_files(delays, [x.chain for x in found]))
         yield from [_measured(x, files, takes_bare=not x.chain.unit) for x in found]
     else:
-        yield from listed_chains(input, only, reading, let, unit)
+        yield from list(listed_chains(input, only, reading, let, unit))
 
 
 def flag_words(values: Mapping[str, Iterable[str | None]]) -> list[str]:

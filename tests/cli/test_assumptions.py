@@ -77,3 +77,10 @@ def test_offsets_that_conflict_are_said_to(saved):
         "Fusion": ["3", "12"]
     }
     assert "conflict" not in run("offsets", "--input", saved(SHARED.format(3))).stdout
+
+
+def test_an_offset_is_given_just_if_it_has_a_value(saved):
+    assert "With no offsets" not in run("chain", "10ms", "20ms: offset=3ms").stdout
+    for cell, is_said in (("0", False), ("", True)):
+        said = run("chain", "--input", saved(f"period,offset\n10,{cell}\n20,\n")).stdout
+        assert ("With no offsets" in said) == is_said

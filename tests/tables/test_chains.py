@@ -113,6 +113,7 @@ def test_a_column_that_may_tell_chains_apart_is_noted(chains, caplog):
         ("period\n" + "1\n" * 1001, "1,000 stages"),
         ("source,network,receiver\n1,2,3\n", "aoi-exact analyze"),
         ("period\n", "no rows"),
+        ("Cycle time\nfast\n", "line 2, column 'Cycle time': 'fast' is not"),
     ],
     ids=lambda x: x[:30],
 )

@@ -218,7 +218,7 @@ def entry(name: str, rows: list[Row], let: bool, unit: str | None) -> Entry | No
         deadline,
         deadline_point(rows),
         table.assumptions(rows),
-        offsets_given=any(row.gives("offset") for row in rows),
-        delays_given=any(row.gives(x) for row in rows for x in TAKES),
+        offsets_given=any(row.own("offset") for row in rows),
+        delays_given=any(row.own(x) for row in rows for x in TAKES),
         allow=allow,
     )

@@ -9,9 +9,10 @@ from gmpy2 import mpq
 from aoi_exact.chain import Stage
 from aoi_exact.chain.delays import varying
 from aoi_exact.chain.settings import EVENT, SETTINGS, Setting
+from aoi_exact.chain.stage import times_of
 from aoi_exact.errors import InputError, blame
 from aoi_exact.exact.times import Time
-from aoi_exact.system import refuse_bare
+from aoi_exact.system import refuse_bare, success
 from aoi_exact.tables.formats.records import Numeral
 from aoi_exact.tables.headers import Threat, Vocabulary, key
 from aoi_exact.tables.reading import Row
@@ -173,7 +174,7 @@ def _refuse_above(name: str, text: str, what: str, delay: str, advice: str) -> N
 
 def _timed(row: Row, stage: Stage, let: bool) -> Stage:
     """Settle which of the delay, its range and the response time counts."""
-    delay, ends = stage.delay and unmeasured(row, stage.delay), _range(row)
+    delay, ends = stage.delay, _range(row)
     advice = "name the column that does not count with --keep"
     if delay and ends:
         _refuse_above("max_delay", ends.partition("..")[2], "the delay", delay, advice)
@@ -202,4 +203,9 @@ def _timed(row: Row, stage: Stage, let: bool) -> Stage:
 def stage_of(row: Row, let: bool, takes_delay: bool = True) -> Stage:
     row.refuse_lookalikes()
     values = {x.name: _value(row, x) for x in SETTINGS if takes_delay or x.name != "delay"}
-    return _timed(row, Stage(**{name: x for name, x in values.items() if x is not None}), let)
+    if values.get("delay"):
+        values["delay"] = unmeasured(row, values["delay"])
+    stage = Stage(**{name: x for name, x in values.items() if x is not None})
+    times_of(stage)
+    success(stage.p)
+    return _timed(row, stage, let)

@@ -78,7 +78,7 @@ def _entry(row: Row, tasks: dict[str, Row], let: bool, unit: str | None) -> Entr
         common_deadline([text] if text else [], stages, chain, unit),
         "write" if text else None,
         rows[0].table.assumptions(rows) + row.assumptions,
-        offsets_given=rows[0].gives("offset"),
+        offsets_given=any(x.offset for x in stages),
         delays_given=any(x.delay or x.wcrt for x in stages),
     )
 

@@ -44,7 +44,7 @@ def _entry(
         common_deadline([default] if default else [], stages, chain, chain.unit),
         None,
         tuple(dict.fromkeys(assumed)),
-        offsets_given=any(x.offset for x in chain.stages),
+        offsets_given=any(x.offset for x in stages),
         delays_given=True,
         jobs=jobs_needed(groups),
     )

@@ -52,9 +52,9 @@ def _started(stimulus: Element) -> Stage:
         seconds(stimulus, "offset") or 0,
         stimulus.findall("recurrence")[0].attrib["unit"],
     )
-    return Stage(
-        f"{period / SECONDS[unit]}{unit}", f"{offset + earliest}s", jitter=f"{latest - earliest}s"
-    )
+    has_offset = stimulus.find("offset") is not None
+    start = f"{offset + earliest}s" if has_offset or earliest else 0
+    return Stage(f"{period / SECONDS[unit]}{unit}", start, jitter=f"{latest - earliest}s")
 
 
 def _limit(model: Model, task: Element) -> mpq | None:
