@@ -6,12 +6,12 @@ study, offsets, conformance and plots. See docs/library.md.
 
 from typing import TYPE_CHECKING
 
-from aoi_exact.analysis.formulas import ChainFormulas, Formulas, symbolic
 from aoi_exact.analysis.statistics import Analysis, Bounds, ChainAnalysis, analyze
 from aoi_exact.chain import Chain, Delay, Stage
 from aoi_exact.errors import InputError, LimitError, RunError
 from aoi_exact.exact.integers import cmod, mod
 from aoi_exact.exact.interval import Enclosure
+from aoi_exact.formulas.symbolic import ChainFormulas, Formulas, symbolic
 from aoi_exact.multiset import Multiset, Progression
 from aoi_exact.system import System
 

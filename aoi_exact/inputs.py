@@ -9,8 +9,8 @@ from gmpy2 import mpq
 
 from aoi_exact.chain import Chain
 from aoi_exact.errors import InputError, quoted, suggestion
+from aoi_exact.readers.files import read_chains
 from aoi_exact.reports.assumptions import Stated
-from aoi_exact.tables.chain_files import read_chains
 from aoi_exact.tables.reading import Options
 
 

@@ -10,7 +10,6 @@ from itertools import islice
 from math import isqrt
 
 from aoi_exact import simulation
-from aoi_exact.analysis.formulas import symbolic
 from aoi_exact.analysis.statistics import analyze
 from aoi_exact.analysis.three_clocks.one_index import OneIndex
 from aoi_exact.checking.claim import Checks, claim
@@ -19,7 +18,8 @@ from aoi_exact.checking.space import Space
 from aoi_exact.claims import pins
 from aoi_exact.claims.corners import corners
 from aoi_exact.claims.spaces import LEVELS, LOSSES, P_TEXT, PROBABILITIES, offsets, root
-from aoi_exact.exact.algebra import to_sympy
+from aoi_exact.formulas.algebra import to_sympy
+from aoi_exact.formulas.symbolic import symbolic
 from aoi_exact.system import PERIODS, System
 
 PLACE = "docs/derivation.md"

@@ -13,8 +13,8 @@ from typer.core import TyperCommand
 
 from aoi_exact.cli.signals import SIGPIPE, signal_behind
 from aoi_exact.errors import InputError, RunError, quoted
+from aoi_exact.readers.systems import TO_CHAIN
 from aoi_exact.system import PERIODS
-from aoi_exact.tables.subjects.systems import TO_CHAIN
 
 
 class Command(TyperCommand):

@@ -11,8 +11,8 @@ from aoi_exact.chain import Chain, Delay, label
 from aoi_exact.cli.options import table_options, text_option
 from aoi_exact.errors import InputError, blame, quoted, suggestion
 from aoi_exact.exact.times import Time, unit_named
+from aoi_exact.readers.delays import Measured, read_delays
 from aoi_exact.tables.reading import Options
-from aoi_exact.tables.subjects.delays import Measured, read_delays
 
 Delays = Annotated[
     list[str] | None,

@@ -11,9 +11,9 @@ import typer
 
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.parsing import delivered, probability
+from aoi_exact.readers.systems import TO_CHAIN
 from aoi_exact.system import PERIODS, System
 from aoi_exact.tables.reading import Options
-from aoi_exact.tables.subjects.systems import TO_CHAIN
 
 
 def text_option(metavar: str, help: str, *names: str) -> Any:

@@ -9,12 +9,12 @@ from typing import TypeVar
 from gmpy2 import mpq
 
 from aoi_exact.analysis.age_statistics import AgeStatistics
-from aoi_exact.analysis.formulas import symbolic
 from aoi_exact.analysis.statistics import Analysis, Bounds, ChainAnalysis, analyze
 from aoi_exact.chain import Chain
 from aoi_exact.errors import InputError, LimitError
-from aoi_exact.exact.algebra import readable
 from aoi_exact.exact.parsing import NumberLike
+from aoi_exact.formulas.algebra import readable
+from aoi_exact.formulas.symbolic import symbolic
 from aoi_exact.quantity import FIGURES, STATISTICS, Quantity
 from aoi_exact.reports.assumptions import Stated, assumptions
 from aoi_exact.reports.estimates import Estimate, PaperValues, paper_values, sharper_estimate

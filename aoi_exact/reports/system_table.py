@@ -10,6 +10,7 @@ from gmpy2 import mpq
 
 from aoi_exact.analysis.statistics import analyze
 from aoi_exact.errors import InputError, LimitError
+from aoi_exact.readers.systems import SYSTEMS, deadline_of, subject_of
 from aoi_exact.reports.assumptions import IN_PHASE, NO_DELAYS, stated_by
 from aoi_exact.reports.results import Statistics, asked, statistics
 from aoi_exact.reports.values import Withheld, for_json
@@ -18,7 +19,6 @@ from aoi_exact.tables.formats.records import Numeral
 from aoi_exact.tables.formats.writing import form_of
 from aoi_exact.tables.headers import WORDS, key
 from aoi_exact.tables.reading import Options, Row, Table, open_table
-from aoi_exact.tables.subjects.systems import SYSTEMS, deadline_of, subject_of
 
 #: A number that has one reading, and that a spreadsheet shows as it is written.
 _PLAIN_NUMBER = re.compile(r"0|-?[1-9][0-9]*|-?(0\.[0-9]*|[1-9][0-9]*\.[0-9]?)[1-9]")

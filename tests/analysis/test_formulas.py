@@ -6,7 +6,7 @@ from gmpy2 import mpq
 from hypothesis import given, settings
 
 from aoi_exact import LimitError, System, analyze, simulation, symbolic
-from aoi_exact.exact.algebra import to_sympy
+from aoi_exact.formulas.algebra import to_sympy
 from tests.analysis.test_statistics import systems
 
 p = sympy.Symbol("p")

@@ -13,9 +13,8 @@ from aoi_exact import Chain, InputError, Stage, analyze
 from aoi_exact.analysis.cut_method.short_walk import WalkedAges
 from aoi_exact.analysis.cut_method.tuning import every_cut
 from aoi_exact.analysis.deadline import hold
-from aoi_exact.tables import chain_files
+from aoi_exact.readers import files, plain_lines
 from aoi_exact.tables.reading import Options
-from aoi_exact.tables.subjects import plain_lines
 
 
 def rows(seed):
@@ -70,7 +69,7 @@ def test_whole_numbers_are_checked_too(stage):
 
 def read(path, **options):
     try:
-        return list(chain_files.read_chains(path, Options(), **options))
+        return list(files.read_chains(path, Options(), **options))
     except InputError as error:
         return str(error)
 
@@ -97,5 +96,5 @@ def test_plain_lines_are_read_as_any_table_is(tmp_path, monkeypatch, keys, last,
     monkeypatch.setattr(plain_lines, "_MOST_HELD", 2)
     found = read(path, let=True, unit="ms")
     assert is_plain == (not isinstance(found, str) and "stages" not in vars(found[0].chain))
-    monkeypatch.setattr(chain_files, "plain_entries", lambda *_: None)
+    monkeypatch.setattr(files, "plain_entries", lambda *_: None)
     assert found == read(path, let=True, unit="ms")

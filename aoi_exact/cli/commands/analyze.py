@@ -10,12 +10,12 @@ from aoi_exact.cli import asking, options
 from aoi_exact.cli.options import refuse, text_option
 from aoi_exact.errors import InputError, quoted
 from aoi_exact.files import check_target
+from aoi_exact.readers.systems import TO_CHAIN
 from aoi_exact.reports.assumptions import stated_by
 from aoi_exact.reports.results import system_report
 from aoi_exact.reports.system_table import analyze_table
 from aoi_exact.system import in_ticks
 from aoi_exact.tables.reading import Options
-from aoi_exact.tables.subjects.systems import TO_CHAIN
 
 
 @options.with_system_flags

@@ -5,7 +5,6 @@ from typing import Annotated, Any
 
 import typer
 
-from aoi_exact.analysis import formulas
 from aoi_exact.analysis.of_chain import point
 from aoi_exact.analysis.statistics import analyze
 from aoi_exact.chain import Chain, as_chain
@@ -14,7 +13,8 @@ from aoi_exact.cli.asking import check_plots
 from aoi_exact.cli.given import At, Let, Stages, typed_chain
 from aoi_exact.cli.options import refuse, text_option
 from aoi_exact.cli.output import print_json
-from aoi_exact.exact.algebra import readable
+from aoi_exact.formulas import symbolic as formulas
+from aoi_exact.formulas.algebra import readable
 from aoi_exact.reports.assumptions import assumptions, of_varying_delays, stated_by
 from aoi_exact.reports.columns import print_columns
 from aoi_exact.reports.rows import formula_lines

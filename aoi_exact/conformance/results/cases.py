@@ -12,13 +12,13 @@ from aoi_exact.conformance.samples.cells import is_no_age
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.parsing import NumberLike
 from aoi_exact.quantity import DEFAULT_WINDOW, FIGURES, RUNS, Quantity
+from aoi_exact.readers.samples import SAMPLES
+from aoi_exact.readers.stage_rows import STAGES
+from aoi_exact.readers.stage_table import entry, grouped
+from aoi_exact.readers.systems import SYSTEMS, deadline_of, subject_of
 from aoi_exact.system import System
 from aoi_exact.tables.headers import WORDS, Column, Naming, Vocabulary
 from aoi_exact.tables.reading import Options, Row, Table, open_table
-from aoi_exact.tables.subjects.chains import entry, grouped
-from aoi_exact.tables.subjects.samples import SAMPLES
-from aoi_exact.tables.subjects.stages import STAGES
-from aoi_exact.tables.subjects.systems import SYSTEMS, deadline_of, subject_of
 
 _SAMPLED = {"stderr": "(mean)?(sem?|std?err(or)?|standarderror)", "samples": "(n|num)samples"}
 _OWN = {r"^sample([dr]|_?(id|no|nr))?$": "the number of samples goes in a column named samples"}

@@ -20,12 +20,12 @@ from aoi_exact.exact.parsing import integer, rational
 from aoi_exact.exact.printing import short
 from aoi_exact.exact.times import Time
 from aoi_exact.quantity import DEFAULT_WINDOW, FIGURES, Quantity
+from aoi_exact.readers.stage_rows import POSITION
 from aoi_exact.reports.compared import Comparison, WrongValue
 from aoi_exact.reports.judgement import level_text
 from aoi_exact.reports.values import Value
 from aoi_exact.system import System
 from aoi_exact.tables.reading import Row, Table
-from aoi_exact.tables.subjects.stages import POSITION
 
 _UNDER_LOSS = (
     "age_K is the age at read K when nothing is lost, with reads counted from 0. To have ages "

@@ -6,9 +6,9 @@ from itertools import pairwise
 from xml.etree.ElementTree import Element
 
 from aoi_exact.errors import InputError, quoted
-from aoi_exact.tables.subjects.amalthea.jobs import Action
-from aoi_exact.tables.subjects.amalthea.model import kind, name, references
-from aoi_exact.tables.subjects.amalthea.routes import Moment, Router, Stop
+from aoi_exact.readers.amalthea.jobs import Action
+from aoi_exact.readers.amalthea.model import kind, name, references
+from aoi_exact.readers.amalthea.routes import Moment, Router, Stop
 
 _CHANNELS = {"ChannelSend": "write", "ChannelReceive": "read"}
 

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from aoi_exact import Chain, InputError, analyze
-from aoi_exact.tables.chain_files import read_chains
+from aoi_exact.readers.files import read_chains
 from aoi_exact.tables.formats.writing import write_rows
 from aoi_exact.tables.reading import Options
 

@@ -16,7 +16,7 @@ from aoi_exact.analysis.cut_method.sums import Channel, Sums
 from aoi_exact.analysis.cut_method.work import SECOND, Cost
 from aoi_exact.chain import Chain
 from aoi_exact.errors import LimitError
-from aoi_exact.exact.algebra import to_sympy
+from aoi_exact.formulas.algebra import to_sympy
 
 _MAX_TERMS = 200
 _MAX_NANOSECONDS = 20 * SECOND

@@ -8,9 +8,9 @@ import xlsxwriter
 from gmpy2 import mpq
 
 from aoi_exact import LimitError, System, analyze
+from aoi_exact.readers.systems import SYSTEMS
 from aoi_exact.tables.formats import workbooks, writing
 from aoi_exact.tables.reading import Options, open_table
-from aoi_exact.tables.subjects.systems import SYSTEMS
 
 HEADER = ["source", "network", "receiver"]
 

@@ -3,10 +3,10 @@
 from typing import Any
 
 from aoi_exact.chain import Chain
+from aoi_exact.readers import columns, threats
 from aoi_exact.system import DELAYS, OFFSETS, PERIODS, TIMES, System
 from aoi_exact.tables.headers import INPUTS, Threat, Vocabulary
 from aoi_exact.tables.reading import Row
-from aoi_exact.tables.subjects import shared, threats
 
 _PERIOD = "(period|cycle|cycletime|interval|periodtime)"
 _DELAY = "(delay|latency)"
@@ -24,7 +24,7 @@ def _system_row(fields: dict[str, Any]) -> tuple[dict[str, Any]]:
 
 SYSTEMS = Vocabulary(
     dict.fromkeys(INPUTS, "")
-    | shared.CHANCES
+    | columns.CHANCES
     | {
         "receiver": rf"receiver{_PERIOD}|a′",
         "source": rf"source{_PERIOD}|b′",
@@ -33,19 +33,19 @@ SYSTEMS = Vocabulary(
         "source_offset": rf"source{_OFFSET}|(δ|delta)b",
         "network_offset": rf"network{_OFFSET}|(δ|delta)n",
         "generation_delay": rf"(generation|source|sensor|sensing|acquisition){_DELAY}",
-        "transmission_delay": rf"({shared.LINK}|transport|propagation|communication){_DELAY}"
+        "transmission_delay": rf"({columns.LINK}|transport|propagation|communication){_DELAY}"
         "|transmissiontime",
-        "deadline": shared.DEADLINE,
+        "deadline": columns.DEADLINE,
         "free_running": r"free|freeclocks?",
     },
     PERIODS,
-    rates={name: name + shared.RATE for name in PERIODS},
-    hints=shared.CHANCE_HINTS
+    rates={name: name + columns.RATE for name in PERIODS},
+    hints=columns.CHANCE_HINTS
     | {
         r"offset|phase|delta|δ": (*OFFSETS, "receiver_offset"),
         r"delay|latency|^d_?[bn]$": DELAYS,
     },
-    unmodelled=shared.UNMODELLED
+    unmodelled=columns.UNMODELLED
     | {
         r"^(receiver|actuator|controller|output)_?(delay|latency)": "the age is taken when the "
         "receiver reads; aoi-exact chain --at write adds a delay after that",
@@ -74,7 +74,7 @@ def subject_of(row: Row) -> System | Chain:
     delay = "one slot" if model == "extended" else "0"
     values |= {name: row.optional(name, delay) for name in DELAYS}
     values |= {name: row.get(name) for name in ("slot", "unit")}
-    system = System.from_times(**values, p=shared.success_of(row), model=model)
+    system = System.from_times(**values, p=columns.success_of(row), model=model)
     longest = max(system.generation_delay, system.transmission_delay) * system.tick
     threats.refuse_threats(row, longest, system.unit)
     return Chain.from_system(system).free_running() if row.says_yes("free_running") else system
@@ -84,5 +84,5 @@ def deadline_of(row: Row) -> str | None:
     """The deadline. It may be bare only if the row leaves no doubt about its unit."""
     text = row.get("deadline")
     if text and not row.get("unit"):
-        shared.refuse_bare_deadline(text, (row.get(name) for name in (*TIMES, "receiver_offset")))
+        columns.refuse_bare_deadline(text, (row.get(name) for name in (*TIMES, "receiver_offset")))
     return text

@@ -9,12 +9,12 @@ from pathlib import Path
 
 from aoi_exact.chain import Chain, Stage
 from aoi_exact.errors import InputError, blame, quoted
+from aoi_exact.readers.stage_rows import STAGES, stage_of
+from aoi_exact.readers.stage_table import Entry, common_deadline
+from aoi_exact.readers.threats import covered, refuse_threats
 from aoi_exact.tables.formats.decoding import on_disk
 from aoi_exact.tables.headers import MAPPED, Vocabulary
 from aoi_exact.tables.reading import Options, Row, Table, open_table
-from aoi_exact.tables.subjects.chains import Entry, common_deadline
-from aoi_exact.tables.subjects.stages import STAGES, stage_of
-from aoi_exact.tables.subjects.threats import covered, refuse_threats
 
 _FILES = ("tasks.csv", "chains.csv")
 #: These serve TORO to find response times, and get no note.

@@ -5,10 +5,10 @@ import json
 import pytest
 
 from aoi_exact import InputError
+from aoi_exact.readers.samples import SAMPLES
+from aoi_exact.readers.systems import SYSTEMS
 from aoi_exact.tables.formats.decoding import Text
 from aoi_exact.tables.reading import Options, open_table
-from aoi_exact.tables.subjects.samples import SAMPLES
-from aoi_exact.tables.subjects.systems import SYSTEMS
 
 ROW = {"source": 10, "network": 20, "receiver": 5}
 LINE = json.dumps(ROW)

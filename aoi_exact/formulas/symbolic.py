@@ -5,8 +5,8 @@ from typing import Any, Literal, overload
 
 from aoi_exact.analysis.bounds import Bounds
 from aoi_exact.analysis.of_chain import point
-from aoi_exact.analysis.three_clocks.formulas_in_p import Formulas
 from aoi_exact.chain import Chain, as_chain
+from aoi_exact.formulas.of_system import Formulas
 from aoi_exact.system import System
 
 __all__ = ["ChainFormulas", "Formulas", "symbolic"]
@@ -28,7 +28,7 @@ class ChainFormulas:
 
     @cached_property
     def mean(self) -> Any:
-        from aoi_exact.analysis.cut_method.mean_formula import mean
+        from aoi_exact.formulas.chain_mean import mean
 
         worst = mean(self.chain, self.at, self.symbols)
         if not self.chain.has_bounds:

@@ -8,8 +8,8 @@ from unicodedata import normalize
 from xml.etree.ElementTree import Element
 
 from aoi_exact.errors import InputError, LimitError, blame, quoted, suggestion
-from aoi_exact.tables.subjects.amalthea.jobs import Action, actions, span
-from aoi_exact.tables.subjects.amalthea.model import Model, kind, name, references
+from aoi_exact.readers.amalthea.jobs import Action, actions, span
+from aoi_exact.readers.amalthea.model import Model, kind, name, references
 
 _MAX_NESTING, _MAX_EVENTS = 50, 10_000
 

@@ -11,8 +11,8 @@ from aoi_exact.analysis.three_clocks.moments import mean_fraction, variance_frac
 from aoi_exact.analysis.three_clocks.one_index import OneIndex
 from aoi_exact.analysis.three_clocks.tails import Tail
 from aoi_exact.errors import LimitError
-from aoi_exact.exact.algebra import to_sympy
 from aoi_exact.exact.parsing import NumberLike
+from aoi_exact.formulas.algebra import to_sympy
 from aoi_exact.system import System, in_ticks
 
 MAX_DEGREE = 2000

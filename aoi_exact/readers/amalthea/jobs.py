@@ -3,7 +3,7 @@
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from aoi_exact.tables.subjects.amalthea.model import Model, has_counter, kind
+from aoi_exact.readers.amalthea.model import Model, has_counter, kind
 
 #: The tags that hold a job's items, in any version.
 _HOLDERS = {"activityGraph", "callGraph", "graphEntries", "calls", "runnableItems", "items"}

@@ -14,11 +14,11 @@ from aoi_exact.errors import InputError, LimitError, blame, quoted
 from aoi_exact.exact.parsing import AMBIGUOUS, rational
 from aoi_exact.exact.printing import short
 from aoi_exact.exact.times import Time
+from aoi_exact.readers.columns import LINK
+from aoi_exact.readers.samples import SAMPLES
 from aoi_exact.tables.formats.records import Numeral
 from aoi_exact.tables.headers import MAPPED, Vocabulary, keep_flag, key, mapping_flag, split_title
 from aoi_exact.tables.reading import Options, Table, open_table
-from aoi_exact.tables.subjects.samples import SAMPLES
-from aoi_exact.tables.subjects.shared import LINK
 
 _DELAY = "(delays?|latency|latencies)"
 _UPPER_EDGE = f"(bin|{_DELAY})?(to|upper|high|right|below)(edge|bound)?|bin(end|max)"

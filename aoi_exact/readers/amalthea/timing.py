@@ -13,9 +13,9 @@ from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.parsing import rational
 from aoi_exact.exact.printing import short
 from aoi_exact.exact.times import SECONDS
-from aoi_exact.tables.subjects.amalthea.flow import check_trigger
-from aoi_exact.tables.subjects.amalthea.model import Model, has_counter, kind, name, seconds
-from aoi_exact.tables.subjects.amalthea.routes import Router, Stop
+from aoi_exact.readers.amalthea.flow import check_trigger
+from aoi_exact.readers.amalthea.model import Model, has_counter, kind, name, seconds
+from aoi_exact.readers.amalthea.routes import Router, Stop
 
 _READ = {"recurrence", "offset", "jitter", "minDistance", "counter"}
 _HARMLESS = {"customProperties", "tags", "setModeValueList"}

@@ -14,14 +14,14 @@ from aoi_exact.chain import Chain
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.printing import short
 from aoi_exact.exact.times import Time
+from aoi_exact.readers.amalthea.flow import assumed_flow, jobs_needed, visits
+from aoi_exact.readers.amalthea.model import Model, kind, name, seconds
+from aoi_exact.readers.amalthea.routes import Router, Stop
+from aoi_exact.readers.amalthea.timing import assumed_timing, task_stage
+from aoi_exact.readers.stage_table import Entry, common_deadline
 from aoi_exact.tables.formats.records import note
 from aoi_exact.tables.formats.xml_trees import read_xml
 from aoi_exact.tables.reading import Options
-from aoi_exact.tables.subjects.amalthea.flow import assumed_flow, jobs_needed, visits
-from aoi_exact.tables.subjects.amalthea.model import Model, kind, name, seconds
-from aoi_exact.tables.subjects.amalthea.routes import Router, Stop
-from aoi_exact.tables.subjects.amalthea.timing import assumed_timing, task_stage
-from aoi_exact.tables.subjects.chains import Entry, common_deadline
 
 SUFFIX = ".amxmi"
 _LATENCY = "EventChainLatencyConstraint"

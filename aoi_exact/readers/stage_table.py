@@ -13,11 +13,11 @@ from aoi_exact.chain.stage import times_of
 from aoi_exact.errors import InputError, LimitError, blame, quoted
 from aoi_exact.exact.parsing import plain, rational
 from aoi_exact.exact.times import Time
+from aoi_exact.readers.columns import refuse_bare_deadline
+from aoi_exact.readers.stage_rows import POSITION, TAKES, stage_of
+from aoi_exact.readers.threats import covered, refuse_threats
 from aoi_exact.tables.headers import MAPPED, NAMED, keep_flag, key, mapping_flag, refuse_lookalike
 from aoi_exact.tables.reading import Row, Table
-from aoi_exact.tables.subjects.shared import refuse_bare_deadline
-from aoi_exact.tables.subjects.stages import POSITION, TAKES, stage_of
-from aoi_exact.tables.subjects.threats import covered, refuse_threats
 
 
 class Entry(NamedTuple):

@@ -6,9 +6,9 @@ import shlex
 import pytest
 
 from aoi_exact import InputError, analyze
-from aoi_exact.tables.chain_files import read_chains
+from aoi_exact.readers.files import read_chains
+from aoi_exact.readers.systems import SYSTEMS, subject_of
 from aoi_exact.tables.reading import Options, open_table
-from aoi_exact.tables.subjects.systems import SYSTEMS, subject_of
 
 CAR = "Chain,Task,ECU,Period (ms),WCET (ms)\nBrake,Camera,CAM,40,8\nBrake,Fusion,ADAS,20,6\n"
 

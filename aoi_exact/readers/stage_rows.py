@@ -12,11 +12,11 @@ from aoi_exact.chain.settings import EVENT, SETTINGS, Setting
 from aoi_exact.chain.stage import times_of
 from aoi_exact.errors import InputError, blame
 from aoi_exact.exact.times import Time
+from aoi_exact.readers import columns, threats
 from aoi_exact.system import refuse_bare, success
 from aoi_exact.tables.formats.records import Numeral
 from aoi_exact.tables.headers import Threat, Vocabulary, key
 from aoi_exact.tables.reading import Row
-from aoi_exact.tables.subjects import shared, threats
 
 #: The column in which the stages of a JSON object are counted, from 0.
 POSITION = "_position_in_the_list"
@@ -60,8 +60,8 @@ STAGES = Vocabulary(
         "slots": "slot(times|offsets|starts)",
         "min_delay": f"(min|minimum|bestcase){_DELAY}|{_DELAY}min",
         "max_delay": f"{_WORST}{_DELAY}|{_DELAY}max",
-        **shared.CHANCES,
-        "deadline": shared.DEADLINE,
+        **columns.CHANCES,
+        "deadline": columns.DEADLINE,
         "allow": "(allowed|acceptable|max)miss(es|probability|prob|rate)",
         "order": "position|seq|sequence",
         "at": "",
@@ -70,15 +70,15 @@ STAGES = Vocabulary(
         POSITION: "",
     },
     ("period",),
-    rates={"period": shared.RATE},
+    rates={"period": columns.RATE},
     together=frozenset({"min_delay", "max_delay"}),  # the latter alone may be a chain's limit
-    hints=shared.CHANCE_HINTS
+    hints=columns.CHANCE_HINTS
     | {
         r"offset|phase": ("offset",),
         r"burst": ("burst",),
         r"(^|_)chain(_?(name|id|no|nr))?$": ("chain",),
     },
-    unmodelled=shared.UNMODELLED,
+    unmodelled=columns.UNMODELLED,
     threats=(
         *threats.COMMON,
         threats.DURATION,
@@ -126,7 +126,7 @@ def _value(row: Row, setting: Setting) -> Any:
         case "period", _:
             return _period(row)
         case "p", _:
-            return shared.success_of(row)
+            return columns.success_of(row)
         case "name", _:
             return row.own("stage") or None
         case "slots", _:

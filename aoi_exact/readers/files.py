@@ -5,15 +5,15 @@ from functools import partial
 from pathlib import Path
 
 from aoi_exact.errors import InputError
+from aoi_exact.readers import toro, whole_chains
+from aoi_exact.readers.amalthea.entries import SUFFIX, read_model
+from aoi_exact.readers.plain_lines import plain_entries
+from aoi_exact.readers.stage_rows import STAGES
+from aoi_exact.readers.stage_table import Entry, entry, grouped
 from aoi_exact.tables.formats.decoding import on_disk
 from aoi_exact.tables.formats.records import note
 from aoi_exact.tables.formats.xml_trees import is_xml
 from aoi_exact.tables.reading import Options, open_table
-from aoi_exact.tables.subjects import toro, whole_chains
-from aoi_exact.tables.subjects.amalthea.entries import SUFFIX, read_model
-from aoi_exact.tables.subjects.chains import Entry, entry, grouped
-from aoi_exact.tables.subjects.plain_lines import plain_entries
-from aoi_exact.tables.subjects.stages import STAGES
 
 
 def read_chains(

@@ -16,9 +16,9 @@ from gmpy2 import mpq
 
 from aoi_exact.chain import MAX_STAGES, Chain
 from aoi_exact.chain.plain import Plain
+from aoi_exact.readers.stage_table import Entry
 from aoi_exact.tables.formats.decoding import MAX_LINE
 from aoi_exact.tables.reading import Options
-from aoi_exact.tables.subjects.chains import Entry
 
 #: Past this many chains, the rest are parsed twice, so that memory stays flat.
 _MOST_HELD = 20_000

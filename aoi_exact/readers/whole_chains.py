@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 from aoi_exact.chain import Chain, Stage
 from aoi_exact.errors import InputError, blame, quoted
+from aoi_exact.readers.stage_rows import STAGES, unmeasured
+from aoi_exact.readers.stage_table import Entry, common_allow, common_deadline, deadline_point
+from aoi_exact.readers.threats import covered, refuse_threats
 from aoi_exact.tables.headers import WORDS, Naming, Vocabulary, keep_flag
 from aoi_exact.tables.reading import Row, Table
-from aoi_exact.tables.subjects.chains import Entry, common_allow, common_deadline, deadline_point
-from aoi_exact.tables.subjects.stages import STAGES, unmeasured
-from aoi_exact.tables.subjects.threats import covered, refuse_threats
 
 WHOLE_CHAINS = Vocabulary(
     {"chain": STAGES.spellings["chain"] + "|name|id", "stages": ""}

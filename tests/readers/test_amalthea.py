@@ -8,8 +8,8 @@ from aoi_exact import Chain, analyze
 from aoi_exact.deadlines import outcome_of
 from aoi_exact.errors import InputError
 from aoi_exact.inputs import GivenChain
+from aoi_exact.readers.files import read_chains
 from aoi_exact.reports.assumptions import Stated
-from aoi_exact.tables.chain_files import read_chains
 from aoi_exact.tables.formats import xml_trees
 from aoi_exact.tables.reading import Options
 from tests.command import document, refusal, run

@@ -1,0 +1,1 @@
+"""What the files that users bring describe: chains, systems, delays and samples."""
