@@ -17,7 +17,7 @@ from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.parsing import NumberLike
 from aoi_exact.exact.times import SECONDS, Time
 from aoi_exact.inputs import GivenChain, listed_chains
-from aoi_exact.reports.assumptions import IN_PHASE, Stated, is_taken_in_phase, late_read, of_stages
+from aoi_exact.reports.assumptions import IN_PHASE, Stated, is_taken_in_phase, of_stages
 from aoi_exact.tables.reading import Options
 
 __all__ = ["Check", "Outcome", "check"]
@@ -56,10 +56,10 @@ def outcome_of(given: GivenChain, deadline: NumberLike, at: str | None, allow: m
         if allow:
             assumed.append("A chain's own allowed miss probability goes before the one for all.")
         allow = given.allow
-    elif allow and not any(x.loss or x.spreads for x in chain.clocks):
+    elif allow and not chain.is_random:
         assumed.append("With no loss and no random delay, no miss is allowed.")
         allow = 0
-    if at == "read" and late_read(chain):
+    if at == "read" and chain.late_read:
         assumed.append("The last stage may read late, so the deadline is held at its write.")
         at = "write"
     if is_taken_in_phase(chain, given.stated):
@@ -87,7 +87,7 @@ def _disputed(chains: Sequence[GivenChain]) -> dict[str, str]:
     """The names of tasks that are given in two ways, each with a setting that differs."""
     seen: dict[tuple[str, str], mpq | str] = {}
     found: dict[str, str] = {}
-    for given in (x for x in chains if not x.chain.is_bare):
+    for given in (x for x in chains if any(x.chain.names)):
         scale = SECONDS[given.chain.unit or "s"]
         for stage in (x for x in given.chain.stages if x.name):
             settings = {

@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 from gmpy2 import mpq
 
 from aoi_exact.analysis.age_statistics import DEFAULT_TAIL
-from aoi_exact.analysis.of_chain import ChainAnalysis
+from aoi_exact.analysis.of_chain import ChainAnalysis, point
 from aoi_exact.chain import Chain
 from aoi_exact.exact.parsing import NumberLike
 
@@ -31,10 +31,15 @@ class BoundedAnalysis(ChainAnalysis):
     Every age is monotone in every delay, so the statistics lie between those of two chains, `best`
     and `worst`. A stage that can sample late leaves no best one. Minima and maxima are plain
     values, what has no bound is None, and the others are Bounds.
+
+    It has no distribution of its own, so no `ticks`. A method of ChainAnalysis that is not written
+    anew here therefore fails, and cannot pass the worst case off as the answer.
     """
 
     def __init__(self, chain: Chain, at: str | None = None) -> None:
-        super().__init__(chain, at)
+        self.subject = self.chain = chain
+        self.at = point(chain, at)
+        self._elsewhere = {}
         self.worst = ChainAnalysis(chain.worst_case(), self.at)
         best = chain.best_case()
         self.best = None if best is None else ChainAnalysis(best, self.at)
@@ -58,6 +63,14 @@ class BoundedAnalysis(ChainAnalysis):
     def min(self) -> mpq | None:
         return self.best and self.best.min
 
+    @cached_property
+    def max(self) -> mpq | None:
+        return self.worst.max
+
+    @property
+    def step(self) -> mpq:
+        return self.worst.step
+
     def miss_probability(self, deadline: NumberLike) -> Any:
         return self._both(lambda x: x.miss_probability(deadline))
 
@@ -70,6 +83,22 @@ class BoundedAnalysis(ChainAnalysis):
     @property
     def mean_reaction_time(self) -> Any:
         return self._both(lambda x: x.mean_reaction_time)
+
+    @property
+    def max_reaction_time(self) -> mpq | None:
+        return self.worst.max_reaction_time
+
+    @property
+    def min_reaction_time(self) -> mpq | None:
+        return self.best and self.best.min_reaction_time
+
+    @cached_property
+    def worst_waits(self) -> tuple[mpq, ...]:
+        return self.worst.worst_waits
+
+    @cached_property
+    def worst_shares(self) -> tuple[mpq, ...]:
+        return self.worst.worst_shares
 
     @cached_property
     def contributions(self) -> tuple[Any, ...]:

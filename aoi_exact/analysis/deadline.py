@@ -6,10 +6,9 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from gmpy2 import mpq
 
-from aoi_exact.analysis.cut_method.short_walk import WalkedAges
 from aoi_exact.analysis.of_chain import ChainAnalysis, worst_of_all_offsets
 from aoi_exact.chain import Chain
-from aoi_exact.chain.clocking import longest_delay
+from aoi_exact.chain.points import passed
 from aoi_exact.errors import InputError, LimitError, blame
 from aoi_exact.exact.interval import Enclosure, ends
 from aoi_exact.exact.parsing import NumberLike, rational
@@ -50,12 +49,7 @@ class Outcome:
     @cached_property
     def shares(self) -> tuple[mpq, ...]:
         """Each stage's part of the worst case without loss: its delay, and the wait after it."""
-        age = ChainAnalysis(self.chain, self.deadline_at)
-        if isinstance(age.ticks, WalkedAges) and "event" not in self.chain.features:
-            return tuple(x * self.chain.tick for x in age.ticks.worst_shares())
-        waits = age.worst_waits
-        shares = [longest_delay(x) + wait for x, wait in zip(self.chain.stages, waits, strict=True)]
-        return (*shares[:-1], mpq(0) if self.deadline_at == "read" else shares[-1])
+        return ChainAnalysis(self.chain, self.deadline_at).worst_shares
 
 
 def allowance(allow: NumberLike) -> mpq:
@@ -66,11 +60,11 @@ def allowance(allow: NumberLike) -> mpq:
 
 
 def _worst_any_phase(age: ChainAnalysis) -> mpq | None:
-    if age.chain.plain:
+    if not age.chain.has_loss:
         return worst_of_all_offsets(age.chain, age.at)
     if not age.ticks.is_bounded:
         return None
-    clocks = age.chain.clocks[:-1] if age.at == "read" else age.chain.clocks
+    clocks = passed(age.chain.clocks, age.at)
     # Each loss is a single one, so an output lasts for two gaps.
     lost = sum(
         max(x.start(j + 2) - x.start(j) for j in range(len(x.slots))) - max(x.gaps)

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from aoi_exact.analysis.of_chain import ChainAnalysis
 from aoi_exact.chain import MAX_STAGES, Chain, Stage
+from aoi_exact.chain.points import lead
 from aoi_exact.errors import InputError, LimitError, blame
 from aoi_exact.exact.arrays import broadcast, require_at_least, whole_numbers
 from aoi_exact.exact.block import dtype_for
@@ -163,7 +164,8 @@ def _walk(chains: _Chains, jobs: NDArray[np.int64], slowest: NDArray[np.intp]) -
     wide = dtype_for(2 * int(hyperperiods.max()) * int(most.max()))
     twice_areas = (replaced - shown).astype(wide) * (youngest + oldest).astype(wide)
     means = np.frompyfunc(mpq, 2, 1)(np.add.reduceat(twice_areas, firsts), 2 * hyperperiods)
-    return ManyAnalyses(_as_mpq(most), means, _as_mpq(least), _as_mpq(most - periods[-1]))
+    at_write = most - lead("write", delays[-1], periods[-1])
+    return ManyAnalyses(_as_mpq(most), means, _as_mpq(least), _as_mpq(at_write))
 
 
 def _as_mpq(times: NDArray[np.int64]) -> NDArray[Any]:

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager
 from functools import cached_property, reduce
 from itertools import count, pairwise
+from operator import add
 from typing import TYPE_CHECKING, NamedTuple
 
 from gmpy2 import mpq
@@ -18,7 +19,8 @@ from aoi_exact.analysis.cut_method.work import Cost, OutOfReach, tracked
 from aoi_exact.analysis.three_clocks.closed_form import ClosedForm, as_system
 from aoi_exact.chain import Chain, Clock
 from aoi_exact.chain.clock import slowest, without_loss
-from aoi_exact.chain.clocking import mean_delay
+from aoi_exact.chain.clocking import longest_delay, mean_delay
+from aoi_exact.chain.points import lead, passed
 from aoi_exact.errors import InputError, LimitError, blame, quoted
 from aoi_exact.exact.interval import Enclosure, between, ends
 from aoi_exact.exact.parsing import NumberLike, integer
@@ -45,13 +47,8 @@ def _cheapest(chain: Chain, at: str) -> Ages:
 
 def worst_of_all_offsets(chain: Chain, at: str) -> mpq:
     """The supremum of the age without loss, over all offsets: the data just misses every job."""
-    if chain.plain:
-        gaps, _, delays = chain.plain
-    else:
-        gaps = tuple(max(x.gaps) for x in chain.clocks)
-        delays = tuple(x.longest_delay for x in chain.clocks)
-    before_the_end = {"read": delays[-1] + gaps[-1], "write": gaps[-1], "any": 0}[at]
-    return (sum(gaps) + sum(delays) - before_the_end) * chain.tick
+    gaps, delays = chain.longest_gaps, chain.longest_delays
+    return (sum(gaps) + sum(delays) - lead(at, delays[-1], gaps[-1])) * chain.tick
 
 
 def check_point(at: str | None) -> None:
@@ -129,7 +126,10 @@ class ChainAnalysis(AgeStatistics):
         if self._is_best_at_any:
             return self.taken_at("any").max
         age = self.taken_at("write").max
-        return None if age is None else age + self.chain.clocks[-1].period * self.chain.tick
+        last = self.chain.clocks[-1]
+        return (
+            None if age is None else age + lead("write", last.delay, last.period) * self.chain.tick
+        )
 
     @property
     def mean_reaction_time(self) -> mpq | Enclosure:
@@ -188,8 +188,17 @@ class ChainAnalysis(AgeStatistics):
         after = {group[-1]: wait for group, wait in zip(self.chain.groups, waits, strict=True)}
         return tuple(after.get(i, 0) * self.chain.tick for i in range(len(self.chain.stages)))
 
+    @cached_property
+    def worst_shares(self) -> tuple[mpq, ...]:
+        """Each stage's part of the largest age without loss: its delay, and the wait after it."""
+        if isinstance(self.ticks, WalkedAges) and "event" not in self.chain.features:
+            return tuple(share * self.chain.tick for share in self.ticks.worst_shares())
+        stages = passed(self.chain.stages, self.at)
+        shares = map(add, map(longest_delay, stages), self.worst_waits)
+        return (*shares, mpq(0))[: len(self.chain.stages)]
+
     def _require_one_clock(self, what: str) -> None:
-        if any(x.free for x in self.chain.clocks):
+        if self.chain.has_free_clock:
             raise InputError(f"{what} need fixed offsets, and this chain has a free clock")
 
     def ages(self, start: int = 0) -> Iterator[mpq]:
@@ -213,7 +222,7 @@ class ChainAnalysis(AgeStatistics):
 
         self._require_one_clock("runs")
         self.chain.refuse_features("runs", but=("event",))
-        if any(x.loss for x in self.chain.clocks):
+        if self.chain.has_loss:
             raise InputError("runs are for a chain without loss; leave the loss out")
         return Runs(self.chain.clocks)
 

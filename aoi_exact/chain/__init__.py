@@ -14,7 +14,8 @@ from aoi_exact.chain.clock import Clock
 from aoi_exact.chain.clocking import clock_of, fixed_delay, lengths
 from aoi_exact.chain.delays import Delay
 from aoi_exact.chain.plain import Plain
-from aoi_exact.chain.stage import FEATURES, Stage, checked, label, times_of, written
+from aoi_exact.chain.stage import FEATURES, Stage, label, written
+from aoi_exact.chain.validation import checked, times_of
 from aoi_exact.errors import InputError, LimitError, blame
 from aoi_exact.exact.parsing import NumberLike, rational
 from aoi_exact.exact.times import common_tick
@@ -84,7 +85,8 @@ class Chain:
         """Keep only the numbers. Most uses of such a chain never ask for its stages or clocks."""
         plain, tick = plain.in_ticks()
         vars(self).update(plain=plain, tick=mpq(tick), unit=unit and common_unit((), unit))
-        vars(self).update(features=frozenset(), is_bare=True, has_read=len(plain.periods) > 1)
+        count = len(plain.periods)
+        vars(self).update(features=frozenset(), names=(None,) * count, has_read=count > 1)
 
     if not TYPE_CHECKING:
 
@@ -101,9 +103,47 @@ class Chain:
         return Plain.of_clocks(self.clocks)
 
     @cached_property
-    def is_bare(self) -> bool:
-        """Whether `plain` says all about it: no stage has a name, or any further setting."""
-        return bool(self.plain) and not self.features and not any(x.name for x in self.stages)
+    def names(self) -> tuple[str | None, ...]:
+        """Each stage's name, or None."""
+        return tuple(stage.name for stage in self.stages)
+
+    @property
+    def longest_gaps(self) -> tuple[int, ...]:
+        """For each clock, the most ticks between two starts."""
+        return self.plain.periods if self.plain else tuple(max(x.gaps) for x in self.clocks)
+
+    @property
+    def longest_delays(self) -> tuple[int, ...]:
+        """For each clock, the most ticks from a nominal start to the output."""
+        return self.plain.delays if self.plain else tuple(x.longest_delay for x in self.clocks)
+
+    @property
+    def has_loss(self) -> bool:
+        return not self.plain and any(clock.loss for clock in self.clocks)
+
+    @property
+    def is_random(self) -> bool:
+        """Whether some output can be lost, or some delay has a distribution."""
+        return self.has_loss or "distribution" in self.features
+
+    @property
+    def has_free_clock(self) -> bool:
+        return not self.plain and any(clock.free for clock in self.clocks)
+
+    @property
+    def shares_a_clock(self) -> bool:
+        """Whether two stages run on one clock, so that their offsets matter."""
+        if self.plain:
+            return len(self.plain.periods) > 1
+        return not all(clock.free for clock in self.clocks[1:])
+
+    @property
+    def late_read(self) -> mpq:
+        """How long after its nominal start the last stage can sample."""
+        if not self.has_only_upper_bounds:
+            return mpq(0)
+        last = self.stages[-1]
+        return mpq((last.wcrt or 0) + (last.jitter or 0))
 
     @cached_property
     def has_read(self) -> bool:

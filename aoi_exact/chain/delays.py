@@ -104,6 +104,8 @@ def varying(value: Any) -> Delay | None:
         return value
     if isinstance(value, str):
         return _from_text(plain(value))
+    if isinstance(value, Time):
+        return None
     if isinstance(value, tuple) and len(value) == 2:
         raise InputError('a pair could be a range or two samples; write "2..8", or give a list')
     if hasattr(value, "dtype") and not value.shape:
@@ -131,7 +133,7 @@ def _from_text(text: str) -> Delay | None:
     if ".." in text or any(len(pair) != 2 for pair in pairs):
         raise InputError(f"{quoted(text)} is not a list of weights such as 2ms@90%+8ms@10%")
     times, weights = zip(*pairs, strict=True)
-    return _weighted(list(map(_with_unit, read_times(times))), _counts(weights), None)
+    return _weighted(list(read_times(times)), _counts(weights), None)
 
 
 def _with_unit(time: Time) -> NumberLike:
@@ -181,7 +183,7 @@ def _in_one_unit(delays: list[NumberLike], unit: str | None) -> tuple[list[mpq],
     """`unit` is that of the bare numbers."""
     if unit and (unit := unit_named(unit)) not in SECONDS:
         raise InputError("must be times, not frequencies")
-    if not any(isinstance(x, str) for x in delays):
+    if not any(isinstance(delay, str | Time) for delay in delays):
         return list(map(rational, delays)), unit
     times = list(map(Time.read, delays))
     units = {time.unit for time in times if time.amount}

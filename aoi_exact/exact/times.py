@@ -89,6 +89,8 @@ class Time(NamedTuple):
     @classmethod
     def read(cls, value: NumberLike) -> "Time":
         """Read 20, 1/3, "33.3ms", "250 usec", "30Hz" or "T#20ms"."""
+        if isinstance(value, Time):
+            return value
         if isinstance(value, str):
             value = plain(value)
             if value.endswith("%"):
@@ -99,7 +101,7 @@ class Time(NamedTuple):
 
     def to(self, unit: str | None) -> mpq:
         """The length in `unit`. A bare number is in it already; a frequency gives its period."""
-        if self.unit is None:
+        if self.unit is None or (self.unit == unit and unit in SECONDS):
             return self.amount
         if unit is None:
             raise InputError(f"is in {self.unit}, but the system's times have no unit")

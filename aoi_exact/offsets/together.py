@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from gmpy2 import mpq
 
 from aoi_exact.analysis.cut_method.parts import pieces
-from aoi_exact.analysis.statistics import analyze
 from aoi_exact.chain import Chain
 from aoi_exact.chain.clock import one_loss_each
+from aoi_exact.chain.points import lead
 from aoi_exact.errors import InputError, LimitError, RunError, blame, quoted
 from aoi_exact.exact.times import common_tick
 from aoi_exact.offsets.best import Offsets, best_offsets, refuse_unsearchable
@@ -56,8 +56,8 @@ def _limit(goal: Goal) -> mpq | None:
         raise InputError("under loss it has no max, so no slack; leave out the loss, or this chain")
     if goal.deadline is None:
         return None
-    age = analyze(goal.chain, goal.at)
-    return goal.deadline + age.max_reaction_time - age.max
+    last = one_loss_each(goal.chain.clocks)[-1]
+    return goal.deadline + lead(goal.at, last.delay, last.period) * goal.chain.tick
 
 
 def _runs(chain: Chain, ticks: int) -> tuple[Run, ...]:

@@ -30,7 +30,7 @@ from aoi_exact.plots.style import (
     styled,
     time_axis,
 )
-from aoi_exact.reports.assumptions import late_read, overtaking
+from aoi_exact.reports.assumptions import overtaking
 from aoi_exact.reports.estimates import paper_values
 from aoi_exact.reports.values import cases, in_each_case
 from aoi_exact.system import System, in_ticks
@@ -220,8 +220,9 @@ def _figure(
     quantiles: Iterable[NumberLike],
     samples: Mapping[NumberLike, int] | None,
 ) -> Figure:
-    system = age.subject
-    ages, tick, unit = age.ticks, system.tick, system.unit
+    worst = age.worst if isinstance(age, BoundedAnalysis) else age
+    system = worst.subject
+    ages, tick, unit = worst.ticks, system.tick, system.unit
     with blame("quantile"):
         levels = sorted(set(map(probability, quantiles)))
     depth = min([_LEAST_TAIL, *((1 - level) / 3 for level in levels if level < 1)])
@@ -275,7 +276,7 @@ def _figure(
             panel.axes.set(xlim=(middle - half, middle + half), xticks=[middle])
         time_axis(panel.axes)
     longest = max(len(x.get_label()) for x in handles)
-    columns = 3 if not as_chain(system).has_bounds else 2 if longest < _HALF_A_LINE else 1
+    columns = 3 if not as_chain(age.subject).has_bounds else 2 if longest < _HALF_A_LINE else 1
     figure.legend(handles=handles, loc="outside lower center", ncols=columns)
     return figure
 
@@ -283,7 +284,7 @@ def _figure(
 def _point(age: Analysis | ChainAnalysis) -> str:
     if isinstance(age, Analysis):
         return _POINTS["read"]
-    return "at a nominal start" if age.at == "read" and late_read(age.chain) else _POINTS[age.at]
+    return "at a nominal start" if age.at == "read" and age.chain.late_read else _POINTS[age.at]
 
 
 def _missed(share: mpq | Enclosure | Bounds) -> str:

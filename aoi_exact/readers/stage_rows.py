@@ -9,7 +9,7 @@ from gmpy2 import mpq
 from aoi_exact.chain import Stage
 from aoi_exact.chain.delays import varying
 from aoi_exact.chain.settings import EVENT, SETTINGS, Setting
-from aoi_exact.chain.stage import times_of
+from aoi_exact.chain.validation import times_of
 from aoi_exact.errors import InputError, blame
 from aoi_exact.exact.times import Time
 from aoi_exact.readers import columns, threats

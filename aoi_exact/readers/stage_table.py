@@ -9,7 +9,7 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from aoi_exact.chain import MAX_STAGES, Chain, Stage
-from aoi_exact.chain.stage import times_of
+from aoi_exact.chain.validation import times_of
 from aoi_exact.errors import InputError, LimitError, blame, quoted
 from aoi_exact.exact.parsing import plain, rational
 from aoi_exact.exact.times import Time

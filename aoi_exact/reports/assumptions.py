@@ -36,13 +36,6 @@ def stated_by(names: Collection[str]) -> Stated:
     return Stated(offsets, delays=any(name in names for name in (*DELAYS, "model")))
 
 
-def late_read(chain: Chain) -> mpq:
-    """How long after its nominal start the last stage can sample."""
-    if not chain.features:
-        return mpq(0)
-    return (chain.stages[-1].wcrt or 0) + (chain.stages[-1].jitter or mpq(0))
-
-
 def _spread(stage: Stage) -> mpq:
     """By how much the time from a nominal start to the output can vary."""
     width = stage.delay.most - stage.delay.least if isinstance(stage.delay, Delay) else 0
@@ -73,7 +66,7 @@ def of_varying_delays(chain: Chain, at_read: bool) -> Iterator[str]:
     if chain.has_only_upper_bounds:
         yield _UPPER_BOUNDS
     yield from overtaking(chain)
-    if at_read and (late := late_read(chain)):
+    if at_read and (late := chain.late_read):
         yield (
             "The age at read is taken at the last stage's nominal start, and can be up to "
             f"{with_unit(late, chain.unit)} more when it really samples (see --at write)."
@@ -82,23 +75,15 @@ def of_varying_delays(chain: Chain, at_read: bool) -> Iterator[str]:
 
 def is_taken_in_phase(chain: Chain, stated: Stated) -> bool:
     """Whether some stages share a clock, and nothing was said of their offsets."""
-    if stated.offsets:
-        return False
-    return (
-        len(chain.plain.periods) > 1 if chain.plain else not all(x.free for x in chain.clocks[1:])
-    )
+    return chain.shares_a_clock and not stated.offsets
 
 
 def of_stages(chain: Chain, stated: Stated, at_read: bool = False) -> Iterator[str]:
     """Those that hold whatever the offsets."""
     yield from stated.assumed
-    if not stated.delays and not (
-        any(chain.plain.delays) if chain.plain else any(x.longest_delay for x in chain.clocks)
-    ):
+    if not stated.delays and not any(chain.longest_delays):
         yield NO_DELAYS
-    if chain.is_bare:
-        return
-    for number, stage in enumerate(chain.stages, 1):
+    for number, stage in enumerate(chain.stages if chain.has_loss else (), 1):
         if stage.burst == 1 and stage.p == mpq(1, 2):
             yield (
                 f"Exactly every second output of {label(number, stage)} is lost. The results "
@@ -113,6 +98,6 @@ def assumptions(
     if is_taken_in_phase(chain, stated):
         worst = with_unit(worst_of_all_offsets(chain, at), chain.unit)
         what = "bound on the age" if chain.has_only_upper_bounds else "age"
-        even = " with nothing lost" if any(x.p < 1 for x in chain.stages) else ""
+        even = " with nothing lost" if chain.has_loss else ""
         yield f"{IN_PHASE}; otherwise the {what} can approach {worst}{even} (see --free-running)."
     yield from of_stages(chain, stated, at_read="read" in (at, deadline_at))

@@ -8,6 +8,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from aoi_exact.analysis.deadline import Outcome
+from aoi_exact.chain.points import passed
 from aoi_exact.errors import LimitError
 from aoi_exact.exact.interval import ends
 from aoi_exact.exact.printing import decimal, short
@@ -98,11 +99,11 @@ def _culprits(outcome: Outcome) -> str:
     chain, total = outcome.chain, mpq(sum(shares))
 
     def name(i: int) -> str:
-        return printable((not chain.is_bare and chain.stages[i].name) or f"stage {i + 1}")
+        return printable(chain.names[i] or f"stage {i + 1}")
 
     if total <= outcome.deadline:
-        passed = chain.stages[:-1] if outcome.deadline_at == "read" else chain.stages
-        return f"through losses at {_listed([name(i) for i, x in enumerate(passed) if x.p < 1])}"
+        stages = enumerate(passed(chain.stages, outcome.deadline_at))
+        return f"through losses at {_listed([name(i) for i, stage in stages if stage.p < 1])}"
     held, found = mpq(0), list[str]()
     for i in sorted(range(len(shares)), key=shares.__getitem__, reverse=True):
         if 2 * held > total:

@@ -6,7 +6,6 @@ from aoi_exact.analysis.bounds import Bounds
 from aoi_exact.chain import Chain
 from aoi_exact.exact.interval import scaled
 from aoi_exact.exact.printing import short
-from aoi_exact.reports.assumptions import late_read
 from aoi_exact.reports.columns import print_columns
 from aoi_exact.reports.estimates import Estimate
 from aoi_exact.reports.results import Listing, Report
@@ -59,7 +58,7 @@ def _statistics_rows(report: Report) -> list[list[str]]:
     unit, found = report.chain.unit, report.statistics
     is_free = any(x.free for x in report.chain.stages)
     point = POINTS[report.at].format("the receiver" if report.system else "the last stage")
-    if report.at == "read" and late_read(report.chain):
+    if report.at == "read" and report.chain.late_read:
         point = "at the last stage's nominal start"
     variance = value_row("variance", found.variance, unit and f"{unit}²")
     if found.variance is None:

@@ -54,7 +54,7 @@ def test_whole_numbers_give_the_chain_that_text_gives(let):
         quick, slow = (Chain((Stage(*x) for x in y), let=let, unit="usec") for y in (given, texts))
         for chain in (pickle.loads(pickle.dumps(quick)), copy.deepcopy(quick), replace(quick)):
             assert (chain, hash(chain), repr(chain)) == (slow, hash(slow), repr(slow))
-            for name in ("tick", "clocks", "heads", "plain", "features", "is_bare", "has_read"):
+            for name in ("tick", "clocks", "heads", "plain", "features", "names", "has_read"):
                 assert getattr(chain, name) == getattr(slow, name)
             assert {type(x) for x in vars(chain.stages[0]).values()} == {mpq, bool, type(None)}
 

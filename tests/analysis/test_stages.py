@@ -202,3 +202,13 @@ def test_a_refusal_says_what_to_round():
     with pytest.raises(LimitError, match="round the delays of stage 2 to multiples of 1 ms"):
         age.quantile("99%")
     assert age.mean > age.min
+
+
+def test_no_figure_of_a_chain_with_bounds_is_inherited_in_silence():
+    """What BoundedAnalysis does not write anew must go through what it does, or refuse."""
+    derived = {"advising", "taken_at", "max_reduced_data_age", "is_missed_only_later"}
+    refusing = {"ages", "throughput", "longest_exceedance", "window_misses"}
+    age = analyze(Chain("10:delay=1..3 4"))
+    inherited = {name for name in dir(type(age)) if name not in vars(type(age)) and name[0] != "_"}
+    assert inherited == derived | refusing
+    assert not hasattr(age, "ticks")

@@ -16,6 +16,7 @@ from aoi_exact.analysis.cut_method.work import SECOND, Cost
 from aoi_exact.analysis.three_clocks.listing import MAX_AGES, MAX_LISTED_BITS, too_long, too_many
 from aoi_exact.chain import Clock
 from aoi_exact.chain.clock import one_loss_each, slowest, without_loss
+from aoi_exact.chain.points import passed
 from aoi_exact.errors import LimitError
 from aoi_exact.exact.interval import Enclosure, Interval, between
 
@@ -39,7 +40,7 @@ class ChainAges:
 
     def __init__(self, clocks: Sequence[Clock], at: str) -> None:
         self.clocks, self.at = clocks, at
-        self._counted = clocks[:-1] if at == "read" else clocks
+        self._counted = passed(clocks, at)
         self._lossy = [x for x in self._counted if x.loss]
         self.is_bounded = all(x.loss.is_bounded for x in self._lossy)
         self._is_fixed = not any(x.spreads for x in clocks)

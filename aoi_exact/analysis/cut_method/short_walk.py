@@ -13,6 +13,7 @@ from gmpy2 import mpq
 
 from aoi_exact.analysis.cut_method.tuning import tuning
 from aoi_exact.chain.plain import Plain
+from aoi_exact.chain.points import lead
 from aoi_exact.exact.interval import Enclosure
 
 if TYPE_CHECKING:
@@ -90,7 +91,8 @@ class WalkedAges:
     def __init__(self, walk: ShortWalk, at: str) -> None:
         self._walk, self._at, self.is_continuous = walk, at, at == "any"
         self._period = walk.plain.periods[-1]
-        self._earlier = walk.plain.delays[-1] if at == "read" else 0
+        self._lead = lead(at, walk.plain.delays[-1], self._period)
+        self._earlier = 0 if self.is_continuous else self._lead - self._period  # than the write
 
     @property
     def least(self) -> int:
@@ -98,8 +100,7 @@ class WalkedAges:
 
     @property
     def greatest(self) -> int:
-        end = max([end for _, end in self._walk.spans])
-        return end if self.is_continuous else end - self._period - self._earlier
+        return max([end for _, end in self._walk.spans]) - self._lead
 
     def _at_the_point(self, mean: mpq) -> mpq:
         return mean if self.is_continuous else mean - mpq(self._period, 2) - self._earlier
@@ -132,7 +133,7 @@ class WalkedAges:
     def worst_shares(self) -> list[int]:
         """Each stage's delay and the wait after it, on a way to the greatest age."""
         shares = [later - earlier for earlier, later in pairwise(self._walk.worst_starts())]
-        shares[-1] -= 0 if self.is_continuous else self._period + self._earlier
+        shares[-1] -= self._lead
         return shares
 
     @cached_property

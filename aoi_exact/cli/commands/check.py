@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from aoi_exact.analysis.deadline import Outcome
+from aoi_exact.chain.points import lead
 from aoi_exact.cli import asking, measured, options
 from aoi_exact.cli.given import Let, Only, Unit, flag_words, given_chains, reading_words
 from aoi_exact.cli.options import refuse, text_option
@@ -110,11 +111,9 @@ def _why_no_verdict(outcomes: Sequence[Outcome]) -> str:
 def _are_movable(outcomes: Sequence[Outcome]) -> bool:
     """Whether the search for offsets takes these chains together."""
     for chain in (x.chain for x in outcomes):
-        if chain.is_bare:  # its tasks have no names
+        if not any(chain.names) or "slots" in chain.features:
             return False
-        if {"slots", "distribution"} & chain.features or any(
-            x.free or x.loss for x in chain.clocks
-        ):
+        if chain.is_random or chain.has_free_clock:
             return False
     from aoi_exact.offsets.tasks import Goal, tasks_of
 
@@ -130,7 +129,7 @@ def _has_waits_to_save(outcome: Outcome) -> bool:
     chain = outcome.chain
     last = chain.clocks[-1]
     least = sum(x.delay for x in chain.clocks) + max(x.period for x in chain.clocks)
-    after = {"any": 0, "write": last.period, "read": last.period + last.delay}[outcome.deadline_at]
+    after = lead(outcome.deadline_at, last.delay, last.period)
     return bool((least - after) * chain.tick <= outcome.deadline)
 
 
@@ -148,7 +147,7 @@ def _next_steps(
     first = missed[0]
     command = ["aoi-exact", "chain", *words]
     command += flag_words({"--chain": [first.name], "--at": [first.deadline_at]})
-    is_chancy = any(x.loss or x.spreads for x in first.chain.clocks)
+    is_chancy = first.chain.is_random
     command += ["--plot", "age.png"] if is_chancy else ["--timeline", "worst.png"]
     yield f"See where the time goes: {shlex.join(command)}"
     if is_chancy and not first.allow:

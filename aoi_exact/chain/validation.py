@@ -1,0 +1,138 @@
+"""From a stage as it is written to one with exact numbers that a chain may have."""
+
+from typing import Any, NamedTuple
+
+from gmpy2 import mpq
+
+from aoi_exact.chain.delays import Delay, varying
+from aoi_exact.chain.settings import EVENT, STAGE_TIMES
+from aoi_exact.chain.stage import Stage, is_event, listed_slots
+from aoi_exact.errors import InputError, LimitError, blame
+from aoi_exact.exact.parsing import NumberLike, rational
+from aoi_exact.exact.printing import short
+from aoi_exact.exact.times import Time, read_times
+from aoi_exact.system import MIN_P_EXPONENT, success
+
+MAX_SLOTS = 256
+_MAX_BURST = 10**MIN_P_EXPONENT
+_ZERO = mpq(0)
+
+
+def exact_value(setting: str, value: Any) -> Any:
+    """Parse the value of one setting. Times keep the units that they were written in.
+
+    A Stage takes the result in the place of the text, and nothing parses it again.
+
+    >>> exact_value("period", "30 Hz"), exact_value("period", "Event"), exact_value("p", "90%")
+    (Time(amount=mpq(30,1), unit='Hz'), 'event', mpq(9,10))
+    """
+    if setting == "p":
+        return success(value)
+    if setting == "period" and is_event(value):
+        return EVENT
+    with blame(setting):
+        if setting == "slots":
+            if not 0 < len(slots := listed_slots(value)) <= MAX_SLOTS:
+                raise LimitError(f"give from 1 to {MAX_SLOTS}")
+            return tuple(read_times(slots))
+        if setting == "delay" and (delay := varying(value)):
+            least, most = read_times((delay.least, delay.most))
+            return Delay(least, most, delay.law)
+        return Time.read(value) if setting in STAGE_TIMES else value
+
+
+class Times(NamedTuple):
+    """The times that a stage gives, each with the unit that it was written in."""
+
+    #: By setting. A delay that varies is there with its least value, and as "longest delay".
+    named: dict[str, Time]
+    law: Any = None
+    slots: tuple[Time, ...] = ()
+
+    def all(self) -> dict[str, Time]:
+        if not self.slots:
+            return self.named
+        return self.named | {f"slot {i}": time for i, time in enumerate(self.slots, 1)}
+
+
+def times_of(stage: Stage) -> Times:
+    """Return the times that the stage gives, parsing those that are still text."""
+    named, law = {}, None
+    for name in STAGE_TIMES:
+        value = getattr(stage, name)
+        if type(value) is Time:
+            named[name] = value
+        elif type(value) in (int, mpq):
+            named[name] = Time(mpq(value), None)
+        elif value is not None or name == "period":
+            exact = exact_value(name, value)
+            if isinstance(exact, Delay):
+                named[name], named["longest delay"], law = exact.least, exact.most, exact.law
+            elif exact is not EVENT:
+                named[name] = exact
+    return Times(named, law, () if stage.slots is None else exact_value("slots", stage.slots))
+
+
+def checked(unit: str | None, let: bool, stage: Stage, times: Times) -> Stage:
+    """The stage with exact numbers, and with its times in `unit`."""
+    lengths = {name: time.to(unit) for name, time in times.named.items()}
+    period, offset = lengths.get("period", EVENT), lengths.get("offset", _ZERO)
+    if period is EVENT:
+        for name, value in (("offset", offset), ("slots", times.slots), ("free", stage.free)):
+            if value:
+                raise InputError(f"{name}: needs a clock, and an event stage has none")
+    elif period <= 0:
+        raise InputError("period: must be above 0")
+    for name, length in lengths.items():
+        if length < 0 and name in ("delay", "wcrt", "jitter"):
+            raise InputError(f"{name}: cannot be negative")
+    p = success(stage.p)
+    return Stage(
+        period,
+        offset,
+        _delay(lengths, times.law, period if let and period is not EVENT else _ZERO),
+        p,
+        None if stage.burst is None else _burst(stage.burst, p),
+        None if stage.name is None else str(stage.name),
+        bool(stage.free),
+        wcrt=lengths.get("wcrt") or None,
+        jitter=lengths.get("jitter") or None,
+        slots=_within(period, [time.to(unit) for time in times.slots]) if times.slots else None,
+    )
+
+
+def _delay(lengths: dict[str, mpq], law: Any, default: mpq) -> mpq | Delay | None:
+    """Return the stage's delay, or None if it has a wcrt. Refuse both together."""
+    if "wcrt" in lengths:
+        if "delay" in lengths:
+            raise InputError(
+                "give a delay (it samples at its start) or a wcrt (it may sample later), not both"
+            )
+        return None if lengths["wcrt"] else mpq(0)
+    least = lengths.get("delay", default)
+    if law is None or (most := lengths["longest delay"]) == least:
+        return least
+    if most < least:
+        ends = f"{short(least)} is above {short(most)}"
+        raise InputError(f"delay: a range goes from the least to the most, and in one unit {ends}")
+    return Delay(least, most, law)
+
+
+def _within(period: mpq, slots: list[mpq]) -> tuple[mpq, ...]:
+    if len(set(slots)) < len(slots):
+        raise InputError("slots: two are the same")
+    if not all(0 <= slot < period for slot in slots):
+        raise InputError("slots: each must be 0 or more, and below the period")
+    return tuple(sorted(slots))
+
+
+def _burst(value: NumberLike, p: mpq) -> mpq:
+    with blame("burst"):
+        burst, least = rational(value), max(mpq(1), (1 - p) / p)
+        if p == 1 and burst != 1:
+            raise InputError("needs a p below 1, the share of outputs that get through")
+        if burst < least:
+            raise InputError(f"at p = {short(p)}, runs of losses average {short(least)} or more")
+        if burst > _MAX_BURST:
+            raise LimitError(f"is past the limit of 1e{MIN_P_EXPONENT}")
+    return burst
