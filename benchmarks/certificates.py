@@ -17,8 +17,8 @@ from chains import draw
 from aoi_exact import Chain, LimitError, Stage, analyze
 from aoi_exact.certificates.certificate import predicted, write_certificate
 from aoi_exact.certificates.cost import require
-from aoi_exact.reports.assumptions import Stated
 from aoi_exact.reports.results import Request, chain_report
+from aoi_exact.task_set import ListedChain
 
 #: Its hyperperiod has about 10¹⁶ jobs of the last stage.
 LONG = "997:delay=5 12 991:offset=3 983 30 977 971:delay=100 18"
@@ -26,7 +26,7 @@ LONG = "997:delay=5 12 991:offset=3 983 30 977 971:delay=100 18"
 
 def checked(chain, deadline):
     """The seconds and the megabytes of coqc."""
-    report = chain_report(analyze(chain), Request([], deadline), Stated(True, True))
+    report = chain_report(ListedChain.of(chain), Request([], deadline))
     with tempfile.TemporaryDirectory() as folder:
         write_certificate(Path(folder, "Certificate.v"), report)
         with subprocess.Popen(["coqc", "Certificate.v"], cwd=folder, stdout=subprocess.PIPE) as coq:

@@ -9,8 +9,8 @@ import tempfile
 from samples import READ_ONLY, usage
 
 READ = (
-    "import sys\nfrom aoi_exact.cli.given import typed_chain\n"
-    "typed_chain(['10ms', '5ms', '20ms'], False, None, ['2=' + sys.argv[1]])"
+    "import sys\nfrom aoi_exact.cli.given import Reading, chain_from_words\n"
+    "chain_from_words(['10ms', '5ms', '20ms'], Reading(), ['2=' + sys.argv[1]])"
 )
 
 

@@ -13,8 +13,8 @@ from chains import AUTOMOTIVE, TENS
 from gmpy2 import mpq
 
 from aoi_exact import Chain, Stage
-from aoi_exact.offsets.tasks import Goal
 from aoi_exact.offsets.together import offsets_together
+from aoi_exact.task_set import ListedChain, TaskSet
 
 FAMILIES = {"automotive": (AUTOMOTIVE, [3, 2, 2, 25, 25, 3, 20, 1, 4]), "tens": (TENS, None)}
 
@@ -26,7 +26,7 @@ def system(rng, family, tasks, chains):
         path = rng.sample(stages, rng.randint(3, 8))
         free = sum(x.period + x.delay for x in path)
         deadline = mpq(rng.randint(free * 6 // 10, free))
-        yield Goal(str(number), Chain(path, unit="us"), deadline, "any")
+        yield ListedChain.of(Chain(path, unit="us"), str(number), deadline=deadline)
 
 
 def main():
@@ -43,7 +43,7 @@ def main():
         if options.no_deadlines:
             goals = [x._replace(deadline=None) for x in goals]
         start = monotonic()
-        best = offsets_together(goals, (), mpq(10))
+        best = offsets_together(TaskSet(goals), (), mpq(10))
         times.append(monotonic() - start)
         optimal += best.optimal
         print(

@@ -16,9 +16,9 @@ from aoi_exact.certificates.certificate import certificate
 from aoi_exact.certificates.stages import listed_stages
 from aoi_exact.exact.interval import between
 from aoi_exact.quantity import POINTS
-from aoi_exact.reports.assumptions import Stated
 from aoi_exact.reports.results import Request, chain_report
 from aoi_exact.reports.values import Withheld
+from aoi_exact.task_set import ListedChain
 from tests.command import refusal, require, run
 
 ROOT = Path(__file__).parents[1]
@@ -163,7 +163,7 @@ def test_the_plain_definition_gives_pythons_values(long):
     ids=lambda text: text[:30],
 )
 def test_what_is_not_covered_is_refused_before_any_work(tmp_path, monkeypatch, words, cause):
-    monkeypatch.delattr("aoi_exact.cli.commands.chain.analyze")
+    monkeypatch.delattr("aoi_exact.cli.commands.chain.chain_report")
     message = refusal("chain", *words.split(), "--certificate", tmp_path / "Refused.v")
     assert "--certificate: " in message and cause in message
     assert not list(tmp_path.iterdir())
@@ -181,7 +181,7 @@ def test_a_certificate_replaces_no_other_output(tmp_path):
 
 def test_a_certificate_is_of_one_chain_with_its_own_deadline(tmp_path):
     table, path = tmp_path / "chains.csv", tmp_path / "One.v"
-    table.write_text("chain,period,deadline\na,2,5\na,3,5\nb,4,7\nb,6,7\n")
+    table.write_text("chain,period,deadline\na,2,5\na,3,\nb,4,7\nb,6,\n")
     assert "--chain NAME" in refusal("chain", "--input", table, "--certificate", path)
     run("chain", "--input", table, "--chain", "b", "--certificate", path)
     assert "The chain b: 4 6" in ending(path) and "Read (7 # 2) (0 # 1)" in ending(path)
@@ -189,13 +189,13 @@ def test_a_certificate_is_of_one_chain_with_its_own_deadline(tmp_path):
 
 def test_a_deadline_keeps_its_own_point():
     request = Request([], deadline=4, deadline_at="write")
-    text = certificate(chain_report(analyze(Chain("2 3:delay=4")), request, Stated(True, True)))
+    text = certificate(chain_report(ListedChain.of(Chain("2 3:delay=4")), request))
     assert "has_max chain Read 1" in text and "chain Write (4 # 1) (1 # 2)" in text
 
 
 @pytest.mark.parametrize("value", [between(mpq(0), mpq(1, 9)), Withheld("too long")])
 def test_only_an_exact_value_is_certified(value):
-    report = chain_report(analyze(Chain("2:p=0.5 3")), Request([], 4), Stated(True, True))
+    report = chain_report(ListedChain.of(Chain("2:p=0.5 3")), Request([], 4))
     found = replace(report.statistics, miss_probability=value)
     with pytest.raises(LimitError, match="the miss probability is"):
         certificate(replace(report, statistics=found))

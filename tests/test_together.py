@@ -11,8 +11,8 @@ from gmpy2 import mpq
 
 from aoi_exact import Chain, analyze
 from aoi_exact.offsets import program
-from aoi_exact.offsets.tasks import Goal
 from aoi_exact.offsets.together import offsets_together
+from aoi_exact.task_set import ListedChain, TaskSet
 from tests.command import document, refusal, run
 
 #: Each chain alone can have the reaction time 10, but their waits add up to 6.
@@ -49,12 +49,16 @@ def small_system(rng):
             words.append(f"{periods[name]}:offset={given[name]}:{delay}{more}:name={name}")
             words += ["event:delay=1"] * (rng.random() < 0.1)
         at = rng.choice(["any", "write", *["read"] * ("event" not in words[-1])])
-        yield Goal(str(number), Chain(words), mpq(rng.randint(12, 16)), at)
+        yield ListedChain.of(
+            Chain(words), str(number), deadline=mpq(rng.randint(12, 16)), deadline_at=at
+        )
 
 
 def least_slack(goals, offsets):
     moved = (x.chain.with_offsets(offsets.get(y.name, 0) for y in x.chain.stages) for x in goals)
-    return min(x.deadline - analyze(y, x.at).max for x, y in zip(goals, moved, strict=True))
+    return min(
+        x.deadline - analyze(y, x.deadline_at).max for x, y in zip(goals, moved, strict=True)
+    )
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -63,7 +67,7 @@ def test_no_offsets_do_better(seed, monkeypatch):
     goals = list(small_system(random.Random(seed)))
     stages = {y.name: y for x in goals for y in x.chain.stages if y.name}
     fixed = list(stages)[: seed % 3]
-    best = offsets_together(goals, fixed, mpq(60))
+    best = offsets_together(TaskSet(goals), fixed, mpq(60))
     choices = [[x.offset] if x.name in fixed else range(int(x.period)) for x in stages.values()]
     every = (least_slack(goals, dict(zip(stages, x, strict=True))) for x in product(*choices))
     assert best.optimal
@@ -73,7 +77,7 @@ def test_no_offsets_do_better(seed, monkeypatch):
 
 def test_the_worst_job_of_a_long_hyperperiod_is_found():
     chain = Chain("10006:name=a 10007:delay=1:name=b 20018:name=c 6:name=d")
-    best = offsets_together([Goal("x", chain, None, "any")], [], mpq(60))
+    best = offsets_together(TaskSet([ListedChain.of(chain, "x")]), [], mpq(60))
     assert best.optimal and best.least_slack == 0
 
 

@@ -15,13 +15,23 @@ from aoi_exact.chain.clocking import clock_of, fixed_delay, lengths
 from aoi_exact.chain.delays import Delay
 from aoi_exact.chain.plain import Plain
 from aoi_exact.chain.stage import FEATURES, Stage, label, written
-from aoi_exact.chain.validation import checked, times_of
+from aoi_exact.chain.validation import checked, times_of, with_times_in
 from aoi_exact.errors import InputError, LimitError, blame
 from aoi_exact.exact.parsing import NumberLike, rational
 from aoi_exact.exact.times import common_tick
 from aoi_exact.system import System, common_unit, refuse_bare
 
-__all__ = ["MAX_STAGES", "Chain", "Clock", "Delay", "Stage", "as_chain", "label", "subject_of"]
+__all__ = [
+    "MAX_STAGES",
+    "Chain",
+    "Clock",
+    "Delay",
+    "Stage",
+    "as_chain",
+    "as_stages",
+    "label",
+    "subject_of",
+]
 
 T = TypeVar("T")
 
@@ -55,7 +65,7 @@ class Chain:
     def __init__(
         self, stages: Iterable[Stage | NumberLike], *, let: bool = False, unit: str | None = None
     ) -> None:
-        given = _as_stages(stages)
+        given = as_stages(stages)
         if plain := Plain.of_stages(given, let):
             self._hold(plain, unit)
             return
@@ -174,6 +184,10 @@ class Chain:
         moved = (replace(stage, offset=x) for stage, x in zip(self.stages, values, strict=True))
         return Chain(moved, unit=self.unit)
 
+    def in_unit(self, unit: str) -> Chain:
+        """The same chain with its times in another unit. If it has none, they are in this one."""
+        return Chain((with_times_in(stage, self.unit) for stage in self.stages), unit=unit)
+
     def free_running(self) -> Chain:
         """The same chain with every clock unrelated to the others."""
         return Chain((replace(x, free=not x.is_event) for x in self.stages), unit=self.unit)
@@ -247,7 +261,8 @@ def _as_stage(number: int, item: Stage | NumberLike) -> Stage:
     return item if isinstance(item, Stage) else Stage(item)
 
 
-def _as_stages(items: Iterable[Stage | NumberLike]) -> list[Stage]:
+def as_stages(items: Iterable[Stage | NumberLike]) -> list[Stage]:
+    """Return what Chain takes as a list of stages, which are still as they were written."""
     if not isinstance(items, Iterable):
         raise InputError(f"give a list of stages, not a {type(items).__name__}")
     stages: list[Any] = list(

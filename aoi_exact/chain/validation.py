@@ -1,5 +1,6 @@
 """From a stage as it is written to one with exact numbers that a chain may have."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from gmpy2 import mpq
@@ -136,3 +137,17 @@ def _burst(value: NumberLike, p: mpq) -> mpq:
         if burst > _MAX_BURST:
             raise LimitError(f"is past the limit of 1e{MIN_P_EXPONENT}")
     return burst
+
+
+def with_times_in(stage: Stage, unit: str | None) -> Stage:
+    """Return a stage of a Chain with the chain's unit attached to each of its times."""
+
+    def attached(value: Any) -> Any:
+        if isinstance(value, Delay):
+            return Delay(attached(value.least), attached(value.most), value.law)
+        if isinstance(value, tuple):
+            return tuple(map(attached, value))
+        return Time(value, unit) if isinstance(value, mpq) else value
+
+    times = {name: attached(getattr(stage, name)) for name in (*STAGE_TIMES, "slots")}
+    return replace(stage, **times)

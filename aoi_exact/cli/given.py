@@ -1,18 +1,21 @@
 """How the commands that take chains are given them."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from aoi_exact.chain import Chain, Stage, label
-from aoi_exact.cli.measured import DelayFile, delay_files, with_delays
+from aoi_exact.chain import label
+from aoi_exact.chain.validation import times_of
+from aoi_exact.cli.measured import delay_files
 from aoi_exact.cli.options import refuse, refuse_table_flags, text_option
-from aoi_exact.errors import InputError, quoted
-from aoi_exact.inputs import GivenChain, listed_chains
-from aoi_exact.reports.assumptions import Stated
-from aoi_exact.tables.reading import Options
+from aoi_exact.errors import InputError
+from aoi_exact.readers.files import read_task_set
+from aoi_exact.readers.measured import with_delays
+from aoi_exact.readers.request import Reading
+from aoi_exact.readers.typed import typed_chain, typed_stages
+from aoi_exact.task_set import ListedChain, TaskSet
 
 Stages = Annotated[
     list[str] | None,
@@ -42,63 +45,49 @@ At = Annotated[
         "stage is an event or the only one.",
     ),
 ]
-_WCRT_STAYS = "--let leaves a stage with :wcrt= as it is; for a LET task, leave the wcrt out."
+Paths = Annotated[
+    list[str] | None,
+    text_option("A,B,C", "A chain of an Amalthea model, by its tasks. Repeatable.", "--path"),
+]
 
 
-def _measured(given: GivenChain, files: Sequence[DelayFile], takes_bare: bool) -> GivenChain:
-    chain, assumed = with_delays(given.chain, files, takes_bare)
-    stated = given.stated._replace(delays=True, assumed=(*given.stated.assumed, *assumed))
-    return given._replace(chain=chain, stated=stated) if assumed else given
-
-
-def typed_chain(
-    stages: list[str],
-    let: bool,
-    unit: str | None,
-    delays: list[str] | None = None,
-    reading: Options | None = None,
-) -> GivenChain:
-    """`delays` are those of --delays. `reading` is for their files, if it is for no other."""
-    if len(stages) == 1 and Path(stages[0][:200]).exists():
-        raise InputError(f"{quoted(stages[0])} is a file, not a stage; give it with --input")
-    words = stages[0].split() if len(stages) == 1 else stages
-    chain = Chain(words, let=let, unit=unit)
-    stages_as_typed = list(map(Stage.parse, words))
-    kept = (_WCRT_STAYS,) if let and "wcrt" in chain.features else ()
-    has_offsets = any(x.offset for x in stages_as_typed)
-    has_delays = let or any(x.delay or x.wcrt for x in stages_as_typed)
-    given = GivenChain(chain, Stated(has_offsets, has_delays, kept))
+def chain_from_words(
+    words: list[str], reading: Reading, delays: list[str] | None = None, takes_flags: bool = False
+) -> ListedChain:
+    """Return a typed chain with the files of --delays. They take a table's flags if told."""
+    stages = typed_stages(words)
+    listed = typed_chain(stages, reading)
     if not delays:
-        return given
-    files = list(delay_files(delays, [chain], reading))
-    for i in (i for file in files for i in file.places(chain)):
-        if (own := Stage.parse(words[i])).delay or own.wcrt:
-            raise InputError(f"--delays: {label(i + 1, own)} has a delay or wcrt; give only one")
-    return _measured(given, files, takes_bare=not Chain(words).unit)
+        return listed
+    files = list(delay_files(delays, TaskSet([listed]), reading.table if takes_flags else None))
+    for place in (place for file in files for place in file.places(listed.chain)):
+        if (own := stages[place]).delay or own.wcrt:
+            raise InputError(
+                f"--delays: {label(place + 1, own)} has a delay or wcrt; give only one"
+            )
+    has_units = any(time.unit for stage in stages for time in times_of(stage).all().values())
+    return with_delays(listed, files, takes_bare=not has_units)
 
 
-def given_chains(
-    stages: list[str] | None,
-    input: Path | None,
-    only: str | None,
-    reading: Options,
-    let: bool,
-    unit: str | None,
-    delays: list[str] | None = None,
-) -> Iterator[GivenChain]:
-    if bool(stages) == (input is not None):
+def given_task_set(
+    words: list[str] | None, input: Path | None, reading: Reading, delays: list[str] | None = None
+) -> TaskSet:
+    """Return the chain that is typed or those of a file, with the delays of --delays."""
+    refuse("goes with --input", path=bool(words and reading.paths))
+    if bool(words) == (input is not None):
         raise InputError("give either the stages, as in 10ms 5ms:p=99% 20ms, or --input PATH")
     if input is None:
-        refuse("goes with --input", chain=only, keep_going=reading.keep_going)
+        refuse("goes with --input", chain=reading.only, keep_going=reading.table.keep_going)
         if not delays:
-            refuse_table_flags("goes with --input", reading)
-        yield typed_chain(stages or [], let, unit, delays, reading)
-    elif delays:
-        found = list(listed_chains(input, only, reading, let, unit))
-        files = list(delay_files(delays, [x.chain for x in found]))
-        yield from [_measured(x, files, takes_bare=not x.chain.unit) for x in found]
-    else:
-        yield from list(listed_chains(input, only, reading, let, unit))
+            refuse_table_flags("goes with --input", reading.table)
+        return TaskSet([chain_from_words(words or [], reading, delays, takes_flags=True)])
+    task_set = read_task_set(input, reading)
+    if not delays:
+        return task_set
+    files = list(delay_files(delays, task_set))
+    return task_set.with_chains(
+        with_delays(listed, files, takes_bare=not listed.chain.unit) for listed in task_set.chains
+    )
 
 
 def flag_words(values: Mapping[str, Iterable[str | None]]) -> list[str]:
@@ -107,15 +96,16 @@ def flag_words(values: Mapping[str, Iterable[str | None]]) -> list[str]:
     return [y for flag, x in pairs for y in ([f"{flag}={x}"] if x[0] == "-" else [flag, x])]
 
 
-def reading_words(reading: Options, let: bool, unit: str | None) -> list[str]:
+def reading_words(reading: Reading) -> list[str]:
     """The flags with which another command reads a file in the same way."""
+    table = reading.table
     values: dict[str, Iterable[str | None]] = {
-        "--column": [f"{name}={title}" for name, title in reading.columns],
+        "--column": [f"{name}={title}" for name, title in table.columns],
         "--path": reading.paths,
-        "--keep": reading.keep,
-        "--sheet": [reading.sheet],
-        "--encoding": [reading.encoding],
-        "--decimal": [reading.decimal],
-        "--unit": [unit],
+        "--keep": table.keep,
+        "--sheet": [table.sheet],
+        "--encoding": [table.encoding],
+        "--decimal": [table.decimal],
+        "--unit": [reading.unit],
     }
-    return flag_words(values) + ["--let"] * let + ["--keep-going"] * reading.keep_going
+    return flag_words(values) + ["--let"] * reading.let + ["--keep-going"] * table.keep_going

@@ -4,7 +4,6 @@ import functools
 import inspect
 import re
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
 from typing import Annotated, Any
 
 import typer
@@ -51,10 +50,6 @@ _TABLE_FLAGS = {
         bool, typer.Option("--keep-going", help="Go on past bad rows, and end with status 2.")
     ],
 }
-_Paths = Annotated[
-    list[str] | None,
-    text_option("A,B,C", "A chain of an Amalthea model, by its tasks. Repeatable.", "--path"),
-]
 
 
 def flag(name: str) -> str:
@@ -104,15 +99,10 @@ def with_table_flags(command: Callable[..., None]) -> Callable[..., None]:
     """Replace a command's parameter `reading` by the flags for a table. It receives their Options.
 
     If --keep-going has passed a bad row, the command ends with status 2, whatever else it found.
-    A command that picks among a file's chains, with a parameter `only`, gets --path too.
     """
-    takes_chains = "only" in inspect.signature(command).parameters
-    flags = ({"paths": _Paths} if takes_chains else {}) | _TABLE_FLAGS
 
     def run(**values: Any) -> None:
         reading = table_options(**{name: values.pop(name) for name in _TABLE_FLAGS})
-        reading = replace(reading, paths=tuple(values.pop("paths", None) or ()))
-        refuse("goes with --input", path=bool(reading.paths and values.get("stages")))
         try:
             command(reading=reading, **values)
         except typer.Exit:
@@ -121,7 +111,7 @@ def with_table_flags(command: Callable[..., None]) -> Callable[..., None]:
         if reading.bad_rows:
             raise InputError(f"bad rows, which have no results: {len(reading.bad_rows):,}")
 
-    return _with_flags(command, "reading", flags, run)
+    return _with_flags(command, "reading", _TABLE_FLAGS, run)
 
 
 def system_from(flags: Mapping[str, Any]) -> System:

@@ -6,68 +6,72 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from aoi_exact.chain import Chain, label
+from aoi_exact.chain import label
 from aoi_exact.chain.settings import EVENT
 from aoi_exact.errors import InputError, quoted, suggestion
 from aoi_exact.exact.printing import short
 from aoi_exact.exact.times import Time
+from aoi_exact.task_set import ListedChain, TaskSet, Use
 
 
-class Goal(NamedTuple):
-    """A chain, and its deadline at the point `at`, in its own unit."""
-
-    name: str
-    chain: Chain
-    deadline: mpq | None
-    at: str
-
-    def scale(self, unit: str | None) -> mpq:
-        """The chain's unit, in this one."""
-        return Time(mpq(1), self.chain.unit).to(unit)
-
-
-class Task(NamedTuple):
-    """`offset` is the first that is given for it. With `is_disputed`, another is given too."""
+class Timing(NamedTuple):
+    """A task's period, and the first offset that is given. With `is_disputed`, another is too."""
 
     period: mpq
     offset: mpq
     is_disputed: bool = False
 
 
-def tasks_of(goals: Sequence[Goal], fixed: Collection[str]) -> dict[str, Task]:
-    """Those with a clock, in the first chain's unit."""
-    unit = goals[0].chain.unit
-    tasks: dict[str, Task] = {}
-    periods: dict[str, tuple[mpq | str, str]] = {}  # each with the words for it
-    for goal in goals:
-        chain = f"chain {quoted(goal.name)}"
-        if bool(goal.chain.unit) != bool(unit):
+def scale(listed: ListedChain, unit: str | None) -> mpq:
+    """Return the length of the chain's unit, in this one."""
+    return Time(mpq(1), listed.chain.unit).to(unit)
+
+
+def _refuse_unnamed(task_set: TaskSet) -> None:
+    first = task_set.chains[0]
+    for listed in task_set.chains:
+        chain = f"chain {quoted(listed.name)}"
+        if bool(listed.chain.unit) != bool(first.chain.unit):
             raise InputError(
-                f"only one of chain {quoted(goals[0].name)} and {chain} has a unit; give --unit"
+                f"only one of chain {quoted(first.name)} and {chain} has a unit; give --unit"
             )
-        scale = goal.scale(unit)
-        for number, stage in enumerate(goal.chain.stages, 1):
-            if not stage.name:
-                if stage.is_event:
-                    continue
+        for number, stage in enumerate(listed.chain.stages, 1):
+            if not stage.name and not stage.is_event:
                 raise InputError(
                     f"{chain}: {label(number, stage)} has no name, and --together knows a task by "
                     "its name; give a column task, or --column stage=TITLE"
                 )
-            period = EVENT if stage.is_event else stage.period * scale
-            said = f"{period if stage.is_event else short(period) + (unit or '')} in {chain}"
-            first, first_said = periods.setdefault(stage.name, (period, said))
-            if period != first:
-                raise InputError(
-                    f"task {quoted(stage.name)} has two periods: {first_said}, and {said}. If "
-                    "these are two tasks, give each its own name"
-                )
-            if not stage.is_event:
-                task = tasks.setdefault(stage.name, Task(period, stage.offset * scale))
-                if (task.offset - stage.offset * scale) % period:
-                    tasks[stage.name] = task._replace(is_disputed=True)
+
+
+def _timing(name: str, uses: Sequence[Use], unit: str | None) -> Timing | None:
+    """Return the timing of a task, or None if events start it. Refuse one with two periods."""
+    periods: dict[mpq | None, str] = {}  # each with the words for its first use
+    for listed, stage in uses:
+        period = None if stage.is_event else stage.period * scale(listed, unit)
+        length = EVENT if period is None else short(period) + (unit or "")
+        periods.setdefault(period, f"{length} in chain {quoted(listed.name)}")
+    if len(periods) > 1:
+        first, second, *_ = periods.values()
+        raise InputError(
+            f"task {quoted(name)} has two periods: {first}, and {second}. If these are two tasks, "
+            "give each its own name"
+        )
+    if period is None:
+        return None
+    offsets = [stage.offset * scale(listed, unit) for listed, stage in uses]
+    return Timing(period, offsets[0], len({offset % period for offset in offsets}) > 1)
+
+
+def timings(task_set: TaskSet, fixed: Collection[str] = ()) -> dict[str, Timing]:
+    """Return the timing of each task with a clock, in the first chain's unit.
+
+    Refuse a task set in which the tasks, or those that are to stay `fixed`, cannot be told apart.
+    """
+    _refuse_unnamed(task_set)
+    unit, uses = task_set.chains[0].chain.unit, task_set.tasks()
+    tasks = {name: timing for name in uses if (timing := _timing(name, uses[name], unit))}
     for name in fixed:
-        if name not in periods:
+        if name not in uses:
             raise InputError(f"--fix: there is no task {quoted(name)}.{suggestion(name, tasks)}")
         if name not in tasks:
             raise InputError(f"--fix: {quoted(name)} is an event stage, which has no offset")
@@ -76,7 +80,7 @@ def tasks_of(goals: Sequence[Goal], fixed: Collection[str]) -> dict[str, Task]:
     return tasks
 
 
-def note_doubts(tasks: dict[str, Task]) -> None:
+def note_doubts(tasks: dict[str, Timing]) -> None:
     note = logging.getLogger(__name__).warning
     if disputed := [quoted(name) for name, task in tasks.items() if task.is_disputed]:
         note("the first of several offsets counts as the given one, for %s", ", ".join(disputed))

@@ -14,7 +14,8 @@ from aoi_exact.errors import InputError, LimitError, RunError, blame, quoted
 from aoi_exact.exact.times import common_tick
 from aoi_exact.offsets.best import Offsets, best_offsets, refuse_unsearchable
 from aoi_exact.offsets.program import MAX_TICKS, Demand, Program, Run
-from aoi_exact.offsets.tasks import Goal, Task, note_doubts, tasks_of
+from aoi_exact.offsets.tasks import Timing, note_doubts, scale, timings
+from aoi_exact.task_set import ListedChain, TaskSet
 
 
 @dataclass(frozen=True)
@@ -34,22 +35,22 @@ class Together:
     tick: mpq
     unit: str | None
     interrupted: bool
-    tasks: dict[str, Task]
+    tasks: dict[str, Timing]
     fixed: Collection[str]
     chains: list[Chain]
     most_slack: list[mpq]
     unsettled: list[str]
 
 
-def _moved(goal: Goal, offsets: Mapping[str, mpq], unit: str | None) -> Chain:
-    scale = goal.scale(unit)
+def _moved(goal: ListedChain, offsets: Mapping[str, mpq], unit: str | None) -> Chain:
+    length = scale(goal, unit)
     stages = goal.chain.stages
     return goal.chain.with_offsets(
-        0 if x.is_event else offsets[str(x.name)] / scale for x in stages
+        0 if x.is_event else offsets[str(x.name)] / length for x in stages
     )
 
 
-def _limit(goal: Goal) -> mpq | None:
+def _limit(goal: ListedChain) -> mpq | None:
     """The deadline as one on the reaction time, which is a constant above the age at its point."""
     refuse_unsearchable(goal.chain)
     if not all(x.loss.is_bounded for x in goal.chain.clocks):
@@ -57,7 +58,9 @@ def _limit(goal: Goal) -> mpq | None:
     if goal.deadline is None:
         return None
     last = one_loss_each(goal.chain.clocks)[-1]
-    return goal.deadline + lead(goal.at, last.delay, last.period) * goal.chain.tick
+    return (
+        goal.deadline + lead(goal.deadline_at or "any", last.delay, last.period) * goal.chain.tick
+    )
 
 
 def _runs(chain: Chain, ticks: int) -> tuple[Run, ...]:
@@ -71,13 +74,13 @@ def _runs(chain: Chain, ticks: int) -> tuple[Run, ...]:
     return tuple(Run(tasks[part], clocks[part]) for part in parts)
 
 
-def _tick(goals: Sequence[Goal], limits: Sequence[mpq | None], unit: str | None) -> mpq:
+def _tick(goals: Sequence[ListedChain], limits: Sequence[mpq | None], unit: str | None) -> mpq:
     lengths, spans = [], []
     for goal, limit in zip(goals, limits, strict=True):
-        own, scale = goal.chain.tick, goal.scale(unit)
-        lengths += [own * scale, (limit or 0) * scale]
+        own, length = goal.chain.tick, scale(goal, unit)
+        lengths += [own * length, (limit or 0) * length]
         longest = sum(x.longest for x in _runs(goal.chain, 1)) * own
-        spans.append(max(longest, abs(limit or 0)) * scale)
+        spans.append(max(longest, abs(limit or 0)) * length)
     if max(spans) > MAX_TICKS * (tick := common_tick(lengths)):
         raise LimitError(
             f"chain {quoted(goals[spans.index(max(spans))].name)} or its deadline is past the "
@@ -112,13 +115,14 @@ def _search(
     return best
 
 
-def offsets_together(goals: Sequence[Goal], fixed: Collection[str], seconds: mpq) -> Together:
+def offsets_together(task_set: TaskSet, fixed: Collection[str], seconds: mpq) -> Together:
     """Make the least slack as large as possible, and then the sum of the worst cases small.
 
     The tasks in `fixed` keep their offsets. After about `seconds`, or on KeyboardInterrupt, the
     best so far is returned. It is never worse than the offsets as given.
     """
-    unit, tasks = goals[0].chain.unit, tasks_of(goals, fixed)
+    goals, tasks = task_set.chains, timings(task_set, fixed)
+    unit = goals[0].chain.unit
     note_doubts(tasks)
     limits = []
     for goal in goals:
@@ -136,7 +140,7 @@ def offsets_together(goals: Sequence[Goal], fixed: Collection[str], seconds: mpq
         with blame(f"chain {quoted(goal.name)}"):
             alone.append(own := best_offsets(goal.chain, time_limit=mpq(share)))
         interrupted |= own.interrupted
-        ticks = goal.scale(unit) / tick
+        ticks = scale(goal, unit) / tick
         runs = _runs(goal.chain, int(goal.chain.tick * ticks))
         limit = own.value if limit is None else limit
         demands.append(Demand(runs, int(limit * ticks), int(own.lower_bound * ticks)))
@@ -156,7 +160,7 @@ def offsets_together(goals: Sequence[Goal], fixed: Collection[str], seconds: mpq
         raise RunError("the solver's bound is below a slack that our analysis confirms")
     offsets = {x: tasks[x].offset if best[x] == given[x] else best[x] * tick for x in tasks}
     pairs = zip(goals, alone, strict=True)
-    unsettled = [goal.name for goal, own in pairs if goal.deadline is None and not own.optimal]
+    unsettled = [str(goal.name) for goal, own in pairs if goal.deadline is None and not own.optimal]
     return Together(
         offsets,
         least * tick,

@@ -4,11 +4,28 @@ from collections.abc import Iterable
 
 from gmpy2 import mpq
 
+from aoi_exact.assumed import Assumed
+from aoi_exact.chain.settings import SETTINGS
 from aoi_exact.errors import InputError, blame
 from aoi_exact.exact.parsing import delivered, probability
-from aoi_exact.exact.times import split_unit
+from aoi_exact.exact.times import Time
 from aoi_exact.tables.reading import Row
 
+#: The columns that hold no number, and those of them whose text is kept as it is written.
+WORDS = {
+    *("model", "unit", "free_running", "at", "deadline_at"),
+    *("chain", "stage", "stages", "order", "members"),
+    *(setting.name for setting in SETTINGS if setting.kind in ("switch", "text")),
+}
+NAMES = ("chain", "stage")
+MEANINGS = {
+    "p": "the share that gets through",
+    "loss": "the share that is lost",
+    "generation_delay": "until an update is ready to be sent",
+    "transmission_delay": "from sending to arrival",
+    "slot": "the length of one slot",
+    "model": "basic or extended",
+}
 LINK = "(packet|pkt|frame|message|msg|block|link|transmission|tx|network|channel|bus)"
 _SHARE = "(rate|ratio|probability|prob|chance|fraction|share)"
 CHANCES = {
@@ -38,7 +55,7 @@ def _compare_with_loss(row: Row, p: str, loss: str) -> None:
     if left != chance:
         place = row.table.place(row.line)
         row.table.note("both", f"p is not 1 − loss, first on {place}; p is read, and loss not")
-        row.assumed.append("The loss is less than 1 − p, and p is taken.")
+        row.assumed.append(Assumed.P_BEFORE_LOSS.of())
 
 
 def success_of(row: Row) -> str | mpq:
@@ -55,8 +72,10 @@ def success_of(row: Row) -> str | mpq:
     return mpq(1)
 
 
-def refuse_bare_deadline(deadline: str, times: Iterable[str | None]) -> None:
-    units = {split_unit(time or "")[1] for time in times} - {None}
+def read_deadline(text: str, times_beside: Iterable[Time]) -> Time:
+    """Parse a deadline. It may be bare only if the times beside it leave no doubt of its unit."""
     with blame("deadline"):
-        if len(units) > 1 and not split_unit(deadline)[1]:
+        deadline = Time.read(text)
+        if not deadline.unit and len({time.unit for time in times_beside} - {None}) > 1:
             raise InputError("has no unit, and the times beside it have several; add it")
+    return deadline

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
+from aoi_exact.assumed import Assumed, Assumption
 from aoi_exact.chain.delays import MAX_VALUES, Delay
 from aoi_exact.errors import InputError, LimitError, blame, quoted
 from aoi_exact.exact.parsing import AMBIGUOUS, rational
-from aoi_exact.exact.printing import short
 from aoi_exact.exact.times import Time
 from aoi_exact.readers.columns import LINK
 from aoi_exact.readers.samples import SAMPLES
@@ -42,7 +42,7 @@ DELAYS = Vocabulary(
 class Measured(NamedTuple):
     delay: Delay
     source: str  # what was read, as in "the 3 samples in the column 'delay' of 'bus.csv'"
-    assumptions: tuple[str, ...]
+    assumed: tuple[Assumption, ...]
 
 
 def _read_delay(table: Table, cell: Any) -> mpq | str:
@@ -163,10 +163,9 @@ def _measured(table: Table, name: str, unit: str | None) -> Measured:
     if "count" in table.places:
         weights = _histogram(table)
         total, what = sum(map(rational, weights.values())), f"{len(weights):,} bins"
-        counted = quoted(table.title(table.places["count"]))
-        table.assume(f"Their weights are in the column {counted}, and add up to {short(total)}.")
+        table.assume(Assumed.WEIGHTS.of(table.title(table.places["count"]), total))
         if is_edge:
-            table.assume("Each bin counts at its upper edge.")
+            table.assume(Assumed.UPPER_EDGES.of())
         elif "from" in table.places and column.rank < MAPPED:
             raise InputError("name the column of the bins' upper edges with --column delay=TITLE")
     elif is_edge:
@@ -177,16 +176,16 @@ def _measured(table: Table, name: str, unit: str | None) -> Measured:
     if not weights:
         raise InputError("the table has no rows")
     if empty := table.empty_rows or _skipped_rows(table):
-        table.assume(f"Empty rows ({empty:,}) are passed over, and are no losses.")
-    if unread := [quoted(x.title) for x in table.unread()]:
-        table.assume(f"Not read from {name}: {', '.join(unread)}.")
+        table.assume(Assumed.EMPTY_ROWS.of(empty))
+    if unread := tuple(column.title for column in table.unread()):
+        table.assume(Assumed.NOT_READ_FROM.of(name, unread))
     place = "the first column" if table.records.headless and stem == "delay" else f"column {title}"
     with blame("delay"):
         delay = Delay.measured(weights, column.unit or unit)
-    return Measured(delay, f"the {what} in {place} of {name}", tuple(table.assumed))
+    return Measured(delay, f"the {what} in {place} of {quoted(name)}", tuple(table.assumed))
 
 
 def read_delays(path: Path, options: Options, unit: str | None = None) -> Measured:
     """`unit` is that of the bare numbers, if their column names none."""
     with open_table(path, options, DELAYS) as table:
-        return _measured(table, quoted(path), unit)
+        return _measured(table, str(path), unit)

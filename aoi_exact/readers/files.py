@@ -1,57 +1,61 @@
-"""The chains of a file or folder, whatever its layout."""
+"""The task set of a file or folder, whatever its layout."""
 
-from collections.abc import Iterator
+import unicodedata
+from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 
-from aoi_exact.errors import InputError
-from aoi_exact.readers import toro, whole_chains
-from aoi_exact.readers.amalthea.entries import SUFFIX, read_model
-from aoi_exact.readers.plain_lines import plain_entries
-from aoi_exact.readers.stage_rows import STAGES
-from aoi_exact.readers.stage_table import Entry, entry, grouped
+from aoi_exact.errors import InputError, quoted, suggestion
+from aoi_exact.readers import toro
+from aoi_exact.readers.amalthea.chains import SUFFIX, read_model
+from aoi_exact.readers.plain_lines import read_plain_lines
+from aoi_exact.readers.request import Reading
+from aoi_exact.readers.stage_columns import STAGES
+from aoi_exact.readers.stage_table import chains_with_rows
+from aoi_exact.readers.whole_chains import WHOLE_CHAINS, read_whole_chains
 from aoi_exact.tables.formats.decoding import on_disk
 from aoi_exact.tables.formats.records import note
 from aoi_exact.tables.formats.xml_trees import is_xml
-from aoi_exact.tables.reading import Options, open_table
+from aoi_exact.tables.reading import open_table
+from aoi_exact.task_set import ListedChain, TaskSet
 
 
-def read_chains(
-    path: Path, options: Options, let: bool = False, unit: str | None = None
-) -> Iterator[Entry]:
-    """Each chain of a file or folder. `let` and `unit` are as for Chain.
+def read_task_set(path: Path, reading: Reading) -> TaskSet:
+    """Read a table, JSON with tasks, a TORO folder or an Amalthea model."""
+    chains = list(_chains(path, reading))
+    if reading.only is None or not chains:
+        return TaskSet(chains)
+    only = unicodedata.normalize("NFC", reading.only)
+    if not (wanted := [listed for listed in chains if listed.name == only]):
+        hint = suggestion(only, (str(listed.name) for listed in chains))
+        raise InputError(f"the input has no chain {quoted(only)}.{hint}")
+    return TaskSet(wanted)
 
-    A deadline in `options.defaults` is for the chains that have none.
-    """
+
+def _chains(path: Path, reading: Reading) -> Iterable[ListedChain]:
     if path.is_dir() or toro.is_in_folder(path):
         folder = path if path.is_dir() else path.parent
         if (files := sorted(folder.glob(f"*{SUFFIX}"))) and not (folder / "tasks.csv").exists():
-            yield from read_model(files, options, let, unit)
-        else:
-            _refuse_paths(options)
-            yield from toro.read_folder(folder, options, let, unit)
-        return
+            return read_model(files, reading)
+        _refuse_paths(reading)
+        return toro.read_folder(folder, reading)
     with on_disk(path) as (file, head):
         if path.suffix == SUFFIX or is_xml(file, head, SUFFIX):
             if path.suffix == SUFFIX and len(list(path.parent.glob(f"*{SUFFIX}"))) > 1:
                 note("only this file is read; for a model in several files, give their folder")
-            yield from read_model([file], options, let, unit)
-        else:
-            _refuse_paths(options)
-            read = partial(_read_table, options=options, let=let, unit=unit)
-            yield from plain_entries(file, options, let, read) or read(file)
+            return list(read_model([file], reading))
+        _refuse_paths(reading)
+        read_table = partial(_read_table, reading=reading)
+        return read_plain_lines(file, reading, read_table) or read_table(file)
 
 
-def _refuse_paths(options: Options) -> None:
-    if options.paths:
+def _refuse_paths(reading: Reading) -> None:
+    if reading.paths:
         raise InputError("--path goes with an Amalthea model, and this input is none")
 
 
-def _read_table(path: Path, options: Options, let: bool, unit: str | None) -> Iterator[Entry]:
-    with open_table(path, options, STAGES, whole_chains.WHOLE_CHAINS) as table:
-        if table.vocabulary is whole_chains.WHOLE_CHAINS:
-            yield from whole_chains.entries(table, let, unit)
-            return
-        for name, rows in grouped(table):
-            if found := entry(name, rows, let, unit):
-                yield found
+def _read_table(path: Path, reading: Reading) -> list[ListedChain]:
+    with open_table(path, reading.table, STAGES, WHOLE_CHAINS) as table:
+        if table.vocabulary is WHOLE_CHAINS:
+            return list(read_whole_chains(table, reading))
+        return [listed for listed, _ in chains_with_rows(table, reading)]

@@ -7,7 +7,6 @@ import json
 import tempfile
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import chain, islice
 from operator import itemgetter
 from pathlib import Path
 from typing import NamedTuple
@@ -16,12 +15,10 @@ from gmpy2 import mpq
 
 from aoi_exact.chain import MAX_STAGES, Chain
 from aoi_exact.chain.plain import Plain
-from aoi_exact.readers.stage_table import Entry
+from aoi_exact.readers.request import Reading
 from aoi_exact.tables.formats.decoding import MAX_LINE
-from aoi_exact.tables.reading import Options
+from aoi_exact.task_set import ListedChain
 
-#: Past this many chains, the rest are parsed twice, so that memory stays flat.
-_MOST_HELD = 20_000
 _NAMES = ("ID", "id", "name", "chain")
 _TIMES = (("period",), ("offset", "phase"), ("delay", "deadline"))
 
@@ -39,7 +36,7 @@ def _texts(path: Path) -> Iterator[str]:
                 yield line.decode().removeprefix("\ufeff")
 
 
-def _lines(path: Path, let: bool, start: int = 0) -> Iterator[_Line]:
+def _lines(path: Path, let: bool) -> Iterator[_Line]:
     """Raises ValueError, TypeError or LookupError at a line that is not like that."""
     first = json.loads(next(_texts(path), ""))
     name_key = next((x for x in _NAMES if x in first), None)
@@ -48,7 +45,7 @@ def _lines(path: Path, let: bool, start: int = 0) -> Iterator[_Line]:
     get_period, get_offset, get_delay = (key and itemgetter(key) for key in ["period", *keys[1:]])
     assert get_period
     own_keys, task_keys = 1 + bool(name_key) + has_deadline, 3 - keys[1:].count(None)
-    for number, text in islice(enumerate(_texts(path), 1), start, None):
+    for number, text in enumerate(_texts(path), 1):
         fields = json.loads(text)
         tasks = fields["tasks"]
         periods, zeros = tuple(map(get_period, tasks)), (0,) * len(tasks)
@@ -71,29 +68,29 @@ def _is_simple(name: str) -> bool:
     return name.isascii() and name[:1].isalnum() and name == name.strip() and name.lower() != "n/a"
 
 
-def plain_entries(
-    path: Path, options: Options, let: bool, read: Callable[[Path], Iterator[Entry]]
-) -> Iterator[Entry] | None:
-    """The chains, or None if the file is of another kind. `read` is the table reader."""
-    if any((options.defaults, options.columns, options.keep, options.sheet, options.encoding)):
+def read_plain_lines(
+    path: Path, reading: Reading, read_table: Callable[[Path], list[ListedChain]]
+) -> list[ListedChain] | None:
+    """Return the chains, or None if the file is of another kind."""
+    options = reading.table
+    if any((options.columns, options.keep, options.sheet, options.encoding)):
         return None
     try:
-        lines = _lines(path, let)
-        held = list(islice(lines, _MOST_HELD))
-        has_more = sum(1 for _ in lines) > 0
+        lines = list(_lines(path, reading.let))
     except (ValueError, TypeError, LookupError, RecursionError):
         return None
     with tempfile.TemporaryDirectory() as folder:
-        (sample := Path(folder, "first")).write_text(next(_texts(path)), "utf-8")
-        if not (found := list(read(sample))):  # --keep-going has passed over it
+        sample = Path(folder, "first")
+        sample.write_text(next(_texts(path)), "utf-8")
+        if not (sampled := read_table(sample)):  # --keep-going has passed over it
             return None
-    (first,) = found
-    return (
-        Entry(
-            x.name,
-            Chain.of_plain(x.plain, first.chain.unit),
-            None if x.deadline is None else mpq(x.deadline),
-            *first[3:],
+    (first,) = sampled
+    return [
+        first._replace(
+            chain=Chain.of_plain(line.plain, first.chain.unit),
+            tasks=first.tasks[:1] * len(line.plain.periods),
+            name=line.name,
+            deadline=None if line.deadline is None else mpq(line.deadline),
         )
-        for x in chain(held, _lines(path, let, _MOST_HELD) if has_more else ())
-    )
+        for line in lines
+    ]

@@ -1,13 +1,17 @@
 """A table with a row for each system of three clocks."""
 
+from collections.abc import Collection
 from typing import Any
 
 from aoi_exact.chain import Chain
+from aoi_exact.exact.times import Time
 from aoi_exact.readers import columns, threats
-from aoi_exact.system import DELAYS, OFFSETS, PERIODS, TIMES, System
-from aoi_exact.tables.headers import INPUTS, Threat, Vocabulary
+from aoi_exact.system import DELAYS, OFFSETS, PARAMETERS, PERIODS, TIMES, System
+from aoi_exact.tables.headers import Threat, Vocabulary
 from aoi_exact.tables.reading import Row
+from aoi_exact.task_set import ListedChain, Task
 
+_INPUTS = (*PARAMETERS, "receiver_offset", "loss", "model", "slot", "unit", "deadline")
 _PERIOD = "(period|cycle|cycletime|interval|periodtime)"
 _DELAY = "(delay|latency)"
 _OFFSET = "(offset|phase)"
@@ -23,7 +27,7 @@ def _system_row(fields: dict[str, Any]) -> tuple[dict[str, Any]]:
 
 
 SYSTEMS = Vocabulary(
-    dict.fromkeys(INPUTS, "")
+    dict.fromkeys(_INPUTS, "")
     | columns.CHANCES
     | {
         "receiver": rf"receiver{_PERIOD}|a′",
@@ -39,6 +43,9 @@ SYSTEMS = Vocabulary(
         "free_running": r"free|freeclocks?",
     },
     PERIODS,
+    words=columns.WORDS,
+    suffixes=dict.fromkeys(PERIODS, "period"),
+    meanings=columns.MEANINGS,
     rates={name: name + columns.RATE for name in PERIODS},
     hints=columns.CHANCE_HINTS
     | {
@@ -80,9 +87,22 @@ def subject_of(row: Row) -> System | Chain:
     return Chain.from_system(system).free_running() if row.says_yes("free_running") else system
 
 
-def deadline_of(row: Row) -> str | None:
-    """The deadline. It may be bare only if the row leaves no doubt about its unit."""
-    text = row.get("deadline")
-    if text and not row.get("unit"):
-        columns.refuse_bare_deadline(text, (row.get(name) for name in (*TIMES, "receiver_offset")))
-    return text
+def deadline_of(row: Row) -> Time | None:
+    """Return the row's deadline, if it has one."""
+    if not (text := row.get("deadline")):
+        return None
+    beside = () if row.get("unit") else filter(None, map(row.get, (*TIMES, "receiver_offset")))
+    return columns.read_deadline(text, map(Time.read, beside))
+
+
+def given_by(names: Collection[str]) -> frozenset[str]:
+    """Return which settings a system's flags or columns give. A model stands for its delays."""
+    offsets = ["offset"] if any(name.endswith("_offset") for name in names) else []
+    delays = ["delay"] if any(name in names for name in (*DELAYS, "model")) else []
+    return frozenset(offsets + delays)
+
+
+def listed_system(system: System, names: Collection[str]) -> ListedChain:
+    """Return the chain of a system for which flags of these names were given."""
+    chain = Chain.from_system(system)
+    return ListedChain(chain, (Task(given_by(names)),) * len(chain.stages))

@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from gmpy2 import mpq
 
+from aoi_exact.assumed import Assumed
 from aoi_exact.chain import Stage
 from aoi_exact.chain.clocking import longest_delay
 from aoi_exact.chain.settings import EVENT
@@ -34,14 +35,13 @@ RESPONSE = Threat(
     r"[wba]crt|resp(onse)?_?time|^(r|response)($|_?[(\[])",
     "a task with a response time may publish at any moment until then",
     within_delay=True,
-    as_delay="so it never varies; a task that may finish sooner can give a larger age",
+    if_mapped=(("delay", Assumed.DELAY_NEVER_VARIES),),
 )
 EXECUTION = Threat(
     r"[wba]cet|(exec|execution|comput\w*|proc|processing|cpu)_?time|^exec(ution)?($|_?[(\[])",
     "a task takes its execution time, and may also wait for others",
     within_delay=True,
-    as_delay="so the task never waits",
-    as_wcrt="so the task never waits",
+    if_mapped=(("delay", Assumed.DELAY_NEVER_WAITS), ("wcrt", Assumed.WCRT_NEVER_WAITS)),
 )
 DURATION = EXECUTION._replace(
     pattern=r"^(run_?time|duration|(transmission|tx)_?time|(c|processing)($|_?[(\[]))"
@@ -216,6 +216,8 @@ def _refuse_contradiction(row: Row, place: int) -> None:
 def refuse_threats(row: Row, delay: mpq, unit: str | None) -> None:
     """`delay`, in `unit`, is what the row's stage or system was read to take."""
     table, columns = row.table, row.table.columns
+    if not table.suspects and not table.strangers:
+        return
     # The worst case is named first, as the choices are about it.
     suspects = sorted(
         table.suspects,
@@ -231,7 +233,7 @@ def refuse_threats(row: Row, delay: mpq, unit: str | None) -> None:
         elif not (threat := column.threat or _shown_by_cell(row, place, delay)):
             continue
         elif column.kept:
-            row.assumed.append(f"The column {quoted(title)} is not read.")
+            row.assumed.append(Assumed.COLUMNS_NOT_READ.of((title,)))
         elif why := _objection(row, place, threat, delay, unit):
             choices = _choices(threat, title, table.vocabulary.spellings, bool(delay))
             raise InputError(

@@ -7,14 +7,20 @@ from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
+from aoi_exact.assumed import Assumed
 from aoi_exact.chain import Chain, Stage
 from aoi_exact.errors import InputError, blame, quoted
-from aoi_exact.readers.stage_rows import STAGES, stage_of
-from aoi_exact.readers.stage_table import Entry, common_deadline
+from aoi_exact.readers.columns import NAMES, WORDS
+from aoi_exact.readers.request import Reading
+from aoi_exact.readers.stage_columns import STAGES
+from aoi_exact.readers.stage_rows import StageReader
+from aoi_exact.readers.terms import common_deadline
 from aoi_exact.readers.threats import covered, refuse_threats
+from aoi_exact.readers.unread import assumed_in
 from aoi_exact.tables.formats.decoding import on_disk
 from aoi_exact.tables.headers import MAPPED, Vocabulary
-from aoi_exact.tables.reading import Options, Row, Table, open_table
+from aoi_exact.tables.reading import Row, Table, open_table
+from aoi_exact.task_set import ListedChain, Task
 
 _FILES = ("tasks.csv", "chains.csv")
 #: These serve TORO to find response times, and get no note.
@@ -25,6 +31,8 @@ _TASKS = replace(STAGES, required=("stage", "period"), advice="", blanks=("n/a",
 _CHAINS = Vocabulary(
     {"chain": "chainname", "deadline": "e2edeadline", "members": ""},
     ("chain", "members"),
+    words=WORDS,
+    verbatim=NAMES,
     blanks=("n/a", "unknown"),
     ragged=True,
 )
@@ -39,13 +47,13 @@ def _tasks(table: Table) -> dict[str, Row]:
     return tasks
 
 
-def _stage(row: Row, let: bool) -> Stage:
+def _stage(row: Row, reader: StageReader, let: bool) -> Stage:
     name, table = row.own("stage"), row.table
     mapped = any(x.name == "delay" and x.rank == MAPPED for x in table.columns)
     if row.own("delay") and (mapped or not _BET.match(name)):
-        return stage_of(row, let)
+        return reader.stage(row)
     if let:
-        row.assumed.append("A task without a LET is given one of its period.")
+        row.assumed.append(Assumed.LET_OF_PERIOD.of())
     elif not row.own("wcrt"):
         cause = "by its name has no LET" if _BET.match(name) else "has no LET"
         raise InputError(
@@ -53,11 +61,12 @@ def _stage(row: Row, let: bool) -> Stage:
             "gives it a LET of one period, which makes it another system"
         )
     if row.own("delay").strip("0."):
-        row.assumed.append(f"The let of {quoted(name)} is not read, as TORO goes by the name.")
-    return stage_of(row, let, takes_delay=False)
+        row.assumed.append(Assumed.LET_NOT_READ.of(name))
+    return reader.stage(row, unread=["delay"])
 
 
-def _entry(row: Row, tasks: dict[str, Row], let: bool, unit: str | None) -> Entry:
+def _listed(row: Row, tasks: dict[str, Row], reader: StageReader, reading: Reading) -> ListedChain:
+    let, unit = reading.let, reading.unit
     cells = row.cells[row.table.places["members"] :] + row.surplus
     names = [unicodedata.normalize("NFC", str(x).strip()) for x in cells]
     names = [x for x in names if x.lower() not in ("", "n/a")]
@@ -66,24 +75,24 @@ def _entry(row: Row, tasks: dict[str, Row], let: bool, unit: str | None) -> Entr
         if name not in tasks:
             raise InputError(f"tasks.csv has no task {quoted(name)}")
         with blame(f"task {quoted(name)}"):
-            stages.append(_stage(tasks[name], let))
+            stages.append(_stage(tasks[name], reader, let))
     chain, text = Chain(stages, let=let, unit=unit), row.get("deadline")
     for name, stage in zip(names, chain.stages, strict=True):
         with blame(f"task {quoted(name)}"):
             refuse_threats(tasks[name], covered(stage), chain.unit)
     rows = [tasks[name] for name in names]
-    return Entry(
-        row.required("chain"),
+    return ListedChain(
         chain,
+        tuple(Task.of(stage, let) for stage in stages),
+        row.required("chain"),
         common_deadline([text] if text else [], stages, chain, unit),
         "write" if text else None,
-        rows[0].table.assumptions(rows) + row.assumptions,
-        offsets_given=any(x.offset for x in stages),
-        delays_given=any(x.delay or x.wcrt for x in stages),
+        assumed=assumed_in(rows) + assumed_in([row]),
     )
 
 
-def read_folder(folder: Path, options: Options, let: bool, unit: str | None) -> Iterator[Entry]:
+def read_folder(folder: Path, reading: Reading) -> Iterator[ListedChain]:
+    options = reading.table
     for name in _FILES:
         if not (folder / name).is_file():
             raise InputError(f"{folder} has no {name}; a folder must be in the layout of TORO")
@@ -92,13 +101,13 @@ def read_folder(folder: Path, options: Options, let: bool, unit: str | None) -> 
         with blame("tasks.csv"):
             listed = stack.enter_context(open_table(folder / "tasks.csv", options, _TASKS))
             listed.take(_SCHEDULING)
-            tasks = _tasks(listed)
+            tasks, reader = _tasks(listed), StageReader(listed, reading.let)
         stack.enter_context(blame("chains.csv"))
         table = stack.enter_context(open_table(folder / "chains.csv", for_chains, _CHAINS))
         row = None
         for row in table:
             with row.blamed():
-                found = _entry(row, tasks, let, unit)
+                found = _listed(row, tasks, reader, reading)
             if not row.error:
                 yield found
         if row is None:

@@ -1,14 +1,16 @@
 """The result of the search for offsets, as JSON and as text."""
 
 import shlex
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 from aoi_exact.chain import Chain
 from aoi_exact.offsets import Offsets
-from aoi_exact.reports.assumptions import Stated, of_stages
+from aoi_exact.reports.assumptions import of_stages
 from aoi_exact.reports.columns import print_columns
 from aoi_exact.reports.rows import heading, printable, stage_rows, value_row, with_unit
+from aoi_exact.reports.wording import sentences
+from aoi_exact.task_set import ListedChain, TaskSet
 
 
 def _command(chain: Chain) -> str:
@@ -16,28 +18,31 @@ def _command(chain: Chain) -> str:
     return shlex.join(["aoi-exact", "chain", *chain.words()])
 
 
-def _assumptions(chain: Chain, stated: Stated) -> Iterator[str]:
-    yield from of_stages(chain, stated)
-    if chain.has_bounds:
+def _assumptions(listed: ListedChain) -> Iterator[str]:
+    yield from sentences(of_stages(listed))
+    if listed.chain.has_bounds:
         yield "The offsets and the figures are for the worst case, with each delay at its longest."
 
 
-def document(best: Offsets, name: str | None, stated: Stated) -> dict[str, Any]:
-    fields: dict[str, Any] = {} if name is None else {"name": name}
+def document(best: Offsets, listed: ListedChain) -> dict[str, Any]:
+    fields: dict[str, Any] = {} if listed.name is None else {"name": listed.name}
     fields |= {key: value for key, value in vars(best).items() if key != "chain"}
     fields |= {"unit": best.chain.unit, "command": _command(best.chain)}
-    return fields | {"assumptions": list(_assumptions(best.chain, stated))}
+    return fields | {"assumptions": list(_assumptions(listed))}
 
 
-def conflicts(chains: Iterable[Chain]) -> dict[str, list[str]]:
-    """The tasks, known by their names, that have several offsets among these chains."""
-    offsets: dict[str, dict[str, None]] = {}
-    for chain in chains:
-        for stage in chain.stages:
-            if stage.name and not stage.is_event:
-                offset = with_unit(stage.offset % stage.period, chain.unit)
-                offsets.setdefault(stage.name, {})[offset] = None
-    return {name: list(found) for name, found in offsets.items() if len(found) > 1}
+def conflicts(task_set: TaskSet) -> dict[str, list[str]]:
+    """Return the tasks that have several offsets among the chains, each with those offsets."""
+    several = {}
+    for name, uses in task_set.tasks().items():
+        offsets = dict.fromkeys(
+            with_unit(stage.offset % stage.period, listed.chain.unit)
+            for listed, stage in uses
+            if not stage.is_event
+        )
+        if len(offsets) > 1:
+            several[name] = list(offsets)
+    return several
 
 
 def print_conflicts(found: dict[str, list[str]]) -> None:
@@ -48,14 +53,15 @@ def print_conflicts(found: dict[str, list[str]]) -> None:
         print("Add --together for one offset for each task.")
 
 
-def print_offsets(given: Chain, best: Offsets, name: str | None, stated: Stated) -> None:
-    if name is not None:
-        print(heading(name))
+def print_offsets(listed: ListedChain, best: Offsets) -> None:
+    given = listed.chain
+    if listed.name is not None:
+        print(heading(listed.name))
     unit, rows = given.unit, stage_rows(given)
     found = ["best offset" if best.optimal else "offset found"]
     found += ["" if x.is_event else with_unit(x.offset, unit) for x in best.chain.stages]
     print_columns([[*row[:3], cell, *row[3:]] for row, cell in zip(rows, found, strict=True)])
-    for assumption in _assumptions(given, stated):
+    for assumption in _assumptions(listed):
         print(assumption)
     aim = "maximum" if best.minimize == "max" else "mean"
     if given.has_only_upper_bounds:

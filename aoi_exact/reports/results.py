@@ -1,6 +1,6 @@
 """What is reported about the age: built once here, and taken by every renderer."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
@@ -16,10 +16,12 @@ from aoi_exact.exact.parsing import NumberLike
 from aoi_exact.formulas.algebra import readable
 from aoi_exact.formulas.symbolic import symbolic
 from aoi_exact.quantity import FIGURES, STATISTICS, Quantity
-from aoi_exact.reports.assumptions import Stated, assumptions
+from aoi_exact.readers.systems import listed_system
+from aoi_exact.reports.assumptions import assumptions
 from aoi_exact.reports.estimates import Estimate, PaperValues, paper_values, sharper_estimate
 from aoi_exact.reports.values import Reported, Withheld, in_each_case
 from aoi_exact.system import System, in_ticks
+from aoi_exact.task_set import ListedChain
 
 T = TypeVar("T")
 
@@ -154,33 +156,37 @@ class Report:
                 yield name, value
 
 
-def _report(
-    age: Analysis | ChainAnalysis, chain: Chain, request: Request, stated: Stated
-) -> Report:
+def _report(age: Analysis | ChainAnalysis, listed: ListedChain, request: Request) -> Report:
     at, deadline = age.at if isinstance(age, ChainAnalysis) else "read", request.deadline
     if deadline is not None:
         deadline = in_ticks(age.subject, deadline, "deadline") * age.subject.tick
     listing: Listing | Withheld | None = None
     if request.tail is not None:
-        listed = partial(_listing, age, request.tail)
-        listing = attempt(listed) if isinstance(age, ChainAnalysis) else listed()
+        make_listing = partial(_listing, age, request.tail)
+        listing = attempt(make_listing) if isinstance(age, ChainAnalysis) else make_listing()
     ages = list(islice(age.ages(), request.ages)) if request.ages else None
     found = statistics(age, request.levels, deadline, request.deadline_at)
-    assumed = list(assumptions(chain, stated, at, request.deadline_at))
-    return Report(chain, at, deadline, request.deadline_at or at, found, listing, ages, assumed)
+    assumed = assumptions(listed, at, request.deadline_at)
+    return Report(
+        listed.chain, at, deadline, request.deadline_at or at, found, listing, ages, assumed
+    )
 
 
 def system_report(
-    system: System, request: Request, receiver_offset: mpq, stated: Stated, free_running: bool
+    system: System,
+    request: Request,
+    receiver_offset: mpq,
+    flags: Collection[str],
+    free_running: bool,
 ) -> Report:
-    """`receiver_offset` is what System has taken off the offsets."""
-    chain = Chain.from_system(system)
-    chain = chain.with_offsets(x.offset + receiver_offset for x in chain.stages)
+    """`receiver_offset` is what System has taken off the offsets, and `flags` those given."""
+    listed = listed_system(system, flags)
+    chain = listed.chain.with_offsets(x.offset + receiver_offset for x in listed.chain.stages)
     if free_running:
-        chain = chain.free_running()
-        return replace(_report(analyze(chain), chain, request, stated), system=system)
+        listed = listed._replace(chain=chain.free_running())
+        return replace(_report(analyze(listed.chain), listed, request), system=system)
     age = analyze(system)
-    report = _report(age, chain, request, stated)
+    report = _report(age, listed._replace(chain=chain), request)
     paper = paper_values(age, request.levels)
     return replace(report, system=system, paper=paper, sharper=sharper_estimate(age))
 
@@ -196,17 +202,14 @@ def _runs(
     return RunFigures(throughput, longest, window, misses)
 
 
-def chain_report(
-    age: ChainAnalysis,
-    request: Request,
-    stated: Stated,
-    name: str | None = None,
-) -> Report:
-    """A chain with a `name` is one of several, so runs that it cannot have do not stop the rest."""
-    chain, runs, formula = age.chain, None, None
+def chain_report(listed: ListedChain, request: Request, at: str | None = None) -> Report:
+    """A chain with a name is one of several, so runs that it cannot have do not stop the rest."""
+    chain, name = listed.chain, listed.name
+    age = analyze(chain, at)
+    runs, formula = None, None
     if request.window is not None:
         runs = _runs(age, request.deadline, request.window, InputError if name else LimitError)
-    report = _report(age, chain, request, stated)
+    report = _report(age, listed, request)
     if report.deadline is not None and request.deadline_at is None:
         missed = attempt(lambda: age.is_missed_only_later(report.deadline))
         report = replace(report, missed_end_to_end=missed is True)

@@ -9,15 +9,18 @@ from typing import Any
 from gmpy2 import mpq
 
 from aoi_exact.analysis.statistics import analyze
+from aoi_exact.assumed import Assumed, Assumption
 from aoi_exact.errors import InputError, LimitError
-from aoi_exact.readers.systems import SYSTEMS, deadline_of, subject_of
-from aoi_exact.reports.assumptions import IN_PHASE, NO_DELAYS, stated_by
+from aoi_exact.readers.columns import WORDS
+from aoi_exact.readers.systems import SYSTEMS, deadline_of, given_by, subject_of
+from aoi_exact.readers.unread import assumed_in
 from aoi_exact.reports.results import Statistics, asked, statistics
 from aoi_exact.reports.values import Withheld, for_json
+from aoi_exact.reports.wording import sentences
 from aoi_exact.reports.writer import ResultRow, Writer, refuse_overwriting
 from aoi_exact.tables.formats.records import Numeral
 from aoi_exact.tables.formats.writing import form_of
-from aoi_exact.tables.headers import WORDS, key
+from aoi_exact.tables.headers import key
 from aoi_exact.tables.reading import Options, Row, Table, open_table
 
 #: A number that has one reading, and that a spreadsheet shows as it is written.
@@ -50,13 +53,13 @@ def _analyzed(
         )
 
 
-def _assumptions(row: Row) -> Iterator[str]:
-    stated = stated_by([*filter(row.own, row.table.places), *row.table.options.defaults])
-    if not stated.offsets and not row.says_yes("free_running"):
-        yield f"{IN_PHASE}."
-    yield from row.assumptions
-    if not stated.delays:
-        yield NO_DELAYS
+def _assumptions(row: Row) -> Iterator[Assumption]:
+    given = given_by([*filter(row.own, row.table.places), *row.table.options.defaults])
+    if "offset" not in given and not row.says_yes("free_running"):
+        yield Assumed.IN_PHASE.of()
+    yield from assumed_in([row])
+    if "delay" not in given:
+        yield Assumed.NO_DELAYS.of()
 
 
 def _own_titles(table: Table, taken: Sequence[str], unique: bool) -> list[str]:
@@ -88,7 +91,7 @@ def _result_rows(table: Table, levels: Sequence[mpq], writer: Writer) -> Iterato
     titles = _own_titles(table, taken, unique=as_json)
     for row, unit, found in _analyzed(table, levels):
         values = found.flat() if found else {}
-        assumed = list(_assumptions(row)) if found else []
+        assumed = sentences(_assumptions(row)) if found else []
         yield ResultRow(
             zip(titles, _own_cells(row, writer.form), strict=True),
             {} if nested else {name: values.get(name) for name in names},

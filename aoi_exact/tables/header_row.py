@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from aoi_exact.errors import InputError, quoted
 from aoi_exact.tables.formats.grids import EARLY_ROWS, Grid
 from aoi_exact.tables.formats.records import Records, Rows
-from aoi_exact.tables.headers import WORDS, Naming, header_unit, split_title
+from aoi_exact.tables.headers import Naming, header_unit, split_title
 
 _UNIT = r"(?!(nan?|none|null|inf)\b)[^\W\d_]{1,4}|%"
 _NUMBER = re.compile(rf"\s*[+-]?[.,]?\d[\d.,/]*(e[+-]?\d+)? ?({_UNIT})?\s*", re.I)
@@ -72,8 +72,9 @@ def with_units(records: Records, naming: Naming) -> Records:
     rows = enumerate(islice(records.rows(), EARLY_ROWS), 1)
     count, cells = next(((count, cells) for count, (_, cells) in rows if any(cells)), (0, []))
     texts = [str(cell).strip() for cell in cells]
+    words = naming.vocabulary.words
     pairs = list(zip(records.titles, texts, strict=False))
-    known = [text for title, text in pairs if text and naming.name(title) not in (None, *WORDS)]
+    known = [text for title, text in pairs if text and naming.name(title) not in (None, *words)]
     units = list(map(header_unit, known))
     numbers = [x for x in known if header_unit(x) is None and any(map(str.isdigit, x))]
     if numbers or not any(units):
@@ -83,7 +84,7 @@ def with_units(records: Records, naming: Naming) -> Records:
         own, unit = split_title(title)[1], header_unit(text)
         if own and unit not in (own, ""):
             raise InputError(f"column {quoted(title)} has {quoted(text)} in the row of units")
-        if unit != "" and not own and naming.name(title) not in WORDS and not naming.is_kept(title):
+        if unit != "" and not own and naming.name(title) not in words and not naming.is_kept(title):
             titles[place] = f"{title.strip()} ({text.strip('()[] ')})"
 
     def below() -> Rows:

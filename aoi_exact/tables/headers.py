@@ -8,29 +8,13 @@ from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from typing import Any, NamedTuple
 
-from aoi_exact.chain.settings import SETTINGS
+from aoi_exact.assumed import Assumed
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.parsing import plain
 from aoi_exact.exact.times import known_unit
 from aoi_exact.quantity import FIGURES, RUNS, STATISTICS, Quantity
-from aoi_exact.system import PARAMETERS, PERIODS
 
-INPUTS = (*PARAMETERS, "receiver_offset", "loss", "model", "slot", "unit", "deadline")
 RESULTS = (*STATISTICS, "miss_probability")
-#: Columns that hold no number.
-WORDS = (
-    *("model", "unit", "free_running", "at", "deadline_at"),
-    *("chain", "stage", "stages", "order", "members"),
-    *(x.name for x in SETTINGS if x.kind in ("switch", "text")),
-)
-MEANINGS = {
-    "p": "the share that gets through",
-    "loss": "the share that is lost",
-    "generation_delay": "until an update is ready to be sent",
-    "transmission_delay": "from sending to arrival",
-    "slot": "the length of one slot",
-    "model": "basic or extended",
-}
 
 _BRACKETED = re.compile(r"(.+?)\s*[(\[]\s*([^()\[\]]*?)\s*[)\]]", re.S)
 _TRAILING = re.compile(
@@ -63,8 +47,8 @@ class Threat(NamedTuple):
     within_delay: bool = False  # a time that a long enough delay includes
     vague: bool = False  # it may also be a column of ours, under another title
     settled_by: str = ""  # a column that says all that it could
-    as_delay: str = ""  # what is assumed if --column makes it a delay
-    as_wcrt: str = ""  # and if a response time
+    #: By the end of a name, what is assumed if --column reads it under that name.
+    if_mapped: tuple[tuple[str, Assumed], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -74,8 +58,19 @@ class Vocabulary:
     #: Each name, with a pattern for its other spellings once the spaces are gone.
     spellings: Mapping[str, str]
     required: tuple[str, ...]
+    #: The columns that hold no number, and those of them whose text is kept as it is written.
+    words: Collection[str] = ()
+    verbatim: Collection[str] = ()
+    #: The columns in which JSON may have a list. It is read with a + between its items.
+    lists: Collection[str] = ()
+    #: Names that are also written with this after them.
+    suffixes: Mapping[str, str] = field(default_factory=dict)
+    #: What the names mean that are easily confused.
+    meanings: Mapping[str, str] = field(default_factory=dict)
     #: Spellings of a period that hold only if its values are frequencies.
     rates: Mapping[str, str] = field(default_factory=dict)
+    #: The words that such a column may hold too.
+    rate_words: Collection[str] = ()
     #: Names that count only if all are there, or by --column.
     together: frozenset[str] = frozenset()
     #: Parts of a header that suggest these names. It is refused if one of them is missing.
@@ -173,7 +168,7 @@ class Naming:
         name, vocabulary = key(title), self.vocabulary
         squeezed = name.replace("_", "")
         for known, pattern in vocabulary.spellings.items():
-            bare = squeezed.removesuffix("period") if known in PERIODS else squeezed
+            bare = squeezed.removesuffix(vocabulary.suffixes.get(known, ""))
             if bare == known.replace("_", ""):
                 return Column(title, known, rank=NAMED)
             if pattern and re.fullmatch(pattern, squeezed):
@@ -285,27 +280,30 @@ class Naming:
                 self._unknown(x.title) if x.name in together and x.rank < MAPPED else x
                 for x in found
             ]
+        words = self.vocabulary.words
         best: dict[tuple[str | None, bool], Column] = {}
         for x in sorted((x for x in found if x.name), key=lambda x: -x.rank):
             first = best.setdefault((x.name, x.rounded), x)
-            if first is not x and first.rank == x.rank and (x.rank or x.name not in WORDS):
+            if first is not x and first.rank == x.rank and (x.rank or x.name not in words):
                 advice = self.vocabulary.advice if x.name in self.vocabulary.required else ""
                 raise InputError(
                     f"columns {quoted(first.title)} and {quoted(x.title)} both give {x.name}; "
                     f"rename one, or name it with --keep.{advice}"
                 )
-        return [_ranked(x, best.get((x.name, x.rounded), x)) for x in found]
+        return [_ranked(x, best.get((x.name, x.rounded), x), words) for x in found]
 
 
-def _ranked(column: Column, best: Column) -> Column:
+def _ranked(column: Column, best: Column, words: Collection[str]) -> Column:
     if best is column:
         return column
-    if best.rank == NAMED and column.name not in WORDS:
+    if best.rank == NAMED and column.name not in words:
         return replace(column, name=None, second_to=column.name)
     return Column(column.title)
 
 
-def refuse_lookalike(suspect: Column, present: Collection[str | None]) -> None:
+def refuse_lookalike(
+    suspect: Column, present: Collection[str | None], meanings: Mapping[str, str]
+) -> None:
     """A header that may mean a missing column must not leave that at its default."""
     if "p" in present or "loss" in present:
         present = [*present, "p", "loss"]
@@ -314,7 +312,7 @@ def refuse_lookalike(suspect: Column, present: Collection[str | None]) -> None:
     names, title = suspect.resembles, quoted(suspect.title)
     if suspect.remark:
         raise InputError(f"column {title}: {suspect.remark}. To go without it, name it with --keep")
-    choices = " or ".join(f"{x} ({MEANINGS[x]})" if x in MEANINGS else x for x in names)
+    choices = " or ".join(f"{x} ({meanings[x]})" if x in meanings else x for x in names)
     flag = mapping_flag(names[0] if len(names) == 1 else "NAME", suspect.title)
     raise InputError(
         f"column {title} is unknown. Did you mean {choices}? Give {flag}, or name it with --keep "

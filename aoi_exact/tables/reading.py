@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -10,11 +10,12 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from aoi_exact.chain.settings import EVENT
+from aoi_exact.assumed import Assumed, Assumption
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.parsing import AMBIGUOUS, plain
 from aoi_exact.exact.times import HERTZ, SECONDS, split_unit, unit_named
 from aoi_exact.tables import headers
+from aoi_exact.tables.cells import decimal_marks, leading_number, pieces, with_unit
 from aoi_exact.tables.formats.records import (
     Absent,
     Damaged,
@@ -31,10 +32,6 @@ from aoi_exact.tables.opening import opened
 
 #: How many rows are searched for a number that shows the decimal mark.
 MARK_ROWS = 10_000
-_LEADING_NUMBER = re.compile(r"[+-]?[\d.,]*")
-#: What joins the numbers of 2..8, 0+70 and 2@90%+8@10%, and what may follow their last time.
-_JOINT = re.compile(r"(\.\.|@|(?<![eE])\+)")
-_AFTER_TIMES = re.compile(r"(@[^@]*|:\s*[A-Za-z]+)?\Z")
 _YES, _NO = ("yes", "y", "true", "1", "x", "free"), ("no", "n", "false", "0", "")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|-?\d+:\d\d:\d\d")
 _NOTHING = ("", "n/a", "-", "–", "unknown")
@@ -53,8 +50,6 @@ class Options:
     keep_going: bool = False
     #: With `keep_going`, the numbers of the rows that turned out bad.
     bad_rows: set[int] = field(default_factory=set)
-    #: The chains to take from an Amalthea model, each as "A,B,C".
-    paths: Sequence[str] = ()
 
 
 class Table:
@@ -66,11 +61,11 @@ class Table:
         self.places = {x.name: i for i, x in enumerate(self.columns) if x.name and not x.rounded}
         self.filled: set[int] = set()  # the columns that have had a value so far
         self.empty_rows = 0  # that `raw` has passed over
-        self._taken: set[int] = set()
+        self.taken: set[int] = set()
         self.stand_ins: set[int] = set()  # the columns that have filled another's empty cell
         self._notes: dict[str, str] = {}
-        #: What is assumed of every row, in whole sentences.
-        self.assumed: list[str] = []
+        #: What is assumed of every row.
+        self.assumed: list[Assumption] = []
         #: The places of the columns that may stand against a row's result.
         self.suspects = [
             place
@@ -91,7 +86,7 @@ class Table:
         missing = [x for x in required if x not in self.places and x not in self.options.defaults]
         for column in self.columns:
             if not missing or set(column.resembles) & set(missing):
-                headers.refuse_lookalike(column, present)
+                headers.refuse_lookalike(column, present, self.vocabulary.meanings)
         if missing and self.records.headless:
             flags = " ".join(f"--column {name}={n}" for n, name in enumerate(missing, 1))
             raise InputError(
@@ -146,14 +141,14 @@ class Table:
         column = self.columns[place]
         if isinstance(cell, dict) and cell.keys() == {"lower", "upper"}:
             return "between {lower} and {upper}".format(**cell)
-        if isinstance(cell, list) and column.name == "slots":
+        if isinstance(cell, list) and column.name in self.vocabulary.lists:
             return "+".join(self.text(place, x) for x in cell)
         text = "" if cell is None else plain(str(cell)).removeprefix("'")
         if text.lower() in self.vocabulary.blanks:
             return ""
-        if column.name in ("chain", "stage") and text:
+        if column.name in self.vocabulary.verbatim and text:
             return unicodedata.normalize("NFC", str(cell).strip())
-        if column.name in headers.WORDS:
+        if column.name in self.vocabulary.words:
             return text
         if _DATE.match(text):
             raise InputError(f"{quoted(text)} is a date or a time of day; enter the cell as text")
@@ -165,9 +160,10 @@ class Table:
                 "format it as General, and put its unit in the header"
             )
         if not isinstance(cell, Numeral | Formatted):
-            text = "".join(map(self._disambiguated, _pieces(text)))
-        text = _with_unit(text, column.unit)
-        if column.rate and text.lower() not in ("", EVENT) and split_unit(text)[1] not in HERTZ:
+            text = "".join(map(self._disambiguated, pieces(text)))
+        text = with_unit(text, column.unit)
+        is_word = text.lower() in self.vocabulary.rate_words
+        if column.rate and text and not is_word and split_unit(text)[1] not in HERTZ:
             raise InputError(
                 f"{quoted(text)} is not a frequency such as 30Hz. Add the unit, or name the column "
                 "with --keep if it is another kind of rate"
@@ -179,19 +175,16 @@ class Table:
         """The mark given, or else the one that all of the table's unambiguous numbers use."""
         if self.options.decimal:
             return self.options.decimal
-        marks = set()
+        marks = set[str]()
         for _, cells in islice(self.records.rows(), MARK_ROWS):
             for column, cell in zip(self.columns, cells, strict=False):
-                if type(cell) is str and column.name not in (None, *headers.WORDS):
-                    for number in map(_leading_number, _pieces(plain(cell))):
-                        once = number.count(".") + number.count(",") == 1
-                        if once and not AMBIGUOUS.fullmatch(number):
-                            marks.add("," if "," in number else ".")
+                if type(cell) is str and column.name and column.name not in self.vocabulary.words:
+                    marks |= decimal_marks(cell)
         return marks.pop() if len(marks) == 1 else None
 
     def _disambiguated(self, text: str) -> str:
         """Rewrite a number such as 1,500 or 1.500 so that it has one reading."""
-        number = _leading_number(text)
+        number = leading_number(text)
         if not AMBIGUOUS.fullmatch(number) or text[len(number) :].startswith(("e", "E")):
             return text
         mark = number[-4]
@@ -204,7 +197,7 @@ class Table:
         if mark == "." and points_usual and not self.decimal_mark:
             advice = "if it marks thousands, give --decimal comma"
             self.note("mark", f"the point in {quoted(text)} is read as a decimal point; {advice}")
-            self.assume("A point before three digits is read as a decimal point.")
+            self.assume(Assumed.DECIMAL_POINT.of())
             return text
         raise InputError(f"{quoted(text)} is ambiguous; give --decimal point or --decimal comma")
 
@@ -212,22 +205,22 @@ class Table:
         """Say this once the table has been read, unless the topic has a note already."""
         self._notes.setdefault(topic, message)
 
-    def assume(self, sentence: str) -> None:
-        if sentence not in self.assumed:
-            self.assumed.append(sentence)
+    def assume(self, assumption: Assumption) -> None:
+        if assumption not in self.assumed:
+            self.assumed.append(assumption)
 
     def unnamed(self, pattern: str = ".*") -> list[int]:
         """The places of the columns with such a title that are neither read nor the user's own."""
         return [
             place
             for place, x in enumerate(self.columns)
-            if not (x.name or x.kept or place in self._taken)
+            if not (x.name or x.kept or place in self.taken)
             and re.fullmatch(pattern, headers.key(x.title))
         ]
 
     def take(self, pattern: str) -> list[int]:
         """As `unnamed`, for a caller that deals with those columns, so that they get no note."""
-        self._taken.update(places := self.unnamed(pattern))
+        self.taken.update(places := self.unnamed(pattern))
         return places
 
     def unread(self) -> list[Column]:
@@ -238,38 +231,11 @@ class Table:
     def title(self, place: int) -> str:
         return self.columns[place].title.strip() or f"column {place + 1}"
 
-    def assumptions(self, rows: Collection["Row"]) -> tuple[str, ...]:
-        """What was assumed in reading these rows, in whole sentences."""
-        sentences = [*self.assumed, *(x for row in rows for x in row.assumed)]
-        unread = []
-        for place, x in enumerate(self.columns):
-            title = quoted(self.title(place))
-            if x.name and x.name.endswith("delay") and x.threat and x.threat.as_delay:
-                sentences.append(f"The column {title} is taken as the delay, {x.threat.as_delay}.")
-            elif x.name == "wcrt" and x.threat and x.threat.as_wcrt:
-                sentences.append(
-                    f"The column {title} is taken as the response time, {x.threat.as_wcrt}."
-                )
-            is_own = (x.kept or place in self._taken) and not (x.threat or x.second_to)
-            passed_over = (row.has(place) and place not in row.stand_ins for row in rows)
-            if not x.name and not is_own and any(passed_over):
-                unread.append(title)
-        if any("deadline" in x.lower() for x in unread) and self._lacks_deadline(rows):
-            title = quoted(self.title(self.places["deadline"]))
-            sentences.append(f"The table gives no deadline: only {title} counts, and it is empty.")
-        if len(unread) == 1:
-            sentences.append(f"The column {unread[0]} is not read.")
-        elif unread:
-            sentences.append(f"The columns {', '.join(unread)} are not read.")
-        return tuple(dict.fromkeys(sentences))
-
-    def _lacks_deadline(self, rows: Collection["Row"]) -> bool:
-        return "deadline" in self.places and not any(row.own("deadline") for row in rows)
-
     def say_notes(self) -> None:
+        meanings = self.vocabulary.meanings
         for x in self.columns:
-            if x.name in headers.MEANINGS and x.rank == headers.SPELT:
-                note(f"column {quoted(x.title)} is read as {x.name} ({headers.MEANINGS[x.name]})")
+            if x.name and x.name in meanings and x.rank == headers.SPELT:
+                note(f"column {quoted(x.title)} is read as {x.name} ({meanings[x.name]})")
         for message in self._notes.values():
             note(message)
         for x in self.unread():
@@ -279,23 +245,6 @@ class Table:
             note(f"columns not read: {', '.join(others)}")
 
 
-def _pieces(text: str) -> list[str]:
-    is_joined = ".." in text or "+" in text or "@" in text
-    return [x.strip() for x in _JOINT.split(text)] if is_joined else [text]
-
-
-def _with_unit(text: str, unit: str) -> str:
-    """Give the unit to the last time, if that is bare. It then holds for those before it."""
-    times, after = _AFTER_TIMES.split(text)[:2] if "@" in text or ":" in text else (text, "")
-    times = times.rstrip()
-    is_bare = times.endswith(tuple("0123456789.,")) and not times.rstrip(".")[-1:].isalpha()
-    return times + unit + (after or "") if is_bare else text
-
-
-def _leading_number(text: str) -> str:
-    return match[0] if (match := _LEADING_NUMBER.match(text)) else ""
-
-
 @dataclass
 class Row:
     table: Table
@@ -303,13 +252,8 @@ class Row:
     cells: list[Any]  # one for each column
     surplus: list[Any]
     error: str | None = None  # with `keep_going`, what was wrong with it
-    assumed: list[str] = field(default_factory=list)
+    assumed: list[Assumption] = field(default_factory=list)
     stand_ins: set[int] = field(default_factory=set)
-
-    @property
-    def assumptions(self) -> tuple[str, ...]:
-        """What was assumed in reading the row so far, in whole sentences."""
-        return self.table.assumptions([self])
 
     def has(self, place: int) -> bool:
         cell = self.cells[place]
@@ -326,7 +270,7 @@ class Row:
         if (place := self.table.places.get(name)) is None:
             return ""
         if text := self.text(place):
-            return text if name in headers.WORDS else self._exact(place, text)
+            return text if name in self.table.vocabulary.words else self._exact(place, text)
         for place in self.table.suspects:
             if self.table.columns[place].second_to == name and (text := self.second(place)):
                 self.stand_ins.add(place)
@@ -349,17 +293,17 @@ class Row:
         exact = as_fraction(text) if isinstance(self.cells[place], Numeral | Formatted) else text
         if exact == text:
             return text
-        self.assumed.append(f"The workbook's {text} is taken as {exact}.")
+        self.assumed.append(Assumed.WORKBOOK_FRACTION.of(text, exact))
         self.table.note("fraction", f"{text} is read as {exact}, and any such number likewise")
         return exact
 
     def with_unit(self, text: str, period: bool = False) -> str:
         """A bare time is in the unit of its own row. Only a period can be a frequency."""
-        if not (name := self.own("unit")) or _with_unit(text, name) == text:
+        if not (name := self.own("unit")) or with_unit(text, name) == text:
             return text
         with blame("unit"):
             unit = unit_named(name)
-        return _with_unit(text, unit) if period or unit in SECONDS else text
+        return with_unit(text, unit) if period or unit in SECONDS else text
 
     def gives(self, name: str) -> bool:
         """Whether the row has such a column. In JSON, each object has its own keys."""
@@ -377,10 +321,10 @@ class Row:
     def optional(self, name: str, default: str) -> str | None:
         """As `get`, with a note on the first empty cell of a column, which stands for `default`."""
         if not (text := self.get(name)) and name in self.table.places:
-            title = quoted(self.table.columns[self.table.places[name]].title)
-            place = self.table.place(self.line)
-            self.table.note(name, f"empty cells of {title}, first on {place}, stand for {default}")
-            self.assumed.append(f"Empty cells of {title} stand for {default}.")
+            title = self.table.columns[self.table.places[name]].title
+            where = f"{quoted(title)}, first on {self.table.place(self.line)}"
+            self.table.note(name, f"empty cells of {where}, stand for {default}")
+            self.assumed.append(Assumed.EMPTY_CELLS.of(title, default))
         return text
 
     def refuse_lookalikes(self) -> None:
@@ -389,7 +333,8 @@ class Row:
         present = [x for x, cell in pairs if not isinstance(cell, Absent)]
         for column in present:
             if column.resembles:
-                headers.refuse_lookalike(column, [x.name for x in present])
+                names = [x.name for x in present]
+                headers.refuse_lookalike(column, names, self.table.vocabulary.meanings)
 
     def says_yes(self, name: str) -> bool:
         if (text := (self.get(name) or "").lower()) not in _YES + _NO:

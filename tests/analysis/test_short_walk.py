@@ -13,8 +13,9 @@ from aoi_exact import Chain, InputError, Stage, analyze
 from aoi_exact.analysis.cut_method.short_walk import WalkedAges
 from aoi_exact.analysis.cut_method.tuning import every_cut
 from aoi_exact.analysis.deadline import hold
-from aoi_exact.readers import files, plain_lines
+from aoi_exact.readers import files
 from aoi_exact.tables.reading import Options
+from tests.reading import read_chains
 
 
 def rows(seed):
@@ -69,7 +70,7 @@ def test_whole_numbers_are_checked_too(stage):
 
 def read(path, **options):
     try:
-        return list(files.read_chains(path, Options(), **options))
+        return read_chains(path, Options(), **options)
     except InputError as error:
         return str(error)
 
@@ -93,8 +94,7 @@ def test_plain_lines_are_read_as_any_table_is(tmp_path, monkeypatch, keys, last,
     tasks = [[dict(zip(keys.split(), x, strict=False)) for x in rows(seed)] for seed in range(5)]
     lines = [json.dumps({"ID": i, "deadline": 77, "tasks": x}) for i, x in enumerate(tasks)]
     (path := tmp_path / "chains.jsonl").write_text("\n".join([*lines[:-1], "", last(lines[-1])]))
-    monkeypatch.setattr(plain_lines, "_MOST_HELD", 2)
     found = read(path, let=True, unit="ms")
     assert is_plain == (not isinstance(found, str) and "stages" not in vars(found[0].chain))
-    monkeypatch.setattr(files, "plain_entries", lambda *_: None)
+    monkeypatch.setattr(files, "read_plain_lines", lambda *_: None)
     assert found == read(path, let=True, unit="ms")

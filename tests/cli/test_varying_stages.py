@@ -8,10 +8,10 @@ import pytest
 
 from aoi_exact import Chain, Delay, InputError, Stage, analyze, plots
 from aoi_exact.offsets import best_offsets
-from aoi_exact.reports.assumptions import Stated
 from aoi_exact.reports.chain_table import write_chains
 from aoi_exact.reports.results import Request, chain_report
 from aoi_exact.reports.rows import stage_rows
+from aoi_exact.task_set import ListedChain
 from tests.command import document, refusal, run
 
 RANGES = "10:delay=2..8 15:delay=1..7 6"
@@ -69,8 +69,8 @@ def test_the_stages_are_shown_and_can_be_read_back():
 
 
 def test_a_table_with_bounds_has_no_column_for_an_exact_mean(tmp_path):
-    ages = (analyze(Chain(x)) for x in ("10 5", RANGES, "10:wcrt=4 5"))
-    reports = (chain_report(x, Request([]), Stated(True, True)) for x in ages)
+    chains = (ListedChain.of(Chain(x)) for x in ("10 5", RANGES, "10:wcrt=4 5"))
+    reports = (chain_report(x, Request([])) for x in chains)
     write_chains(tmp_path / "out.csv", reports, decimals_only=False)
     rows = list(csv.DictReader((tmp_path / "out.csv").read_text("utf-8-sig").splitlines()))
     assert "mean" not in rows[0]

@@ -5,14 +5,13 @@ from urllib.parse import quote_plus
 import pytest
 
 from aoi_exact import Chain, analyze
-from aoi_exact.deadlines import outcome_of
+from aoi_exact.deadlines import check_task_set
 from aoi_exact.errors import InputError
-from aoi_exact.inputs import GivenChain
-from aoi_exact.readers.files import read_chains
-from aoi_exact.reports.assumptions import Stated
 from aoi_exact.tables.formats import xml_trees
 from aoi_exact.tables.reading import Options
+from aoi_exact.task_set import TaskSet
 from tests.command import document, refusal, run
+from tests.reading import read_chains, said
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 BRAKE = (EXAMPLES / "brake.amxmi").read_text()
@@ -107,7 +106,7 @@ def model(*parts):
 @pytest.fixture
 def chains(saved):
     def read(data, path=None, let=False):
-        return list(read_chains(saved(data), Options(paths=[path] if path else []), let))
+        return read_chains(saved(data), Options(), let, paths=[path] if path else [])
 
     return read
 
@@ -161,10 +160,10 @@ def test_the_stages_of_a_path(chains, parts, path, stages):
 def test_a_task_that_no_label_crosses_in_one_job_is_noted(chains):
     (found,) = chains(model(ENDS + task("B", 20, call("q") + call("p"))), "A,B,C")
     assert found.chain == Chain(f"{ONE} {TWO} {THREE}")
-    assert any("need 2 jobs to cross 'B'" in x for x in found.assumptions)
-    given = GivenChain(found.chain, Stated(True, True), jobs=found.jobs)
+    assert any("need 2 jobs to cross 'B'" in x for x in said(found))
     once = analyze(found.chain).max_reaction_time
-    verdicts = [outcome_of(given, x, None, 0).verdict for x in (once - 1, once, once + 20)]
+    checks = [check_task_set(TaskSet([found]), x) for x in (once - 1, once, once + 20)]
+    verdicts = [x.results[0].verdict for x in checks]
     assert verdicts == ["missed", "undecided", "met"]
 
 
@@ -211,8 +210,8 @@ def test_what_is_not_modelled_is_refused(chains, parts, cause):
 def test_let_is_for_the_tasks_without_a_limit(chains):
     (found,) = chains(model(A, task("B", 20, limit=None)), "A,B", let=True)
     assert found.chain == Chain(f"{ONE} 20ms:delay=20ms:name=B")
-    assert "No label is written by 'A' and read by 'B'" in " ".join(found.assumptions)
-    assert "assumed to hold, and is not checked: 'A'." in " ".join(found.assumptions)
+    assert "No label is written by 'A' and read by 'B'" in " ".join(said(found))
+    assert "assumed to hold, and is not checked: 'A'." in " ".join(said(found))
 
 
 def test_each_upper_limit_is_a_deadline(chains):
@@ -220,12 +219,12 @@ def test_each_upper_limit_is_a_deadline(chains):
     found = chains(
         model(EVENTS, chain("a", "b"), age, latency("r", "Reaction", time("maximum", 23)))
     )
-    assert [(x.name, str(x.deadline), x.at) for x in found] == [
+    assert [(x.name, str(x.deadline), x.deadline_at) for x in found] == [
         ("c (old)", "19/2", "write"),
         ("c (r)", "33", "any"),
     ]
-    assert "Reaction limit of 23 ms" in found[1].assumptions[-1]
-    assert "(minimum) is not checked" in found[0].assumptions[-2]
+    assert "Reaction limit of 23 ms" in said(found[1])[-1]
+    assert "(minimum) is not checked" in said(found[0])[-2]
 
 
 @pytest.mark.parametrize(("limit", "status"), [(28, 1), (29, 0)])
@@ -296,7 +295,7 @@ def test_a_model_in_several_files(saved, tmp_path):
         (found,) = read_chains(path, Options(), let=True)
         assert found.chain == Chain(["10ms:delay=10ms:name=T 1", ONE])
     with pytest.raises(InputError, match="give their folder"):
-        list(read_chains(files[0], Options(paths=["T 1"]), let=True))
+        list(read_chains(files[0], Options(), let=True, paths=["T 1"]))
 
 
 @pytest.mark.parametrize(

@@ -4,10 +4,10 @@ import json
 
 import pytest
 
-from aoi_exact import Chain, InputError, analyze
-from aoi_exact.readers.files import read_chains
+from aoi_exact import Chain, InputError, analyze, check
 from aoi_exact.tables.formats.writing import write_rows
 from aoi_exact.tables.reading import Options
+from tests.reading import read_chains, said
 
 STAGES = """\
 chain,stage,period (ms),offset (ms),delay (ms),p
@@ -29,7 +29,7 @@ STEER = Chain(["20:delay=20", "50:offset=5:delay=30"])
 
 
 def brief(entries):
-    return [(x.name, x.chain, x.deadline, x.at) for x in entries]
+    return [(x.name, x.chain, x.deadline, x.deadline_at) for x in entries]
 
 
 @pytest.fixture
@@ -64,9 +64,9 @@ def test_each_row_has_its_own_unit(chains):
     assert (found.chain, found.deadline) == (Chain(["5ms:delay=1ms", "500us"]), 9)
 
 
-def test_a_deadline_for_the_chains_that_have_none(chains):
+def test_a_deadline_for_the_chains_that_have_none(saved):
     text = "chain,period,deadline\na,1,7\na,2,\nb,1,\nb,2,\n"
-    assert [x.deadline for x in chains(text, defaults={"deadline": "9"})] == [7, 9]
+    assert [x.deadline for x in check(saved(text), 9).results] == [7, 9]
 
 
 def test_a_column_that_may_tell_chains_apart_is_noted(chains, caplog):
@@ -198,7 +198,7 @@ def test_toro_goes_by_a_tasks_name(toro):
     assert found.chain.words()[1] == "8:offset=1:wcrt=3:name=BET_a"
     (found,) = read_chains(folder, Options(), let=True)
     assert [x.delay for x in found.chain.stages] == [2, 8]
-    assert "A task without a LET is given one of its period." in found.assumptions
+    assert "A task without a LET is given one of its period." in said(found)
     with pytest.raises(InputError, match=r"'late': wcrt: is above the delay"):
         list(read_chains(toro("main;40;sense;late"), Options()))
 
@@ -218,13 +218,13 @@ def test_a_tasks_id_is_not_its_place(chains):
 def test_the_end_to_end_deadline_counts(chains, caplog):
     (found,) = chains("Period (ms),Deadline (ms),E2E deadline (ms)\n50,50,100\n50,50,100\n")
     assert (found.deadline, "LET" in caplog.text) == (100, False)
-    assert "The column 'Deadline (ms)' is not read." in found.assumptions
+    assert "The column 'Deadline (ms)' is not read." in said(found)
 
 
 def test_a_rate_or_a_period_in_each_row(chains, caplog):
     (found,) = chains("Rate (Hz),Period (ms),Delay (ms)\n30,,8\n,10,1\n")
     assert found.chain == Chain(["30Hz:delay=8ms", "10ms:delay=1ms"])
-    assert (found.assumptions, caplog.text) == ((), "")
+    assert (said(found), caplog.text) == ((), "")
     (found,) = chains("Rate (Hz),Period (ms)\n30,33\n100,10\n")
     assert found.chain == Chain(["33ms", "10ms"])
 
@@ -240,15 +240,15 @@ def test_our_results_are_read_back(command, tmp_path, caplog, suffix, flags):
     command("chain", *words, "--at", "any", "--deadline", "100/3", "--output", output, *flags)
     caplog.clear()
     (found,) = read_chains(output, Options())
-    assert (found.chain, str(found.deadline), found.at) == (Chain(words), "100/3", "any")
-    assert (found.assumptions, caplog.text) == ((), "")
-    assert found.offsets_given and found.delays_given
+    assert (found.chain, str(found.deadline), found.deadline_at) == (Chain(words), "100/3", "any")
+    assert (said(found), caplog.text) == ((), "")
+    assert found.has_offsets and found.has_delays
 
 
 def test_a_whole_chain_in_another_unit(chains):
     (found,) = chains("name,stages,deadline,unit,assumptions\na,10 20,30,ms,None.\n", unit="us")
     assert brief([found]) == [("a", Chain(["10000us", "20000us"]), 30_000, None)]
-    assert (found.assumptions, found.offsets_given, found.delays_given) == ((), False, False)
+    assert (said(found), found.has_offsets, found.has_delays) == ((), False, False)
 
 
 @pytest.mark.parametrize(
@@ -281,17 +281,17 @@ def test_a_whole_chain_in_another_unit(chains):
 )
 def test_every_kind_of_stage(chains, text, words):
     (found,) = chains(text)
-    assert (found.chain, found.delays_given, found.offsets_given) == (Chain(words), True, False)
+    assert (found.chain, found.has_delays, found.has_offsets) == (Chain(words), True, False)
 
 
 def test_jitter_is_no_delay(chains):
     (found,) = chains("period,jitter\n10,1\n")
-    assert (found.chain, found.delays_given) == (Chain("10:jitter=1"), False)
+    assert (found.chain, found.has_delays) == (Chain("10:jitter=1"), False)
 
 
 def test_every_chain_tells_of_a_row_that_stands_alone(chains):
     first, _ = chains("chain,period\nbrake,10\nbrak,20\nbrake,5\n")
-    assert first.assumptions == ("A name with one row in 'chain' is a chain of one stage: 'brak'.",)
+    assert said(first) == ("A name with one row in 'chain' is a chain of one stage: 'brak'.",)
     assert len(chains("chain,period\n1,10\n2,20\n", columns=[("chain", "chain")])) == 2
 
 
@@ -306,4 +306,4 @@ def test_every_kind_of_stage_is_read_back(command, tmp_path, caplog, form, words
     else:
         command("chain", words, *asked, "--output", output)
     (found,) = read_chains(output, Options())
-    assert (found.chain, found.deadline, found.assumptions) == (Chain(words), 9, ())
+    assert (found.chain, found.deadline, said(found)) == (Chain(words), 9, ())

@@ -3,9 +3,10 @@
 import pytest
 
 from aoi_exact import Chain, InputError
-from aoi_exact.cli.given import given_chains, typed_chain
+from aoi_exact.cli.given import chain_from_words, given_task_set
+from aoi_exact.readers.request import Reading
 from aoi_exact.tables.formats.writing import write_rows
-from aoi_exact.tables.reading import Options
+from tests.reading import said
 
 STAGES = ["10ms", "5ms:name=bus"]
 EXPECTED = Chain(["10ms", "5ms:name=bus:delay=1.5ms@3+8ms@1"])
@@ -14,13 +15,13 @@ TRACE = "delay (ms)\n1.5\n8\n1.5\n1.5\n"
 
 @pytest.fixture
 def given(saved):
-    return lambda text, settings="", stage="bus", stages=STAGES: typed_chain(
-        stages, False, None, [f"{stage}={saved(text)}{settings}"]
+    return lambda text, settings="", stage="bus", stages=STAGES: chain_from_words(
+        stages, Reading(), [f"{stage}={saved(text)}{settings}"]
     )
 
 
 @pytest.mark.parametrize(
-    ("text", "settings", "said"),
+    ("text", "settings", "words"),
     [
         (TRACE, "", "the 4 samples in column 'delay (ms)'"),
         (TRACE.replace("8\n", '8\n""\n'), "", "Empty rows (1)"),
@@ -34,17 +35,17 @@ def given(saved):
         ('[{"delay_ms": 1.5, "count": 3}, {"delay_ms": 8, "count": 1}]', "", "2 bins"),
     ],
 )
-def test_traces_and_histograms(given, text, settings, said):
+def test_traces_and_histograms(given, text, settings, words):
     found = given(text, settings)
-    assert (found.chain, found.stated.delays) == (EXPECTED, True)
-    assert said in " ".join(found.stated.assumed) and "no bound" in found.stated.assumed[-1]
+    assert (found.chain, found.has_delays) == (EXPECTED, True)
+    assert words in " ".join(said(found)) and "no bound" in said(found)[-1]
 
 
 def test_a_workbook_with_a_gap(tmp_path):
     rows = [["delay (ms)"], ["1.5"], [None], ["8"], ["1.5"], ["1.5"]]
     write_rows(path := tmp_path / "bus.xlsx", rows)
-    found = typed_chain(STAGES, False, None, [f"2={path}:sheet=1"])
-    assert found.chain == EXPECTED and "Empty rows (1)" in str(found.stated.assumed)
+    found = chain_from_words(STAGES, Reading(), [f"2={path}:sheet=1"])
+    assert found.chain == EXPECTED and "Empty rows (1)" in str(said(found))
 
 
 @pytest.mark.parametrize(
@@ -87,11 +88,11 @@ def test_each_chain_of_a_table_that_has_the_stage(saved):
     )
 
     def read(stage):
-        return list(given_chains(None, table, None, Options(), False, None, [f"{stage}={path}"]))
+        return given_task_set(None, table, Reading(), [f"{stage}={path}"]).chains
 
     path = saved(TRACE)
     first, second = read("bus")
-    assert first.chain == EXPECTED and "in place of the response time" in str(first.stated.assumed)
-    assert "measured" not in str(second.stated.assumed)
+    assert first.chain == EXPECTED and "in place of the response time" in str(said(first))
+    assert "measured" not in str(said(second))
     with pytest.raises(InputError, match="A number needs one chain"):
         read("2")

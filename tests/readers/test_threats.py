@@ -6,9 +6,11 @@ import shlex
 import pytest
 
 from aoi_exact import InputError, analyze
-from aoi_exact.readers.files import read_chains
 from aoi_exact.readers.systems import SYSTEMS, subject_of
+from aoi_exact.readers.unread import assumed_in
+from aoi_exact.reports.wording import sentences
 from aoi_exact.tables.reading import Options, open_table
+from tests.reading import read_chains, said
 
 CAR = "Chain,Task,ECU,Period (ms),WCET (ms)\nBrake,Camera,CAM,40,8\nBrake,Fusion,ADAS,20,6\n"
 
@@ -39,15 +41,15 @@ def test_each_choice_for_execution_times_works(command, saved):
 
 def test_each_choice_is_among_the_assumptions(chain):
     mapped = chain(CAR, columns=[("delay", "WCET")])
-    assert ([x.delay for x in mapped.chain.stages], mapped.delays_given) == ([8, 6], True)
-    assert mapped.assumptions == (
+    assert ([x.delay for x in mapped.chain.stages], mapped.has_delays) == ([8, 6], True)
+    assert said(mapped) == (
         "The column 'WCET (ms)' is taken as the delay, so the task never waits.",
         "The column 'ECU' is not read.",
     )
     kept = chain(CAR, keep=["WCET", "ECU"])
-    assert kept.assumptions == ("The column 'WCET (ms)' is not read.",)
-    assert (kept.delays_given, kept.offsets_given) == (False, False)
-    assert chain(CAR, let=True).assumptions == ("The columns 'ECU', 'WCET (ms)' are not read.",)
+    assert said(kept) == ("The column 'WCET (ms)' is not read.",)
+    assert (kept.has_delays, kept.has_offsets) == (False, False)
+    assert said(chain(CAR, let=True)) == ("The columns 'ECU', 'WCET (ms)' are not read.",)
 
 
 @pytest.mark.parametrize(
@@ -73,9 +75,7 @@ def test_each_choice_is_among_the_assumptions(chain):
 def test_what_a_delay_does_not_cover(chain, title, cell):
     with pytest.raises(InputError, match="could make the age larger"):
         chain(beside(title, cell))
-    assert chain(beside(title, cell), keep=[title]).assumptions == (
-        f"The column '{title}' is not read.",
-    )
+    assert said(chain(beside(title, cell), keep=[title])) == (f"The column '{title}' is not read.",)
 
 
 @pytest.mark.parametrize(
@@ -120,7 +120,7 @@ def test_any_time_may_be_the_missing_delay(chain, title, cell):
         chain(text)
     assert [x.delay for x in chain(text, columns=[("delay", stem)]).chain.stages] == [8, 0]
     assert [x.delay for x in chain(text, let=True).chain.stages] == [40, 20]
-    assert chain(text, keep=[stem]).assumptions == (f"The column '{title}' is not read.",)
+    assert said(chain(text, keep=[stem])) == (f"The column '{title}' is not read.",)
 
 
 def test_any_time_may_be_the_missing_delay_in_other_layouts(analyzed, chain):
@@ -148,15 +148,15 @@ def test_an_empty_end_to_end_deadline_is_said(command, saved, chain):
     assert "The table gives no deadline" in command("chain", "--input", saved(text)).out
     assert chain(text).deadline is None
     assert chain(text, columns=[("deadline", "deadline")]).deadline == 30
-    assert "gives no" not in str(chain(text.replace(",\n", ",90\n", 1)).assumptions)
+    assert "gives no" not in str(said(chain(text.replace(",\n", ",90\n", 1))))
 
 
 def test_response_times_are_never_a_delay_of_0(chain):
     text = "task,period,offset,bcrt,wcrt\na,8,1,1,3\nb,12,0,2,7\n"
     found = chain(text + "c,6,2,1,4\n")
-    assert (analyze(found.chain, "write").max, found.delays_given) == (25, True)
+    assert (analyze(found.chain, "write").max, found.has_delays) == (25, True)
     assert [x.delay for x in chain(text, let=True).chain.stages] == [8, 12]
-    assert "not within its response time" in chain(text, let=True).assumptions[0]
+    assert "not within its response time" in said(chain(text, let=True))[0]
     with pytest.raises(InputError, match="above the period"):
         chain(text.replace(",7", ",13"), let=True)
 
@@ -177,6 +177,6 @@ def test_systems_leave_these_to_chains(analyzed, title):
 def test_each_row_of_systems_has_its_own_assumptions(saved):
     text = "source,network,receiver,p,note\n10,5,20,,a\n10,5,20,1,\n"
     with open_table(saved(text), Options(), SYSTEMS) as table:
-        found = [row.assumptions for row in table if subject_of(row)]
+        found = [tuple(sentences(assumed_in([row]))) for row in table if subject_of(row)]
     empty = "Empty cells of 'p' stand for no loss (p = 1)."
     assert found == [(empty, "The column 'note' is not read."), ()]

@@ -169,7 +169,7 @@ def test_fifteen_digits_of_a_short_fraction_are_that_fraction(analyzed, shape):
 def test_which_numbers_are_fractions(saved, number, read):
     with open_table(saved(workbook(HEADER, [number, 2, 1])), Options(), SYSTEMS) as table:
         (row,) = table
-        assert (row.own("source"), len(row.assumptions)) == (read, "/" in read)
+        assert (row.own("source"), len(row.assumed)) == (read, "/" in read)
 
 
 def test_a_percentage_can_be_a_fraction(analyzed):

@@ -11,7 +11,6 @@ from aoi_exact.cli.options import refuse, text_option
 from aoi_exact.errors import InputError, quoted
 from aoi_exact.files import check_target
 from aoi_exact.readers.systems import TO_CHAIN
-from aoi_exact.reports.assumptions import stated_by
 from aoi_exact.reports.results import system_report
 from aoi_exact.reports.system_table import analyze_table
 from aoi_exact.system import in_ticks
@@ -63,7 +62,7 @@ def analyze(
     asking.check_plots(plot, beside=output)
     system = options.system_from(flags)
     first_read = in_ticks(system, flags.get("receiver_offset", 0), "offset") * system.tick
-    report = system_report(system, request, first_read, stated_by(flags), free_running)
+    report = system_report(system, request, first_read, flags, free_running)
     asking.answer(report, as_json, output, decimals_only)
     asking.draw(report, request, plot, None)
     asking.end_with(asking.complaints(report))

@@ -4,7 +4,6 @@ import logging
 from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import replace
-from itertools import islice
 from pathlib import Path
 from typing import Annotated
 
@@ -12,22 +11,22 @@ import typer
 
 from aoi_exact.analysis.cut_method.work import watched
 from aoi_exact.analysis.of_chain import point
-from aoi_exact.analysis.statistics import analyze
 from aoi_exact.certificates.certificate import check_name, predicted, write_certificate
 from aoi_exact.certificates.cost import require
 from aoi_exact.cli import asking, measured, options
-from aoi_exact.cli.given import At, Input, Let, Only, Stages, Unit, given_chains
+from aoi_exact.cli.given import At, Input, Let, Only, Paths, Stages, Unit, given_task_set
 from aoi_exact.cli.options import refuse, text_option
 from aoi_exact.cli.output import print_json, progress_bar
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.files import check_target
-from aoi_exact.inputs import GivenChain
 from aoi_exact.quantity import DEFAULT_WINDOW
+from aoi_exact.readers.request import Reading
 from aoi_exact.reports.chain_table import write_chains
 from aoi_exact.reports.documents import document
 from aoi_exact.reports.results import Report, Request, chain_report
 from aoi_exact.reports.writer import refuse_overwriting
 from aoi_exact.tables.reading import Options
+from aoi_exact.task_set import ListedChain
 
 
 @options.with_table_flags
@@ -62,6 +61,7 @@ def chain(
     only: Only = None,
     output: asking.Output = None,
     decimals_only: asking.DecimalsOnly = False,
+    paths: Paths = None,
     reading: Options,
     as_json: options.Json = False,
 ) -> None:
@@ -90,23 +90,24 @@ def chain(
             if output and output.resolve() == certificate.resolve():
                 raise InputError("--output names the same file; give each its own")
     request = replace(request, formula=symbolic)
-    given = given_chains(stages, input, only, reading, let, unit, delays)
+    task_set = given_task_set(stages, input, Reading(reading, let, unit, only, paths or ()), delays)
+    chains = (task_set.free_running() if free_running else task_set).chains
     if plot or timeline or certificate or (output and distribution):
-        if len(first := list(islice(given, 2))) > 1:
+        if len(chains) > 1:
             what = "a certificate" if certificate else "a plot or a listing"
             raise InputError(f"{what} is of one chain; choose it with --chain NAME")
-        if timeline and first:
+        if timeline and chains:
             from aoi_exact.plots.worst_case import check_size
 
             with blame("--timeline"):
-                check_size(first[0].chain)
-        given = iter(first)
+                check_size(chains[0].chain)
     complaints, last = list[str](), None
 
     def reports() -> Iterator[Report]:
         nonlocal last
-        for one in given:
-            yield (last := _report(one, request, at, free_running, certificate))
+        for listed in chains:
+            last = _report(listed, request, at, certificate)
+            yield last
             complaints.extend(asking.complaints(last))
 
     if output and not distribution:
@@ -122,11 +123,7 @@ def chain(
 
 
 def _report(
-    given: GivenChain,
-    request: Request,
-    at: str | None,
-    free_running: bool,
-    certificate: Path | None,
+    given: ListedChain, request: Request, at: str | None, certificate: Path | None
 ) -> Report:
     if given.deadline is not None:
         if request.deadline is not None:
@@ -134,15 +131,13 @@ def _report(
                 "chain %s keeps its own deadline in place of --deadline", quoted(given.name)
             )
         request = replace(request, deadline=given.deadline, deadline_at=given.deadline_at)
-    subject = given.chain.free_running() if free_running else given.chain
+    at = point(given.chain, at)
     if certificate:
-        at = point(subject, at)
         with blame("--certificate"):
-            require(predicted(subject, at, request.deadline, request.deadline_at or at))
-    with progress_bar() as progress, watched(progress):
-        age = analyze(subject, at)
-        with nullcontext() if given.name is None else blame(f"chain {quoted(given.name)}"):
-            report = chain_report(age, request, given.stated, given.name)
+            require(predicted(given.chain, at, request.deadline, request.deadline_at or at))
+    blamed = nullcontext() if given.name is None else blame(f"chain {quoted(given.name)}")
+    with progress_bar() as progress, watched(progress), blamed:
+        report = chain_report(given, request, at)
     if certificate:
         with blame("--certificate"):
             write_certificate(certificate, report)

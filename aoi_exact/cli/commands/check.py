@@ -10,17 +10,18 @@ import typer
 from aoi_exact.analysis.deadline import Outcome
 from aoi_exact.chain.points import lead
 from aoi_exact.cli import asking, measured, options
-from aoi_exact.cli.given import Let, Only, Unit, flag_words, given_chains, reading_words
+from aoi_exact.cli.given import Let, Only, Paths, Unit, flag_words, given_task_set, reading_words
 from aoi_exact.cli.options import refuse, text_option
 from aoi_exact.cli.output import print_json
-from aoi_exact.deadlines import check_given
+from aoi_exact.deadlines import check_task_set
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.files import check_target
-from aoi_exact.inputs import all_of
+from aoi_exact.readers.request import Reading
 from aoi_exact.reports.deadlines import outcome_document, print_outcomes, write_outcomes
 from aoi_exact.reports.rows import printable
 from aoi_exact.reports.writer import refuse_overwriting
 from aoi_exact.tables.reading import Options
+from aoi_exact.task_set import TaskSet
 
 
 @options.with_table_flags
@@ -56,6 +57,7 @@ def check(
     plot: Annotated[
         Path | None, text_option("FILE", "Draw each worst case against its deadline.")
     ] = None,
+    paths: Paths = None,
     reading: Options,
     as_json: options.Json = False,
 ) -> None:
@@ -70,26 +72,27 @@ def check(
     for source in (file, *measured.paths(delays)):
         refuse_overwriting(source, output)
     asking.check_plots(plot, beside=output)
-    given = all_of(given_chains(None, file, only, reading, let, unit, delays), reading)
+    request = Reading(reading, let, unit, only, paths or ())
+    task_set = given_task_set(None, file, request, delays).missing(len(reading.bad_rows))
     if free_running:
-        given = [x._replace(chain=x.chain.free_running()) for x in given]
+        task_set = task_set.free_running()
     if plot:
         from aoi_exact.plots import save, slack
 
         with blame("--plot"):
-            slack.check_count(len(given))
-    found = check_given(given, deadline, at, allow)
+            slack.check_count(len(task_set.chains))
+    found = check_task_set(task_set, deadline, at, allow)
     if not found.results:  # every row was bad
         return
     if as_json:
         print_json({"results": list(map(outcome_document, found.results))})
     else:
         print_outcomes(found.results)
-        words = ["--input", str(file), *reading_words(reading, let, unit)]
+        words = ["--input", str(file), *reading_words(request)]
         words += flag_words({"--deadline": [deadline], "--delays": delays or ()})
         if free_running:
             words.append("--free-running")
-        for line in _next_steps(found.results, words, at, only):
+        for line in _next_steps(task_set, found.results, words, at, only):
             print(printable(line))
     if output:
         write_outcomes(output, found.results, decimals_only)
@@ -108,17 +111,17 @@ def _why_no_verdict(outcomes: Sequence[Outcome]) -> str:
     return "there is no deadline to check; give --deadline, or a column deadline"
 
 
-def _are_movable(outcomes: Sequence[Outcome]) -> bool:
+def _are_movable(task_set: TaskSet) -> bool:
     """Whether the search for offsets takes these chains together."""
-    for chain in (x.chain for x in outcomes):
+    for chain in (listed.chain for listed in task_set.chains):
         if not any(chain.names) or "slots" in chain.features:
             return False
         if chain.is_random or chain.has_free_clock:
             return False
-    from aoi_exact.offsets.tasks import Goal, tasks_of
+    from aoi_exact.offsets.tasks import timings
 
     try:
-        tasks_of([Goal(str(x.name), x.chain, x.deadline, x.deadline_at) for x in outcomes], ())
+        timings(task_set)
     except InputError:
         return False
     return True
@@ -134,13 +137,17 @@ def _has_waits_to_save(outcome: Outcome) -> bool:
 
 
 def _next_steps(
-    outcomes: Sequence[Outcome], words: list[str], at: str | None, only: str | None
+    task_set: TaskSet,
+    outcomes: Sequence[Outcome],
+    words: list[str],
+    at: str | None,
+    only: str | None,
 ) -> Iterator[str]:
     """`words` give another command the same chains."""
     if not (missed := [x for x in outcomes if x.verdict == "missed"]):
         return
     is_as_read = {"--delays", "--free-running"}.isdisjoint(words)
-    if is_as_read and _are_movable(outcomes) and any(map(_has_waits_to_save, missed)):
+    if is_as_read and _are_movable(task_set) and any(map(_has_waits_to_save, missed)):
         words = [*words, *flag_words({"--at": [at], "--chain": [only]}), "--together"]
         yield f"Try other offsets: {shlex.join(['aoi-exact', 'offsets', *words])}"
         return

@@ -10,7 +10,7 @@ import typer
 from aoi_exact.chain import Chain
 from aoi_exact.cli import measured, options
 from aoi_exact.cli.asking import check_plots
-from aoi_exact.cli.given import At, Let, Stages, typed_chain
+from aoi_exact.cli.given import At, Let, Stages, chain_from_words
 from aoi_exact.cli.options import refuse, text_option
 from aoi_exact.cli.output import print_json
 from aoi_exact.conformance.claimed import DEFAULT_LEVEL, Tolerance, level_from
@@ -20,8 +20,10 @@ from aoi_exact.conformance.samples.judging import histogram, judge
 from aoi_exact.conformance.samples.traces import Samples
 from aoi_exact.errors import InputError, blame
 from aoi_exact.exact.times import Time
+from aoi_exact.readers.request import Reading
 from aoi_exact.reports.columns import shortened
 from aoi_exact.reports.judgement import judgement_document
+from aoi_exact.reports.wording import sentences
 from aoi_exact.system import PERIODS
 from aoi_exact.tables.reading import Options
 
@@ -60,7 +62,8 @@ def compare(
 
     For a table of results, system flags stand in for missing columns.
     """
-    typed = typed_chain(stages, let, flags.get("unit"), delays) if stages else None
+    request = Reading(let=let, unit=flags.get("unit"))
+    typed = chain_from_words(stages, request, delays) if stages else None
     if not typed:
         refuse("goes with the stages of a chain", delays=delays)
     given = _given(flags, typed.chain if typed else None, let, at)
@@ -81,7 +84,7 @@ def compare(
             with closing(samples):
                 samples.take(table.raw(), skip or 0, first_read)
                 judgement = judge(samples, alarms, subject is not chain)
-                judgement.notes.extend(typed.stated.assumed if typed else ())
+                judgement.notes.extend(sentences(typed.assumed) if typed else ())
                 if as_json:
                     print_json(judgement_document(judgement))
                 else:

@@ -1,7 +1,7 @@
 """aoi-exact offsets"""
 
 import signal
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
@@ -11,20 +11,21 @@ from gmpy2 import mpq
 
 from aoi_exact.analysis.cut_method.work import watched
 from aoi_exact.cli import options
-from aoi_exact.cli.given import Input, Let, Only, Stages, Unit, given_chains
+from aoi_exact.cli.given import Input, Let, Only, Paths, Stages, Unit, given_task_set
 from aoi_exact.cli.options import refuse, text_option
 from aoi_exact.cli.output import print_json, progress_bar
 from aoi_exact.cli.signals import Signalled
-from aoi_exact.deadlines import check_given
+from aoi_exact.deadlines import check_task_set
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.times import Time
 from aoi_exact.files import check_target
-from aoi_exact.inputs import GivenChain, all_of
 from aoi_exact.offsets import best_offsets
+from aoi_exact.readers.request import Reading
 from aoi_exact.reports.best_offsets import conflicts, document, print_conflicts, print_offsets
 from aoi_exact.reports.writer import refuse_overwriting
 from aoi_exact.tables.formats.records import note
 from aoi_exact.tables.reading import Options
+from aoi_exact.task_set import TaskSet
 
 
 @contextmanager
@@ -69,6 +70,7 @@ def offsets(
     output: Annotated[
         Path | None, text_option("FILE", "With --together: write the stages with their offsets.")
     ] = None,
+    paths: Paths = None,
     reading: Options,
     as_json: options.Json = False,
 ) -> None:
@@ -78,10 +80,11 @@ def offsets(
     """
     with blame("time limit"):
         seconds = Time.read(time_limit).to("s")
-    chains = given_chains(stages, input, only, reading, let, unit)
+    request = Reading(reading, let, unit, only, paths or ())
     if not together:
         refuse("goes with --together", fix=fix, deadline=deadline, at=at, output=output)
-        _each_alone(chains, minimize, seconds, reading.keep_going, input is None, as_json)
+        task_set = given_task_set(stages, input, request)
+        _each_alone(task_set, minimize, seconds, reading.keep_going, input is None, as_json)
         return
     refuse("goes with --input", together=input is None)
     refuse(
@@ -90,12 +93,13 @@ def offsets(
     )
     check_target(output, workbook=True)
     refuse_overwriting(input, output)
-    _together(chains, reading, fix or [], deadline, at, seconds, output, as_json)
+    _together(stages, input, request, fix or [], deadline, at, seconds, output, as_json)
 
 
 def _together(
-    chains: Iterable[GivenChain],
-    reading: Options,
+    stages: list[str] | None,
+    input: Path | None,
+    reading: Reading,
     fixed: list[str],
     deadline: str | None,
     at: str | None,
@@ -103,23 +107,26 @@ def _together(
     output: Path | None,
     as_json: bool,
 ) -> None:
-    from aoi_exact.offsets.tasks import Goal
     from aoi_exact.offsets.together import offsets_together
     from aoi_exact.reports import shared_offsets, stage_table
 
-    if not (given := all_of(chains, reading)):  # every row was bad
+    task_set = given_task_set(stages, input, reading).missing(len(reading.table.bad_rows))
+    if not (given := task_set.chains):  # every row was bad
         return
     if output:
-        stage_table.refuse_namesakes(str(x.name) for x in given)
-    before = check_given(given, deadline, at, 0).results
-    goals = [Goal(str(x.name), x.chain, x.deadline, x.deadline_at) for x in before]
+        stage_table.refuse_namesakes(str(listed.name) for listed in given)
+    before = check_task_set(task_set, deadline, at).results
+    goals = [
+        listed._replace(deadline=outcome.deadline, deadline_at=outcome.deadline_at)
+        for listed, outcome in zip(given, before, strict=True)
+    ]
     with _interruptible():
-        best = offsets_together(goals, fixed, seconds)
-    moved = (
-        x._replace(chain=chain, stated=x.stated._replace(offsets=True))
-        for x, chain in zip(given, best.chains, strict=True)
+        best = offsets_together(task_set.with_chains(goals), fixed, seconds)
+    moved = task_set.with_chains(
+        listed.giving(chain, "offset", chain.heads)
+        for listed, chain in zip(given, best.chains, strict=True)
     )
-    after = check_given(moved, deadline, at, 0)
+    after = check_task_set(moved, deadline, at)
     if output:
         stage_table.write_stages(output, after.results)
     if as_json:
@@ -131,7 +138,7 @@ def _together(
 
 
 def _each_alone(
-    chains: Iterable[GivenChain],
+    task_set: TaskSet,
     minimize: str,
     seconds: mpq,
     keep_going: bool,
@@ -140,7 +147,7 @@ def _each_alone(
 ) -> None:
     results, solved = [], []
     failed = 0
-    for number, given in enumerate(chains):
+    for number, given in enumerate(task_set.chains):
         try:
             with _interruptible(), progress_bar() as progress, watched(progress):
                 best = best_offsets(given.chain, minimize, time_limit=seconds)
@@ -153,16 +160,16 @@ def _each_alone(
             note(message)
             failed += 1
             continue
-        solved.append(best.chain)
+        solved.append(given._replace(chain=best.chain))
         if as_json:
-            results.append(document(best, given.name, given.stated))
+            results.append(document(best, given))
         else:
             if number:
                 print()
-            print_offsets(given.chain, best, given.name, given.stated)
+            print_offsets(given, best)
         if best.interrupted:
             break
-    shared = conflicts(solved)
+    shared = conflicts(task_set.with_chains(solved))
     if as_json:
         print_json(results[0] if is_typed else {"results": results, "conflicts": shared})
     else:

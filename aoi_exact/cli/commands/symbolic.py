@@ -7,18 +7,21 @@ import typer
 
 from aoi_exact.analysis.of_chain import point
 from aoi_exact.analysis.statistics import analyze
-from aoi_exact.chain import Chain, as_chain
+from aoi_exact.chain import Chain
 from aoi_exact.cli import measured, options
 from aoi_exact.cli.asking import check_plots
-from aoi_exact.cli.given import At, Let, Stages, typed_chain
+from aoi_exact.cli.given import At, Let, Stages, chain_from_words
 from aoi_exact.cli.options import refuse, text_option
 from aoi_exact.cli.output import print_json
 from aoi_exact.formulas import symbolic as formulas
 from aoi_exact.formulas.algebra import readable
-from aoi_exact.reports.assumptions import assumptions, of_varying_delays, stated_by
+from aoi_exact.readers.request import Reading
+from aoi_exact.readers.systems import listed_system
+from aoi_exact.reports.assumptions import assumptions, of_varying_delays
 from aoi_exact.reports.columns import print_columns
 from aoi_exact.reports.rows import formula_lines
 from aoi_exact.reports.values import Value, exact_text, in_each_case
+from aoi_exact.reports.wording import sentences
 from aoi_exact.system import System
 
 _LATEX_NAMES = {
@@ -49,15 +52,15 @@ def symbolic(
     if stages:
         unit = flags.pop("unit", None)
         refuse("is for a system, not for stages", deadline=deadline, **flags)
-        given = typed_chain(stages, let, unit, delays)
-        subject, stated = given.chain, given.stated
+        listed = chain_from_words(stages, Reading(let=let, unit=unit), delays)
+        subject = listed.chain
         found, at_p = {"mean": formulas.symbolic(subject, at).mean}, {}
     else:
         refuse("goes with stages", let=let, at=at, delays=delays)
         subject = options.system_from(flags)
-        stated = stated_by(flags)
+        listed = listed_system(subject, flags)
         found, at_p = _of_system(subject, deadline, "p" in flags)
-    chain = as_chain(subject)
+    chain = listed.chain
     taken_at = point(chain, at)
     texts = {name: in_each_case(readable, x) for name, x in found.items()}
     in_latex = {name: in_each_case(sympy.latex, x) for name, x in found.items() if latex}
@@ -66,7 +69,7 @@ def symbolic(
 
         plots.save(plots.mean_against_p(subject, at=at), plot)
     if as_json:
-        assumed = list(assumptions(chain, stated, taken_at))
+        assumed = assumptions(listed, taken_at)
         extras = {"latex": in_latex or None, "at_p": at_p or None, "assumptions": assumed}
         print_json({"unit": subject.unit, "miss_probability": None} | texts | extras)
         return
@@ -80,7 +83,7 @@ def symbolic(
         print(f"{lead}The mean is in {subject.unit}{variance}.")
     if at is None and taken_at == "write":
         print(f"{lead}The age is taken when the last stage writes.")
-    for assumption in (*stated.assumed, *of_varying_delays(chain, taken_at == "read")):
+    for assumption in sentences([*listed.assumed, *of_varying_delays(chain, taken_at == "read")]):
         print(lead + assumption)
 
 

@@ -12,12 +12,14 @@ from aoi_exact.conformance.samples.cells import is_no_age
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.parsing import NumberLike
 from aoi_exact.quantity import DEFAULT_WINDOW, FIGURES, RUNS, Quantity
+from aoi_exact.readers.columns import WORDS
+from aoi_exact.readers.request import Reading
 from aoi_exact.readers.samples import SAMPLES
-from aoi_exact.readers.stage_rows import STAGES
-from aoi_exact.readers.stage_table import entry, grouped
+from aoi_exact.readers.stage_columns import STAGES
+from aoi_exact.readers.stage_table import chains_with_rows
 from aoi_exact.readers.systems import SYSTEMS, deadline_of, subject_of
 from aoi_exact.system import System
-from aoi_exact.tables.headers import WORDS, Column, Naming, Vocabulary
+from aoi_exact.tables.headers import Column, Naming, Vocabulary
 from aoi_exact.tables.reading import Options, Row, Table, open_table
 
 _SAMPLED = {"stderr": "(mean)?(sem?|std?err(or)?|standarderror)", "samples": "(n|num)samples"}
@@ -72,7 +74,8 @@ def _with_claims(vocabulary: Vocabulary, of_chains: bool) -> Vocabulary:
 SYSTEM_ROWS = _with_claims(replace(SYSTEMS, advice=_OTHER_KINDS), of_chains=False)
 STAGE_ROWS = _with_claims(STAGES, of_chains=True)
 CHAIN_ROWS = _with_claims(
-    Vocabulary(dict.fromkeys(("stages", "deadline", "unit"), ""), ("stages",)), of_chains=True
+    Vocabulary(dict.fromkeys(("stages", "deadline", "unit"), ""), ("stages",), words=WORDS),
+    of_chains=True,
 )
 
 
@@ -169,7 +172,7 @@ def _of_chain(rows: list[Row], chain: Chain, deadline: NumberLike, given: Given)
 def _chain_in(row: Row, given: Given) -> Chain:
     if given.chain and not row.own("stages"):
         if row.own("unit"):
-            return Chain(given.chain.words(), unit=row.own("unit"))
+            return given.chain.in_unit(row.own("unit"))
         return given.chain
     text, unit = row.required("stages"), row.get("unit")
     with blame("stages"):
@@ -179,9 +182,9 @@ def _chain_in(row: Row, given: Given) -> Chain:
 def cases(table: Table, given: Given) -> Iterator[Case]:
     """With `keep_going`, bad rows are left out."""
     if table.vocabulary is STAGE_ROWS:
-        for name, rows in grouped(table):
-            if found := entry(name, rows, given.let, table.options.defaults.get("unit")):
-                yield _of_chain(rows, found.chain, found.deadline, given)
+        reading = Reading(table.options, given.let, table.options.defaults.get("unit"))
+        for listed, rows in chains_with_rows(table, reading):
+            yield _of_chain(rows, listed.chain, listed.deadline, given)
         return
     for row in table:
         case = None

@@ -20,7 +20,7 @@ from aoi_exact.exact.parsing import integer, rational
 from aoi_exact.exact.printing import short
 from aoi_exact.exact.times import Time
 from aoi_exact.quantity import DEFAULT_WINDOW, FIGURES, Quantity
-from aoi_exact.readers.stage_rows import POSITION
+from aoi_exact.readers.stage_columns import POSITION
 from aoi_exact.reports.compared import Comparison, WrongValue
 from aoi_exact.reports.judgement import level_text
 from aoi_exact.reports.values import Value

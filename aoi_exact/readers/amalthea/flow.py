@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from xml.etree.ElementTree import Element
 
+from aoi_exact.assumed import Assumed, Assumption
 from aoi_exact.errors import InputError, quoted
 from aoi_exact.readers.amalthea.jobs import Action
 from aoi_exact.readers.amalthea.model import kind, name, references
@@ -85,40 +86,36 @@ def jobs_needed(groups: list[list[Stop]]) -> tuple[int, ...]:
     return (1, *inner, 1)[: len(groups)]
 
 
-def _step(a: Stop, b: Stop) -> Iterator[str]:
+def _step(a: Stop, b: Stop) -> Iterator[Assumption]:
     shared, sure = _shared(a, b), _shared(a, b, surely=True)
     if not shared:
-        yield f"No label is written by {a.title} and read by {b.title}; data is taken to pass."
+        yield Assumed.NO_SHARED_LABEL.of(a.name, b.name)
     elif shared != sure:
-        which = quoted(min(shared - sure).partition("?type=")[0])
-        how = f"from {a.title} to {b.title} through a channel, or under a switch or counter"
+        data = min(shared - sure).partition("?type=")[0]
         if not sure:
-            raise InputError(f"{which} passes {how}, which is not modelled")
-        yield f"The figures do not hold for data such as {which}, which passes {how}."
+            raise InputError(
+                f"{quoted(data)} passes from {a.title} to {b.title} through a channel, or under a "
+                "switch or counter, which is not modelled"
+            )
+        yield Assumed.UNSURE_DATA.of(data, a.name, b.name)
 
 
-def assumed_flow(groups: list[list[Stop]]) -> Iterator[str]:
+def assumed_flow(groups: list[list[Stop]]) -> Iterator[Assumption]:
     """What is assumed of the data's way. Raises InputError if that is not modelled."""
     for before, group in pairwise(groups):
         a, b = before[-1], group[0]
         yield from _step(a, b)
         if a.task is b.task:
-            yield f"The step from {a.title} to {b.title} takes a further job."
+            yield Assumed.FURTHER_JOB.of(a.name, b.name)
     for group, jobs in zip(groups, jobs_needed(groups), strict=True):
         if jobs > 1:
-            yield (
-                f"By its runnables' order, labels need {jobs} jobs to cross {group[0].title}, "
-                f"and the figures are for one; to count them, name it {jobs} times in --path."
-            )
+            yield Assumed.JOBS_TO_CROSS.of(jobs, group[0].name)
     for group in groups:
         for a, b in pairwise(x for x in group if not x.is_task):
             if a.places != b.places:
                 yield from _step(a, b)
         if all(x.is_task for x in group) and len({x.runnable for x in group[0].job} - {None}) > 1:
-            yield (
-                f"Data is taken to cross the runnables of {group[0].title} in one job; "
-                "for a given signal, name its runnables with --path."
-            )
+            yield Assumed.CROSSED_IN_ONE_JOB.of(group[0].name)
 
 
 def check_trigger(router: Router, stimulus: Element, before: Stop | None, stop: Stop) -> None:

@@ -33,8 +33,12 @@ class Stop(NamedTuple):
         return self.places.start == 0
 
     @property
+    def name(self) -> str:
+        return name(self.job[self.places.start].item)
+
+    @property
     def title(self) -> str:
-        return quoted(name(self.job[self.places.start].item))
+        return quoted(self.name)
 
 
 class Router:

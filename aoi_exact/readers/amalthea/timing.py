@@ -6,13 +6,13 @@ from xml.etree.ElementTree import Element
 
 from gmpy2 import mpq
 
+from aoi_exact.assumed import Assumed, Assumption
 from aoi_exact.chain import Chain, Stage
 from aoi_exact.chain.clocking import longest_delay
 from aoi_exact.chain.settings import EVENT
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.parsing import rational
-from aoi_exact.exact.printing import short
-from aoi_exact.exact.times import SECONDS
+from aoi_exact.exact.times import SECONDS, Time
 from aoi_exact.readers.amalthea.flow import check_trigger
 from aoi_exact.readers.amalthea.model import Model, has_counter, kind, name, seconds
 from aoi_exact.readers.amalthea.routes import Router, Stop
@@ -53,8 +53,8 @@ def _started(stimulus: Element) -> Stage:
         stimulus.findall("recurrence")[0].attrib["unit"],
     )
     has_offset = stimulus.find("offset") is not None
-    start = f"{offset + earliest}s" if has_offset or earliest else 0
-    return Stage(f"{period / SECONDS[unit]}{unit}", start, jitter=f"{latest - earliest}s")
+    start = Time(offset + earliest, "s") if has_offset or earliest else 0
+    return Stage(Time(period / SECONDS[unit], unit), start, jitter=Time(latest - earliest, "s"))
 
 
 def _limit(model: Model, task: Element) -> mpq | None:
@@ -87,31 +87,25 @@ def task_stage(router: Router, before: Stop | None, stop: Stop, let: bool) -> St
         raise InputError("the limit on its ResponseTime must be above 0")
     ways = {x.item.get("implementation") for x in stop.job if kind(x.item) == "LabelAccess"}
     if ways == {"timed"}:
-        return replace(stage, delay=f"{limit}s")
-    return replace(stage, wcrt=f"{limit}s")
+        return replace(stage, delay=Time(limit, "s"))
+    return replace(stage, wcrt=Time(limit, "s"))
 
 
-def assumed_timing(model: Model, tasks: list[Element], chain: Chain) -> Iterator[str]:
+def assumed_timing(model: Model, tasks: list[Element], chain: Chain) -> Iterator[Assumption]:
     """What is assumed of the tasks' times. Raises InputError if an activation can be lost."""
-    readings: dict[str, dict[str, None]] = {}
+    readings: dict[Assumed, dict[str | None, None]] = {}
     for task, stage in zip(tasks, chain.stages, strict=True):
-        title = quoted(stage.name)
         if _limit(model, task) is None:
-            reading = "With --let and no limit on the response time, the LET is the period"
-        elif stage.wcrt:
-            reading = "The limit on the response time is assumed to hold, and is not checked"
+            reading = Assumed.PERIOD_AS_LET
         else:
-            reading = "With timed label accesses, the limit on the response time is the LET"
-        readings.setdefault(reading, {})[title] = None
+            reading = Assumed.LIMIT_AS_WCRT if stage.wcrt else Assumed.LIMIT_AS_LET
+        readings.setdefault(reading, {})[stage.name] = None
         if early := -_jitter(model.one(task, "stimuli"))[0] / SECONDS[chain.unit or "s"]:
-            yield (
-                f"Jitter can start {title} early, so its offset here is its earliest start: the "
-                f"model's is {short(early)} {chain.unit} more."
-            )
+            yield Assumed.EARLY_START.of(stage.name, Time(early, chain.unit))
         if not stage.is_event:
             period, busy = stage.period, mpq(0)
         busy += longest_delay(stage)  # an event's activations bunch up by the delays before it
-        with blame(f"task {title}"):
+        with blame(f"task {quoted(stage.name)}"):
             queue = rational(task.get("multipleTaskActivationLimit", "0"))
             if 0 < queue < busy / period:
                 raise InputError(
@@ -119,5 +113,5 @@ def assumed_timing(model: Model, tasks: list[Element], chain: Chain) -> Iterator
                     "allows, and lost activations are not modelled"
                 )
         if busy > period and queue <= 0:
-            yield f"{title} can be activated while it runs; no activation is taken to be lost."
-    yield from (f"{reading}: {', '.join(titles)}." for reading, titles in readings.items())
+            yield Assumed.NO_ACTIVATION_LOST.of(stage.name)
+    yield from (reading.of(tuple(names)) for reading, names in readings.items())

@@ -10,78 +10,63 @@ from xml.etree.ElementTree import Element
 
 from gmpy2 import mpq
 
+from aoi_exact.assumed import Assumed, Assumption
 from aoi_exact.chain import Chain
 from aoi_exact.errors import InputError, blame, quoted
-from aoi_exact.exact.printing import short
 from aoi_exact.exact.times import Time
 from aoi_exact.readers.amalthea.flow import assumed_flow, jobs_needed, visits
 from aoi_exact.readers.amalthea.model import Model, kind, name, seconds
 from aoi_exact.readers.amalthea.routes import Router, Stop
 from aoi_exact.readers.amalthea.timing import assumed_timing, task_stage
-from aoi_exact.readers.stage_table import Entry, common_deadline
+from aoi_exact.readers.request import Reading
 from aoi_exact.tables.formats.records import note
 from aoi_exact.tables.formats.xml_trees import read_xml
-from aoi_exact.tables.reading import Options
+from aoi_exact.task_set import ListedChain, Task
 
 SUFFIX = ".amxmi"
 _LATENCY = "EventChainLatencyConstraint"
 _MOST_LISTED = 100
 
 
-def _entry(
-    router: Router, options: Options, let: bool, unit: str | None, title: str, stops: Iterable[Stop]
-) -> Entry:
+def _listed(router: Router, reading: Reading, title: str, stops: Iterable[Stop]) -> ListedChain:
     groups, stages = visits(list(stops)), []
     for before, group in zip([None, *groups], groups, strict=False):
         with blame(f"task {quoted(name(group[0].task))}"):
-            stages.append(task_stage(router, before[-1] if before else None, group[0], let))
-    chain, default = Chain(stages, let=let, unit=unit), options.defaults.get("deadline")
-    tasks = [group[0].task for group in groups]
-    assumed = [*assumed_timing(router.model, tasks, chain), *assumed_flow(groups)]
-    return Entry(
-        title,
-        chain,
-        common_deadline([default] if default else [], stages, chain, chain.unit),
-        None,
-        tuple(dict.fromkeys(assumed)),
-        offsets_given=any(x.offset for x in stages),
-        delays_given=True,
-        jobs=jobs_needed(groups),
+            stages.append(task_stage(router, before[-1] if before else None, group[0], reading.let))
+    chain = Chain(stages, let=reading.let, unit=reading.unit)
+    elements = [group[0].task for group in groups]
+    assumed = [*assumed_timing(router.model, elements, chain), *assumed_flow(groups)]
+    tasks = tuple(
+        Task.of(stage, reading.let, jobs=jobs)
+        for stage, jobs in zip(stages, jobs_needed(groups), strict=True)
     )
+    return ListedChain(chain, tasks, title, assumed=tuple(dict.fromkeys(assumed)))
 
 
-def _limited(entry: Entry, limit: Element) -> Entry:
-    chain = entry.chain
+def _limited(listed: ListedChain, limit: Element) -> ListedChain:
+    chain = listed.chain
     most = Time(seconds(limit, "maximum") or mpq(0), "s").to(chain.unit)
     if most < 0 or limit.get("type") not in ("Age", "Reaction"):
         raise InputError("needs the type Age or Reaction, and a maximum of 0 or more")
-    said = (
-        f"The {limit.get('type')} limit of {short(most)} {chain.unit} counts from the first task's "
-        "nominal start to the last task's output"
-    )
     if limit.get("type") == "Age":
-        return entry._replace(
-            deadline=most, at="write", assumptions=(*entry.assumptions, f"{said}.")
-        )
-    said += "; the deadline is that plus the first period, and is held against the reaction time."
-    deadline = most + chain.stages[0].period
-    return entry._replace(deadline=deadline, at="any", assumptions=(*entry.assumptions, said))
+        listed = listed._replace(deadline=most, deadline_at="write")
+        return listed.assuming(Assumed.AGE_LIMIT.of(Time(most, chain.unit)))
+    listed = listed._replace(deadline=most + chain.stages[0].period, deadline_at="any")
+    return listed.assuming(Assumed.REACTION_LIMIT.of(Time(most, chain.unit)))
 
 
-def _with_limits(entry: Entry, limits: list[Element]) -> Iterator[Entry]:
-    """One entry for each upper limit, or else the chain as it is."""
+def _with_limits(listed: ListedChain, limits: list[Element]) -> Iterator[ListedChain]:
+    """Yield the chain once for each upper limit, or else as it is."""
     if any(x.find("minimum") is not None for x in limits):
-        said = "The chain's lower limit (minimum) is not checked."
-        entry = entry._replace(assumptions=(*entry.assumptions, said))
+        listed = listed.assuming(Assumed.LOWER_LIMIT.of())
     if not (upper := [x for x in limits if x.find("maximum") is not None]):
-        yield entry
+        yield listed
     names = [name(x) for x in upper]
     for number, limit in enumerate(upper, 1):
         tag = name(limit) if all(names) and len(set(names)) == len(names) else number
+        title = f"{listed.name} ({tag})" if upper[1:] else listed.name
         with blame(f"limit {quoted(name(limit))}"):
-            yield _limited(
-                entry._replace(name=f"{entry.name} ({tag})") if upper[1:] else entry, limit
-            )
+            yield _limited(listed._replace(name=title), limit)
 
 
 def _without_chains(router: Router) -> InputError:
@@ -104,20 +89,21 @@ def _without_chains(router: Router) -> InputError:
     )
 
 
-def _other_limits(model: Model) -> Iterator[str]:
+def _other_limits(model: Model) -> Iterator[Assumption]:
     parts = ("timingConstraints", "dataAgeConstraints", "requirements")
     kinds = {kind(x) for part in parts for x in model.all(f"constraintsModel/{part}")}
     if others := sorted(kinds - {_LATENCY, "ProcessRequirement"}):
-        yield f"The model's limits of these kinds are not checked: {', '.join(others)}."
+        yield Assumed.OTHER_LIMITS.of(tuple(others))
 
 
-def read_model(files: list[Path], options: Options, let: bool, unit: str | None) -> Iterator[Entry]:
+def read_model(files: list[Path], reading: Reading) -> Iterator[ListedChain]:
+    options = reading.table
     given = {"column": options.columns, "keep": options.keep}
     for flag, value in (given | {"sheet": options.sheet, "decimal": options.decimal}).items():
         if value:
             raise InputError(f"--{flag} goes with a table, and this is an Amalthea model")
     router = Router(model := Model(read_xml(files, SUFFIX, options.encoding)))
-    entry = partial(_entry, router, options, let, unit)
+    listed = partial(_listed, router, reading)
     chains = list(model.all("constraintsModel/eventChains"))
     limits = [x for x in model.all("constraintsModel/timingConstraints") if kind(x) == _LATENCY]
     problems = count()
@@ -133,14 +119,14 @@ def read_model(files: list[Path], options: Options, let: bool, unit: str | None)
             options.bad_rows.add(next(problems))
             note(str(error))
 
-    if options.paths:
+    if reading.paths:
         if chains:
             note(
                 "only the chains of --path are taken, not the model's event chains or their limits"
             )
-        for path in dict.fromkeys(options.paths):
+        for path in dict.fromkeys(reading.paths):
             with blamed(f"--path {quoted(path)}"):
-                yield entry(path, router.of_path(path))
+                yield listed(path, router.of_path(path))
         return
     if not chains:
         raise _without_chains(router)
@@ -154,6 +140,5 @@ def read_model(files: list[Path], options: Options, let: bool, unit: str | None)
     for number, chain in enumerate(chains, 1):
         title = name(chain) or f"chain {number}"
         with blamed(f"chain {quoted(title)}"):
-            found = entry(title, router.of_event_chain(chain))
-            found = found._replace(assumptions=found.assumptions + unchecked)
+            found = listed(title, router.of_event_chain(chain)).assuming(*unchecked)
             yield from list(_with_limits(found, scopes[chain]))
