@@ -21,6 +21,7 @@ MAX_DIGITS = 200
 MIN_P_EXPONENT = 100
 _TOO_LONG = 10**MAX_DIGITS
 _FAR_TOO_LONG = mpq(_TOO_LONG**2)
+_CERTAIN = mpq(1)
 _MIN_P = mpq(1, 10**MIN_P_EXPONENT)
 
 
@@ -205,7 +206,9 @@ def _all_ticks(given: tuple[Any, ...], delays: tuple[Any, ...]) -> Iterable[int]
 
 def success(p: Any) -> mpq:
     """A probability of success that is within the limit."""
-    if (type(p) is int or type(p) is mpq) and _MIN_P <= p <= 1:
+    if type(p) is int and p == 1:
+        return _CERTAIN
+    if type(p) is mpq and _MIN_P <= p <= 1:
         return mpq(p)
     with blame("p"):
         if (exact := probability(p)) < _MIN_P:

@@ -3,6 +3,7 @@
 A task's exact values are in its stage of a `Chain`. What else the input says of it is in a `Task`.
 """
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -10,24 +11,21 @@ from gmpy2 import mpq
 
 from aoi_exact.assumed import Assumed, Assumption
 from aoi_exact.chain import Chain, Stage
-from aoi_exact.chain.settings import SETTINGS
-
-_DEFAULTS = {setting.name: setting.default for setting in SETTINGS}
 
 
 class Task(NamedTuple):
     """What the input says of one stage, beside its values."""
 
-    #: The settings for which it has a value. Under --let, the delay is always one of them.
-    given: frozenset[str] = frozenset()
+    has_offset: bool = False
+    #: Whether it says how long the stage takes: by a delay, a response time, or --let.
+    has_delay: bool = False
     #: How many of its jobs the data may need in order to cross it.
     jobs: int = 1
 
     @classmethod
-    def of(cls, stage: Stage, let: bool = False, **more: Any) -> "Task":
+    def of(cls, stage: Stage, let: bool = False) -> "Task":
         """Return the task of a stage that is as the input gave it, and not yet part of a Chain."""
-        given = [name for name, value in vars(stage).items() if value != _DEFAULTS[name]]
-        return cls(frozenset([*given, "delay"] if let else given), **more)
+        return cls(stage.offset != 0, let or stage.delay is not None or stage.wcrt is not None)
 
 
 class ListedChain(NamedTuple):
@@ -44,27 +42,26 @@ class ListedChain(NamedTuple):
     @classmethod
     def of(cls, chain: Chain, name: str | None = None, **more: Any) -> "ListedChain":
         """List a chain that a program has built. It gives the offsets that are not 0."""
-        given = (["offset"] if stage.offset else [] for stage in chain.stages)
-        return cls(chain, tuple(Task(frozenset(names)) for names in given), name, **more)
+        return cls(chain, tuple(Task(bool(stage.offset)) for stage in chain.stages), name, **more)
 
     @property
     def has_offsets(self) -> bool:
         """Whether the input gives any offset."""
-        return any("offset" in task.given for task in self.tasks)
+        return any(task.has_offset for task in self.tasks)
 
     @property
     def has_delays(self) -> bool:
         """Whether the input says of any stage how long it takes."""
-        return any("delay" in task.given or "wcrt" in task.given for task in self.tasks)
+        return any(task.has_delay for task in self.tasks)
 
     def assuming(self, *assumptions: Assumption) -> "ListedChain":
         return self._replace(assumed=(*self.assumed, *assumptions))
 
-    def giving(self, chain: Chain, setting: str, places: Iterable[int]) -> "ListedChain":
-        """Return it with another chain, in which the stages at these places have that setting."""
+    def giving(self, chain: Chain, places: Iterable[int], **given: Any) -> "ListedChain":
+        """Return it with another chain, whose tasks at these places have more given."""
         tasks = list(self.tasks)
         for place in places:
-            tasks[place] = tasks[place]._replace(given=tasks[place].given | {setting})
+            tasks[place] = tasks[place]._replace(**given)
         return self._replace(chain=chain, tasks=tuple(tasks))
 
 
@@ -74,19 +71,29 @@ class Use(NamedTuple):
     listed: ListedChain
     stage: Stage
 
+    def is_like(self, other: "Use") -> bool:
+        """Whether the two say the same in the same unit, as a task's rows mostly do."""
+        return (
+            vars(self.stage) == vars(other.stage)
+            and self.listed.chain.unit == other.listed.chain.unit
+        )
+
 
 class TaskSet(NamedTuple):
     """All that an input says."""
 
     chains: Sequence[ListedChain]
 
-    def tasks(self) -> dict[str, list[Use]]:
+    def tasks(self, least_uses: int = 1) -> dict[str, list[Use]]:
         """Return the uses of each task that has a name. Stages of one name are one task."""
-        uses: dict[str, list[Use]] = {}
+        counts = Counter(name for listed in self.chains for name in listed.chain.names if name)
+        uses: dict[str, list[Use]] = {
+            name: [] for name, count in counts.items() if count >= least_uses
+        }
         for listed in self.chains:
             for place, name in enumerate(listed.chain.names):
-                if name:
-                    uses.setdefault(name, []).append(Use(listed, listed.chain.stages[place]))
+                if name in uses:
+                    uses[name].append(Use(listed, listed.chain.stages[place]))
         return uses
 
     def with_chains(self, chains: Iterable[ListedChain]) -> "TaskSet":

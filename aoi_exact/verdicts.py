@@ -114,7 +114,7 @@ def _timing(use: Use) -> dict[str, mpq | str]:
 def _disputed_setting(first: Use, *others: Use) -> str | None:
     """Return a setting in which the uses of one task differ, if there is one."""
     for other in others:
-        if other.stage != first.stage or other.listed.chain.unit != first.listed.chain.unit:
+        if not other.is_like(first):
             timing = _timing(first)
             for setting, value in _timing(other).items():
                 if value != timing[setting]:
@@ -126,7 +126,7 @@ def with_disputes(task_set: TaskSet) -> TaskSet:
     """Return it with each chain saying which of its tasks are given in two ways."""
     disputes = {
         name: Assumed.DISPUTED_TASK.of(name, setting)
-        for name, uses in task_set.tasks().items()
+        for name, uses in task_set.tasks(least_uses=2).items()
         if (setting := _disputed_setting(*uses))
     }
 

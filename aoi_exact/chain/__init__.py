@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from itertools import count, islice, pairwise, starmap
-from typing import TYPE_CHECKING, Any, TypeVar
+from itertools import islice, pairwise, starmap
+from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
 
 from gmpy2 import mpq
 
@@ -71,19 +71,17 @@ class Chain:
             return
         times = _each(times_of, given)
         all_times = [time for own in times for time in own.all().values()]
-        if any(time.unit for time in all_times):
+        units = {time.unit for time in all_times}
+        if None in units and len(units) > 1:
             _each(lambda _, own: refuse_bare(own.all()), given, times)
         unit = common_unit(all_times, unit)
         exact = _each(partial(checked, unit, let), given, times)
-        exact[0] = replace(exact[0], free=False)  # there is no clock before it
-        tick = common_tick(x for stage in exact for x in lengths(stage) if x)
-        heads = tuple(i for i, stage in enumerate(exact) if not stage.is_event)
-        ends = dict(pairwise((*heads, len(exact))))
-        clocks = _each(
-            lambda _, i: clock_of(tick, exact[i : ends[i]]) if i in ends else None, exact, count()
-        )
+        if exact[0].free:  # there is no clock before it
+            exact[0] = replace(exact[0], free=False)
+        tick = common_tick(lengths(exact))
+        heads = tuple([place for place, stage in enumerate(exact) if not stage.is_event])
         vars(self).update(stages=tuple(exact), unit=unit, tick=tick, heads=heads)
-        vars(self).update(clocks=tuple(filter(None, clocks)))
+        vars(self).update(clocks=_clocks(exact, heads, tick))
 
     @classmethod
     def of_plain(cls, plain: Plain, unit: str | None) -> Chain:
@@ -195,7 +193,7 @@ class Chain:
     @cached_property
     def features(self) -> frozenset[str]:
         """Which of FEATURES its stages have."""
-        return frozenset(name for stage in self.stages for name in stage.features())
+        return frozenset().union(*map(Stage.features, self.stages))
 
     @property
     def has_bounds(self) -> bool:
@@ -207,10 +205,10 @@ class Chain:
         """Whether some stage can sample late, so that nothing bounds the age from below."""
         return not self.features.isdisjoint(("wcrt", "jitter"))
 
-    @property
-    def groups(self) -> list[range]:
+    @cached_property
+    def groups(self) -> tuple[range, ...]:
         """For each clock, the indices of its stage and of the event stages after that."""
-        return list(starmap(range, pairwise((*self.heads, len(self.stages)))))
+        return tuple(starmap(range, pairwise((*self.heads, len(self.stages)))))
 
     def refuse_bounds(self, user: str) -> None:
         """Raise InputError at a stage whose delay is known only by its bounds."""
@@ -279,16 +277,31 @@ def as_stages(items: Iterable[Stage | NumberLike]) -> list[Stage]:
     return stages
 
 
+def _refuse_stage(error: InputError, stages: Sequence[Stage], place: int) -> NoReturn:
+    error.stage = place
+    with blame(label(place + 1, stages[place])):
+        raise error
+
+
 def _each(read: Callable[..., T], stages: list[Stage], *columns: Iterable[Any]) -> list[T]:
     """Read every stage, and name the one that fails."""
     done: list[T] = []
     try:
         done.extend(map(read, stages, *columns))
     except InputError as error:
-        error.stage = len(done)
-        with blame(label(len(done) + 1, stages[len(done)])):
-            raise
+        _refuse_stage(error, stages, len(done))
     return done
+
+
+def _clocks(stages: list[Stage], heads: tuple[int, ...], tick: mpq) -> tuple[Clock, ...]:
+    """Return a clock for each of the heads, with the event stages after it."""
+    clocks = []
+    for head, end in pairwise((*heads, len(stages))):
+        try:
+            clocks.append(clock_of(tick, stages[head:end]))
+        except InputError as error:
+            _refuse_stage(error, stages, head)
+    return tuple(clocks)
 
 
 def _at_worst(stage: Stage) -> Stage:

@@ -44,6 +44,10 @@ class Clock:
         return [end - slot for slot, end in pairwise((*self.slots, self.period))]
 
     @property
+    def shortest_gap(self) -> int:
+        return self.period if self.slots is ONE_SLOT else min(self.gaps)
+
+    @property
     def grain(self) -> int:
         """The longest time that divides the distance of any two starts."""
         return gcd(self.period, *self.slots)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from math import prod
+from typing import Any
 
 from gmpy2 import mpq
 
@@ -15,12 +16,16 @@ from aoi_exact.system import MAX_DIGITS
 _TOO_LONG = 10**MAX_DIGITS
 
 
-def lengths(stage: Stage) -> list[mpq]:
-    """The times that a tick must divide."""
-    delay = stage.delay
-    delays = (delay.least, delay.step) if isinstance(delay, Delay) else (delay,)
-    times = (stage.period, stage.offset, stage.wcrt, stage.jitter, *delays, *(stage.slots or ()))
-    return [x for x in times if type(x) is mpq]
+def lengths(stages: Sequence[Stage]) -> list[mpq]:
+    """Return the times that a tick must divide."""
+    times: list[Any] = []
+    for stage in stages:
+        times += stage.period, stage.offset, stage.delay, stage.wcrt, stage.jitter
+        if isinstance(stage.delay, Delay):
+            times += stage.delay.least, stage.delay.step
+        if stage.slots:
+            times += stage.slots
+    return [time for time in times if type(time) is mpq and time]
 
 
 def fixed_delay(stage: Stage) -> mpq:
@@ -59,9 +64,9 @@ def clock_of(tick: mpq, stages: Sequence[Stage]) -> Clock:
             spreads.append(stage.delay.spread(tick))
     clock = Clock(
         period=int(head.period / tick),
-        offset=int(offset / tick),
+        offset=int(offset / tick) if offset else 0,
         delay=delay,
-        loss=_loss(losses),
+        loss=_loss(losses) if losses else NO_LOSS,
         free=head.free,
         slots=slots,
         spreads=tuple(spreads),
@@ -72,8 +77,8 @@ def clock_of(tick: mpq, stages: Sequence[Stage]) -> Clock:
 
 
 def _loss(losses: list[Loss]) -> Loss:
-    if len(losses) < 2:
-        return losses[0] if losses else NO_LOSS
+    if len(losses) == 1:
+        return losses[0]
     if not all(x.is_independent for x in losses):
         raise InputError(
             "burst: with the event stages after it, it has bursts and a second loss, which is not "

@@ -8,6 +8,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from gmpy2 import mpq
+
 from aoi_exact.chain.delays import Delay, pieces, varying
 from aoi_exact.chain.settings import EVENT, SETTINGS
 from aoi_exact.errors import InputError, blame, quoted, suggestion
@@ -120,7 +122,7 @@ class Stage:
 
     @property
     def is_event(self) -> bool:
-        return is_event(self.period)
+        return type(self.period) is not mpq and is_event(self.period)
 
     def features(self) -> Iterator[str]:
         """Which of FEATURES a stage of a Chain has."""
@@ -128,9 +130,12 @@ class Stage:
             yield "event"
         if isinstance(self.delay, Delay):
             yield "range" if self.delay.law == "any" else "distribution"
-        for name in ("wcrt", "jitter", "slots"):
-            if getattr(self, name):
-                yield name
+        if self.wcrt:
+            yield "wcrt"
+        if self.jitter:
+            yield "jitter"
+        if self.slots:
+            yield "slots"
 
     def __str__(self) -> str:
         return written(self, "")

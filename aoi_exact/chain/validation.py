@@ -61,11 +61,14 @@ def times_of(stage: Stage) -> Times:
     named, law = {}, None
     for name in STAGE_TIMES:
         value = getattr(stage, name)
+        if value is None and name != "period":
+            continue
         if type(value) is Time:
             named[name] = value
         elif type(value) in (int, mpq):
-            named[name] = Time(mpq(value), None)
-        elif value is not None or name == "period":
+            if value or name != "offset":  # an offset of 0 is none
+                named[name] = Time(mpq(value), None)
+        else:
             exact = exact_value(name, value)
             if isinstance(exact, Delay):
                 named[name], named["longest delay"], law = exact.least, exact.most, exact.law
@@ -84,8 +87,8 @@ def checked(unit: str | None, let: bool, stage: Stage, times: Times) -> Stage:
                 raise InputError(f"{name}: needs a clock, and an event stage has none")
     elif period <= 0:
         raise InputError("period: must be above 0")
-    for name, length in lengths.items():
-        if length < 0 and name in ("delay", "wcrt", "jitter"):
+    for name in ("delay", "wcrt", "jitter"):
+        if name in lengths and lengths[name] < 0:
             raise InputError(f"{name}: cannot be negative")
     p = success(stage.p)
     return Stage(

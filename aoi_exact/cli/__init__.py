@@ -77,7 +77,7 @@ def _options(
 
 
 def main() -> None:
-    gc.set_threshold(20_000)  # results pile up and hold no cycles, so the default scans in vain
+    gc.set_threshold(200_000)  # results pile up and hold no cycles, so the default scans in vain
     guard_streams()
     notes = logging.StreamHandler()
     notes.setFormatter(logging.Formatter("Note: %(message)s"))

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable
 from functools import lru_cache
-from math import gcd, lcm
 from typing import NamedTuple
 
 from gmpy2 import mpq
@@ -36,6 +35,7 @@ _SPELLINGS = {
     "MHz": r"(?-i:M)hz|megahertz",
     "GHz": r"ghz|gigahertz",
 }
+_USUAL_TIME = re.compile(rf"(\d{{1,40}}(?:\.\d{{1,40}})?) ?({'|'.join(SECONDS)})?", re.ASCII)
 _UNIT = re.compile(r"[\d.,] ?(/s|/sec|[^\W\d_]{1,12}\.?)$")
 
 # A duration of IEC 61131-3, such as T#1m30s: each part's unit, and its length in that unit.
@@ -92,6 +92,8 @@ class Time(NamedTuple):
         if isinstance(value, Time):
             return value
         if isinstance(value, str):
+            if usual := _USUAL_TIME.fullmatch(value):  # tables have them by the thousand
+                return cls(mpq(usual[1]), usual[2])
             value = plain(value)
             if value.endswith("%"):
                 raise InputError(f"{quoted(value)} is a percentage, not a time")
@@ -134,5 +136,7 @@ def common_tick(lengths: Iterable[mpq]) -> mpq:
     >>> common_tick([mpq(333, 10), mpq(1, 4), mpq(1)])
     mpq(1,20)
     """
-    tops, bottoms = zip(*((x.numerator, x.denominator) for x in lengths), strict=True)
-    return mpq(gcd(*tops), lcm(*bottoms))
+    tick = mpq(0)
+    for length in lengths:
+        tick = tick / (length / tick).denominator if tick else abs(mpq(length))
+    return tick

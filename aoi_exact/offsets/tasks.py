@@ -43,20 +43,37 @@ def _refuse_unnamed(task_set: TaskSet) -> None:
                 )
 
 
-def _timing(name: str, uses: Sequence[Use], unit: str | None) -> Timing | None:
-    """Return the timing of a task, or None if events start it. Refuse one with two periods."""
-    periods: dict[mpq | None, str] = {}  # each with the words for its first use
-    for listed, stage in uses:
-        period = None if stage.is_event else stage.period * scale(listed, unit)
+def _period(use: Use, unit: str | None) -> mpq | None:
+    """Return the task's period in this unit, or None if events start it."""
+    return None if use.stage.is_event else Time(use.stage.period, use.listed.chain.unit).to(unit)
+
+
+def _refuse_two_periods(name: str, first: Use, other: Use, unit: str | None) -> None:
+    def described(use: Use) -> str:
+        period = _period(use, unit)
         length = EVENT if period is None else short(period) + (unit or "")
-        periods.setdefault(period, f"{length} in chain {quoted(listed.name)}")
-    if len(periods) > 1:
-        first, second, *_ = periods.values()
+        return f"{length} in chain {quoted(use.listed.name)}"
+
+    if _period(first, unit) != _period(other, unit):
         raise InputError(
-            f"task {quoted(name)} has two periods: {first}, and {second}. If these are two tasks, "
-            "give each its own name"
+            f"task {quoted(name)} has two periods: {described(first)}, and {described(other)}. If "
+            "these are two tasks, give each its own name"
         )
-    if period is None:
+
+
+def refuse_unclear_tasks(task_set: TaskSet) -> None:
+    """Refuse a task set in which the tasks cannot be told apart."""
+    _refuse_unnamed(task_set)
+    unit = task_set.chains[0].chain.unit
+    for name, (first, *others) in task_set.tasks(least_uses=2).items():
+        for other in others:
+            if not other.is_like(first):
+                _refuse_two_periods(name, first, other, unit)
+
+
+def _timing(uses: Sequence[Use], unit: str | None) -> Timing | None:
+    """Return the timing of a task, or None if events start it."""
+    if (period := _period(uses[0], unit)) is None:
         return None
     offsets = [stage.offset * scale(listed, unit) for listed, stage in uses]
     return Timing(period, offsets[0], len({offset % period for offset in offsets}) > 1)
@@ -67,9 +84,9 @@ def timings(task_set: TaskSet, fixed: Collection[str] = ()) -> dict[str, Timing]
 
     Refuse a task set in which the tasks, or those that are to stay `fixed`, cannot be told apart.
     """
-    _refuse_unnamed(task_set)
+    refuse_unclear_tasks(task_set)
     unit, uses = task_set.chains[0].chain.unit, task_set.tasks()
-    tasks = {name: timing for name in uses if (timing := _timing(name, uses[name], unit))}
+    tasks = {name: timing for name in uses if (timing := _timing(uses[name], unit))}
     for name in fixed:
         if name not in uses:
             raise InputError(f"--fix: there is no task {quoted(name)}.{suggestion(name, tasks)}")

@@ -71,5 +71,5 @@ def with_delays(listed: ListedChain, files: Sequence[DelayFile], takes_bare: boo
             assumed += file.measured.assumed
     if not changed:
         return listed
-    listed = listed.giving(Chain(stages, unit=chain.unit), "delay", changed)
+    listed = listed.giving(Chain(stages, unit=chain.unit), changed, has_delay=True)
     return listed.assuming(*assumed, Assumed.LARGEST_IS_NO_BOUND.of())

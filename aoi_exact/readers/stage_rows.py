@@ -23,6 +23,7 @@ CellReader: TypeAlias = Callable[[Row], Any]
 _TAKES = ("delay", "wcrt", "max_delay")
 #: The columns that give a setting under another name than its own.
 _COLUMNS = {"name": ("stage",), "p": ("p", "loss")}
+_UNPARSED = {setting.name for setting in SETTINGS if setting.kind == "text"}
 _WHICH_COUNTS = "name the column that does not count with --keep"
 _parsed = lru_cache(4096)(exact_value)  # a table repeats a few values
 
@@ -66,6 +67,8 @@ def _cell_reader(setting: Setting) -> CellReader:
             return lambda row: row.own("stage") or None
         case "slots", _:
             return _slots
+        case "delay", _:
+            return lambda row: unmeasured(row, _time("delay", row) or "") or None
         case "offset", _:
             return lambda row: row.with_unit(row.optional("offset", "0") or "") or None
         case name, "time":
@@ -114,6 +117,7 @@ class StageReader:
     def __init__(self, table: Table, let: bool) -> None:
         self._let = let
         self._timing_columns = [name for name in _TAKES if name in table.places]
+        self._has_ranges = not table.places.keys().isdisjoint(("min_delay", "max_delay"))
         self._has_lookalikes = any(column.resembles for column in table.columns)
         self._cell_readers = {
             setting.name: _cell_reader(setting)
@@ -125,19 +129,18 @@ class StageReader:
         """Return the row's stage, without the settings in `unread`."""
         if self._has_lookalikes:
             row.refuse_lookalikes()
-        texts = {name: read(row) for name, read in self._cell_readers.items() if name not in unread}
-        if texts.get("delay"):
-            texts["delay"] = unmeasured(row, texts["delay"])
-        name = texts.pop("name", None)
-        values = {key: _parsed(key, text) for key, text in texts.items() if text is not None}
-        self._settle_range(row, values)
+        values = {}
+        for name, read in self._cell_readers.items():
+            if name not in unread and (text := read(row)) is not None:
+                values[name] = text if name in _UNPARSED else _parsed(name, text)
+        if self._has_ranges:
+            self._settle_range(row, values)
         self._settle_response_time(row, values)
-        return Stage(name=name, **values)
+        return Stage(**values)
 
     def _settle_range(self, row: Row, values: dict[str, Any]) -> None:
         """Make the min and max delay the delay, unless there is a fixed one that covers them."""
-        has_column = "max_delay" in row.table.places or "min_delay" in row.table.places
-        if not has_column or not (ends := _range(row)):
+        if not (ends := _range(row)):
             return
         if "delay" in values:
             _refuse_above("max_delay", ends.most, "the delay", values["delay"], _WHICH_COUNTS)

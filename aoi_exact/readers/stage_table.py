@@ -23,8 +23,8 @@ def _refuse_disorder(rows: list[Row]) -> None:
     table = rows[0].table
     for name in table.places.keys() & {"order", "stage"}:
         title = table.title(table.places[name])
-        texts = [row.own(name) for row in rows]
         if name == "order" or key(title) in ("stage", "step", "hop"):
+            texts = [row.own(name) for row in rows]
             numbers = [rational(x) for x in texts if x.isascii() and x.isdigit()]
             if len(numbers) == len(rows) and numbers != sorted(numbers):
                 raise InputError(
@@ -38,10 +38,12 @@ def _stages(rows: list[Row], reader: StageReader) -> tuple[list[Stage], list[str
     """Return the stages of these rows, less any that are bad, and the deadlines that they give."""
     stages, deadlines = [], []
     for row in rows:
-        with row.blamed():
+        try:
             if deadline := row.own("deadline"):
                 deadlines.append(row.with_unit(deadline))
             stages.append(reader.stage(row))
+        except InputError as error:
+            row.fail(error)
     return stages, deadlines
 
 
@@ -72,11 +74,12 @@ def _listed(group: Group, reader: StageReader, reading: Reading) -> ListedChain 
         with rows[error.stage or 0].blamed(), blame(f"chain {quoted(name)}"):
             raise
         return None
-    for row, stage in zip(rows, chain.stages, strict=True):
-        with row.blamed():
-            refuse_threats(row, covered(stage), chain.unit)
-        if row.error:
-            return None
+    if rows[0].table.suspects or rows[0].table.strangers:
+        for row, stage in zip(rows, chain.stages, strict=True):
+            with row.blamed():
+                refuse_threats(row, covered(stage), chain.unit)
+            if row.error:
+                return None
     tasks = tuple(Task.of(stage, reading.let) for stage in stages)
     return ListedChain(chain, tasks, name, deadline, deadline_point(rows), allow, assumed_in(rows))
 

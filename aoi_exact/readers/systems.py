@@ -95,14 +95,13 @@ def deadline_of(row: Row) -> Time | None:
     return columns.read_deadline(text, map(Time.read, beside))
 
 
-def given_by(names: Collection[str]) -> frozenset[str]:
-    """Return which settings a system's flags or columns give. A model stands for its delays."""
-    offsets = ["offset"] if any(name.endswith("_offset") for name in names) else []
-    delays = ["delay"] if any(name in names for name in (*DELAYS, "model")) else []
-    return frozenset(offsets + delays)
+def given_by(names: Collection[str]) -> Task:
+    """Return what a system's flags or columns give. A model stands for its delays."""
+    has_offset = any(name.endswith("_offset") for name in names)
+    return Task(has_offset, any(name in names for name in (*DELAYS, "model")))
 
 
 def listed_system(system: System, names: Collection[str]) -> ListedChain:
     """Return the chain of a system for which flags of these names were given."""
     chain = Chain.from_system(system)
-    return ListedChain(chain, (Task(given_by(names)),) * len(chain.stages))
+    return ListedChain(chain, (given_by(names),) * len(chain.stages))

@@ -20,8 +20,11 @@ def _spread(stage: Stage) -> mpq:
 
 def overtaking(chain: Chain) -> Iterator[Assumption]:
     """Yield an assumption for each clock whose outputs could pass one another."""
-    for group, clock in zip(chain.groups, chain.clocks, strict=True):
-        gap = min(clock.gaps) * chain.tick
+    for index, clock in enumerate(chain.clocks):
+        if clock.longest_delay <= clock.shortest_gap:
+            continue
+        group = chain.groups[index]
+        gap = clock.shortest_gap * chain.tick
         spread = sum(map(_spread, chain.stages[group.start : group.stop]))
         if spread > gap:
             head = label(group.start + 1, chain.stages[group.start])

@@ -55,10 +55,10 @@ def _analyzed(
 
 def _assumptions(row: Row) -> Iterator[Assumption]:
     given = given_by([*filter(row.own, row.table.places), *row.table.options.defaults])
-    if "offset" not in given and not row.says_yes("free_running"):
+    if not given.has_offset and not row.says_yes("free_running"):
         yield Assumed.IN_PHASE.of()
     yield from assumed_in([row])
-    if "delay" not in given:
+    if not given.has_delay:
         yield Assumed.NO_DELAYS.of()
 
 

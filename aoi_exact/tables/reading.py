@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from itertools import islice
+from functools import cached_property, lru_cache
+from itertools import compress, islice
 from pathlib import Path
 from typing import Any
 
@@ -32,9 +32,16 @@ from aoi_exact.tables.opening import opened
 
 #: How many rows are searched for a number that shows the decimal mark.
 MARK_ROWS = 10_000
+#: A column repeats a few values, so the texts of this many cells are remembered.
+_CACHED_CELLS = 4096
 _YES, _NO = ("yes", "y", "true", "1", "x", "free"), ("no", "n", "false", "0", "")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|-?\d+:\d\d:\d\d")
+_ONE_NUMBER = re.compile(r"[0-9]+([.,][0-9]+)?")
 _NOTHING = ("", "n/a", "-", "–", "unknown")
+
+
+def _is_filled(cell: Any) -> bool:
+    return cell is not None and bool(str(cell).strip())
 
 
 @dataclass(frozen=True)
@@ -55,6 +62,7 @@ class Options:
 class Table:
     def __init__(self, records: Records, naming: Naming, options: Options) -> None:
         self.records = records
+        self.is_sheet = records.form == "xlsx"
         self.options = options
         self.vocabulary = naming.vocabulary
         self.columns = naming.columns(records.titles)
@@ -79,6 +87,7 @@ class Table:
             if x.title.strip() and not (naming.results or x.threat or naming.name(x.title))
             if not x.kept or naming.is_kept(x.title)
         ]
+        self._cached_text = lru_cache(_CACHED_CELLS, typed=True)(self._text)
         self._refuse_gaps()
 
     def _refuse_gaps(self) -> None:
@@ -103,11 +112,12 @@ class Table:
         """The rows that are not empty, less those that an earlier pass has found bad."""
         width, bad = len(self.columns), set(self.options.bad_rows)
         for line, cells in self.records.rows():
-            filled = {i for i, x in enumerate(cells) if x is not None and str(x).strip()}
-            if filled and line not in bad:
-                self.filled |= filled
-                padding = [""] * (width - len(cells))
-                yield Row(self, line, cells[:width] + padding, cells[width:])
+            if line in bad or not any(map(_is_filled, cells)):
+                continue
+            if len(self.filled) < width:
+                self.filled.update(compress(range(width), map(_is_filled, cells)))
+            padding = [""] * (width - len(cells))
+            yield Row(self, line, cells[:width] + padding, cells[width:])
 
     def raw(self) -> Rows:
         """Each row's number and cells, several times as fast as a Row. See `places` and `text`."""
@@ -138,21 +148,28 @@ class Table:
 
     def text(self, place: int, cell: Any) -> str:
         """A cell of this column, ready to parse, with the column's unit."""
-        column = self.columns[place]
+        if isinstance(cell, str):
+            return self._cached_text(place, cell)
         if isinstance(cell, dict) and cell.keys() == {"lower", "upper"}:
             return "between {lower} and {upper}".format(**cell)
-        if isinstance(cell, list) and column.name in self.vocabulary.lists:
+        if isinstance(cell, list) and self.columns[place].name in self.vocabulary.lists:
             return "+".join(self.text(place, x) for x in cell)
-        text = "" if cell is None else plain(str(cell)).removeprefix("'")
-        if text.lower() in self.vocabulary.blanks:
+        return self._text(place, "" if cell is None else str(cell))
+
+    def _text(self, place: int, cell: str) -> str:
+        column = self.columns[place]
+        text = plain(cell).removeprefix("'")
+        if not text or text.lower() in self.vocabulary.blanks:
             return ""
-        if column.name in self.vocabulary.verbatim and text:
-            return unicodedata.normalize("NFC", str(cell).strip())
+        if column.name in self.vocabulary.verbatim:
+            return unicodedata.normalize("NFC", cell.strip())
         if column.name in self.vocabulary.words:
             return text
+        if type(cell) is str and _ONE_NUMBER.fullmatch(text) and not column.rate:
+            return self._disambiguated(text) + column.unit
         if _DATE.match(text):
             raise InputError(f"{quoted(text)} is a date or a time of day; enter the cell as text")
-        if text.startswith("=") and self.records.form == "xlsx":
+        if text.startswith("=") and self.is_sheet:
             raise InputError("the formula has no stored value; open the workbook and save it")
         if isinstance(cell, Unclear):
             raise InputError(
@@ -162,8 +179,8 @@ class Table:
         if not isinstance(cell, Numeral | Formatted):
             text = "".join(map(self._disambiguated, pieces(text)))
         text = with_unit(text, column.unit)
-        is_word = text.lower() in self.vocabulary.rate_words
-        if column.rate and text and not is_word and split_unit(text)[1] not in HERTZ:
+        is_rate = column.rate and text and text.lower() not in self.vocabulary.rate_words
+        if is_rate and split_unit(text)[1] not in HERTZ:
             raise InputError(
                 f"{quoted(text)} is not a frequency such as 30Hz. Add the unit, or name the column "
                 "with --keep if it is another kind of rate"
@@ -175,15 +192,18 @@ class Table:
         """The mark given, or else the one that all of the table's unambiguous numbers use."""
         if self.options.decimal:
             return self.options.decimal
-        marks = set[str]()
+        numbers = set[str]()
         for _, cells in islice(self.records.rows(), MARK_ROWS):
             for column, cell in zip(self.columns, cells, strict=False):
                 if type(cell) is str and column.name and column.name not in self.vocabulary.words:
-                    marks |= decimal_marks(cell)
+                    numbers.add(cell)
+        marks = set[str]().union(*map(decimal_marks, numbers))
         return marks.pop() if len(marks) == 1 else None
 
     def _disambiguated(self, text: str) -> str:
         """Rewrite a number such as 1,500 or 1.500 so that it has one reading."""
+        if not AMBIGUOUS.match(text):
+            return text
         number = leading_number(text)
         if not AMBIGUOUS.fullmatch(number) or text[len(number) :].startswith(("e", "E")):
             return text
@@ -195,9 +215,10 @@ class Table:
         # Where commas mark decimals, spreadsheets put semicolons or tabs between the cells.
         points_usual = self.records.delimiter in (",", " ") or "json" in self.records.form
         if mark == "." and points_usual and not self.decimal_mark:
-            advice = "if it marks thousands, give --decimal comma"
-            self.note("mark", f"the point in {quoted(text)} is read as a decimal point; {advice}")
-            self.assume(Assumed.DECIMAL_POINT.of())
+            if "mark" not in self._notes:
+                reading = f"the point in {quoted(text)} is read as a decimal point"
+                self.note("mark", f"{reading}; if it marks thousands, give --decimal comma")
+                self.assume(Assumed.DECIMAL_POINT.of())
             return text
         raise InputError(f"{quoted(text)} is ambiguous; give --decimal point or --decimal comma")
 
@@ -245,7 +266,7 @@ class Table:
             note(f"columns not read: {', '.join(others)}")
 
 
-@dataclass
+@dataclass(slots=True)
 class Row:
     table: Table
     line: int
@@ -261,16 +282,21 @@ class Row:
 
     def text(self, place: int) -> str:
         """A cell, ready to parse, with its column's unit."""
-        self.table.refuse_surplus(self.surplus)
-        with blame(self.table.columns[place].name or f"column {place + 1}"):
+        if self.surplus:
+            self.table.refuse_surplus(self.surplus)
+        try:
             return self.table.text(place, self.cells[place])
+        except InputError:
+            with blame(self.table.columns[place].name or f"column {place + 1}"):
+                raise
 
     def own(self, name: str) -> str:
         """The row's own text under this name, or ""."""
         if (place := self.table.places.get(name)) is None:
             return ""
-        if text := self.text(place):
-            return text if name in self.table.vocabulary.words else self._exact(place, text)
+        if (self.cells[place] != "" or self.surplus) and (text := self.text(place)):
+            is_stored_rounded = self.table.is_sheet and name not in self.table.vocabulary.words
+            return self._exact(place, text) if is_stored_rounded else text
         for place in self.table.suspects:
             if self.table.columns[place].second_to == name and (text := self.second(place)):
                 self.stand_ins.add(place)
@@ -288,7 +314,7 @@ class Row:
 
     def _exact(self, place: int, text: str) -> str:
         """A workbook holds 100/3 to 15 digits, and those would give the clocks another pattern."""
-        if self.table.records.form != "xlsx":
+        if not self.table.is_sheet:
             return text
         exact = as_fraction(text) if isinstance(self.cells[place], Numeral | Formatted) else text
         if exact == text:
@@ -299,6 +325,8 @@ class Row:
 
     def with_unit(self, text: str, period: bool = False) -> str:
         """A bare time is in the unit of its own row. Only a period can be a frequency."""
+        if "unit" not in self.table.places:
+            return text
         if not (name := self.own("unit")) or with_unit(text, name) == text:
             return text
         with blame("unit"):
@@ -343,24 +371,28 @@ class Row:
 
     @contextmanager
     def blamed(self) -> Iterator[None]:
-        """Name the line, and the column whose name begins the message, in any InputError.
-
-        With `keep_going` the error is said and kept in `error`, and is not raised.
-        """
+        """Hand any InputError that is raised inside to `fail`."""
         try:
             yield
         except InputError as error:
-            name, _, rest = str(error).partition(": ")
-            place, message = self.table.place(self.line), str(error)
-            if column := next((x for x in self.table.columns if x.name == name), None):
-                place, message = f"{place}, column {quoted(column.title)}", rest
-            elif re.fullmatch(r"column \d+", name):
-                place, message = f"{place}, {name}", rest
-            if not self.table.options.keep_going:
-                raise type(error)(f"{place}: {message}") from None
-            self.error = f"{place}: {message}"
-            self.table.options.bad_rows.add(self.line)
-            note(self.error)
+            self.fail(error)
+
+    def fail(self, error: InputError) -> None:
+        """Raise the error with the line, and with the column whose name begins its message.
+
+        With `keep_going` the error is said and kept in `error`, and is not raised.
+        """
+        name, _, rest = str(error).partition(": ")
+        place, message = self.table.place(self.line), str(error)
+        if column := next((x for x in self.table.columns if x.name == name), None):
+            place, message = f"{place}, column {quoted(column.title)}", rest
+        elif re.fullmatch(r"column \d+", name):
+            place, message = f"{place}, {name}", rest
+        if not self.table.options.keep_going:
+            raise type(error)(f"{place}: {message}") from None
+        self.error = f"{place}: {message}"
+        self.table.options.bad_rows.add(self.line)
+        note(self.error)
 
 
 @contextmanager

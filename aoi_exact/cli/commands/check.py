@@ -118,10 +118,10 @@ def _are_movable(task_set: TaskSet) -> bool:
             return False
         if chain.is_random or chain.has_free_clock:
             return False
-    from aoi_exact.offsets.tasks import timings
+    from aoi_exact.offsets.tasks import refuse_unclear_tasks
 
     try:
-        timings(task_set)
+        refuse_unclear_tasks(task_set)
     except InputError:
         return False
     return True

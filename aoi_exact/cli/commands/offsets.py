@@ -123,7 +123,7 @@ def _together(
     with _interruptible():
         best = offsets_together(task_set.with_chains(goals), fixed, seconds)
     moved = task_set.with_chains(
-        listed.giving(chain, "offset", chain.heads)
+        listed.giving(chain, chain.heads, has_offset=True)
         for listed, chain in zip(given, best.chains, strict=True)
     )
     after = check_task_set(moved, deadline, at)

@@ -37,7 +37,7 @@ def _listed(router: Router, reading: Reading, title: str, stops: Iterable[Stop])
     elements = [group[0].task for group in groups]
     assumed = [*assumed_timing(router.model, elements, chain), *assumed_flow(groups)]
     tasks = tuple(
-        Task.of(stage, reading.let, jobs=jobs)
+        Task.of(stage, reading.let)._replace(jobs=jobs)
         for stage, jobs in zip(stages, jobs_needed(groups), strict=True)
     )
     return ListedChain(chain, tasks, title, assumed=tuple(dict.fromkeys(assumed)))
