@@ -31,12 +31,28 @@ class Assumed(Enum):
     WCRT_BEFORE_LET = auto()
 
     # In grouping rows into chains:
-    LONE_ROWS = auto()  # the title, the first name, how many more
     ONE_CHAIN = auto()
     DEADLINE_AS_LET = auto()
     DEADLINE_OF_CHAIN = auto()
     LET_OF_PERIOD = auto()
     LET_NOT_READ = auto()  # the task
+    CLOCK_HINT = auto()  # the title, the flag
+
+    # Of what is left over:
+    COLUMN_IN_DOUBT = auto()  # the title
+    ROWS_NOT_READ = auto()
+    ROW_IN_DOUBT = auto()  # its place, the cell
+    SHEETS_NOT_READ = auto()  # their names
+    SHEET_IN_DOUBT = auto()  # its name, the cell
+    TASKS_NOT_USED = auto()  # their names
+    SHEET_NOT_USED = auto()  # its name
+    LONE_ROW = auto()  # its place, its chain
+    NEAR_NAME = auto()  # its place, its chain, the other chain
+    UNNAMED_ROWS = auto()  # the first one's place
+
+    # In changing what was read, and in reading what we wrote:
+    CHANGED = auto()  # the task, the settings, whether they say how long it takes
+    AS_WRITTEN = auto()  # the sentence
 
     # In reading an Amalthea model:
     AGE_LIMIT = auto()  # the limit
@@ -73,6 +89,9 @@ class Assumed(Enum):
     # Of the stages as they are:
     IN_PHASE = auto()
     IN_PHASE_OR_UP_TO = auto()  # whether it is a bound, the worst age, whether there is loss
+    CLOCKS_BY_NAME = auto()
+    SHARED_CLOCKS = auto()  # for each clock, the words for its stages
+    RETURN_TO_A_CLOCK = auto()
     NO_DELAYS = auto()
     ALTERNATING_LOSS = auto()  # the stage
     INDEPENDENT_DELAYS = auto()

@@ -11,11 +11,11 @@ from aoi_exact.errors import InputError
 from aoi_exact.exact.parsing import NumberLike
 from aoi_exact.readers.files import read_task_set
 from aoi_exact.readers.request import Reading
-from aoi_exact.reports.assumptions import of_phases, of_stages
+from aoi_exact.reports.assumptions import doubts, of_phases, of_stages
 from aoi_exact.reports.wording import sentences
 from aoi_exact.tables.reading import Options
 from aoi_exact.task_set import ListedChain, TaskSet
-from aoi_exact.verdicts import Terms, common_terms, outcome_of, own_terms, with_disputes
+from aoi_exact.verdicts import Terms, common_terms, in_doubt, outcome_of, own_terms, with_disputes
 
 __all__ = ["Check", "Outcome", "check"]
 
@@ -41,8 +41,9 @@ class Check:
 def _outcomes(task_set: TaskSet, common: Terms) -> Iterator[Outcome]:
     for listed in with_disputes(task_set).chains:
         terms = own_terms(listed, common)
-        assumed = sentences([*terms.assumed, *of_phases(listed), *of_stages(listed)])
-        yield outcome_of(listed, terms, tuple(assumed))
+        assumed = sentences([*terms.assumed, *of_phases(listed)]) + of_stages(listed)
+        outcome = outcome_of(listed, terms, tuple(dict.fromkeys(assumed)))
+        yield in_doubt(outcome, doubts(listed))
 
 
 def check_task_set(

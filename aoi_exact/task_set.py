@@ -4,13 +4,31 @@ A task's exact values are in its stage of a `Chain`. What else the input says of
 """
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
 from aoi_exact.assumed import Assumed, Assumption
 from aoi_exact.chain import Chain, Stage
+
+
+class Leftover(NamedTuple):
+    """Something that the input holds and the reader did not use: a sheet, a column, a row."""
+
+    #: The name by which --keep declares it to be the user's own. Empty if that cannot settle it.
+    handle: str
+    said: Assumption  # with its place
+    #: Unless a rule shows that it cannot make the age larger, no deadline counts as met.
+    is_doubt: bool = False
+
+
+class OwnCell(NamedTuple):
+    """A cell of a column that is not read, and that goes into the tables that we write."""
+
+    title: str
+    value: Any
+    is_kept: bool  # its column is known to be the user's own, whatever it holds
 
 
 class Task(NamedTuple):
@@ -21,11 +39,13 @@ class Task(NamedTuple):
     has_delay: bool = False
     #: How many of its jobs the data may need in order to cross it.
     jobs: int = 1
+    own: tuple[OwnCell, ...] = ()
 
     @classmethod
-    def of(cls, stage: Stage, let: bool = False) -> "Task":
+    def of(cls, stage: Stage, let: bool = False, own: tuple[OwnCell, ...] = ()) -> "Task":
         """Return the task of a stage that is as the input gave it, and not yet part of a Chain."""
-        return cls(stage.offset != 0, let or stage.delay is not None or stage.wcrt is not None)
+        has_delay = let or stage.delay is not None or stage.wcrt is not None
+        return cls(stage.offset != 0, has_delay, 1, own)
 
 
 class ListedChain(NamedTuple):
@@ -38,6 +58,8 @@ class ListedChain(NamedTuple):
     deadline_at: str | None = None  # the point at which the deadline applies
     allow: mpq | None = None  # the miss probability that is acceptable
     assumed: tuple[Assumption, ...] = ()  # in reading it
+    leftovers: tuple[Leftover, ...] = ()  # those that could bear on it
+    own: tuple[OwnCell, ...] = ()  # of the chain as a whole
 
     @classmethod
     def of(cls, chain: Chain, name: str | None = None, **more: Any) -> "ListedChain":
@@ -56,6 +78,9 @@ class ListedChain(NamedTuple):
 
     def assuming(self, *assumptions: Assumption) -> "ListedChain":
         return self._replace(assumed=(*self.assumed, *assumptions))
+
+    def leaving(self, *leftovers: Leftover) -> "ListedChain":
+        return self._replace(leftovers=(*self.leftovers, *leftovers)) if leftovers else self
 
     def giving(self, chain: Chain, places: Iterable[int], **given: Any) -> "ListedChain":
         """Return it with another chain, whose tasks at these places have more given."""
@@ -83,6 +108,9 @@ class TaskSet(NamedTuple):
     """All that an input says."""
 
     chains: Sequence[ListedChain]
+    #: The names of the chains that were not asked for, and of tasks that `chains` may not pass.
+    other_chains: Collection[str] = ()
+    other_tasks: Collection[str] = ()
 
     def tasks(self, least_uses: int = 1) -> dict[str, list[Use]]:
         """Return the uses of each task that has a name. Stages of one name are one task."""
@@ -99,6 +127,10 @@ class TaskSet(NamedTuple):
     def with_chains(self, chains: Iterable[ListedChain]) -> "TaskSet":
         return self._replace(chains=list(chains))
 
+    def leaving(self, leftovers: Sequence[Leftover]) -> "TaskSet":
+        """Return it with these leftovers, which could bear on any chain."""
+        return self.with_chains(listed.leaving(*leftovers) for listed in self.chains)
+
     def free_running(self) -> "TaskSet":
         """Return it with every clock unrelated to the others."""
         chains = (listed._replace(chain=listed.chain.free_running()) for listed in self.chains)
@@ -111,3 +143,12 @@ class TaskSet(NamedTuple):
         said = Assumed.BAD_ROWS.of(bad_rows)
         chains = (listed._replace(assumed=(said, *listed.assumed)) for listed in self.chains)
         return self.with_chains(chains)
+
+
+def joined(task_sets: Sequence[TaskSet]) -> TaskSet:
+    """Return one task set for the parts of an input."""
+    return TaskSet(
+        [listed for part in task_sets for listed in part.chains],
+        [name for part in task_sets for name in part.other_chains],
+        {name for part in task_sets for name in part.other_tasks},
+    )

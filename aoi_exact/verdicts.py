@@ -88,6 +88,16 @@ def outcome_of(listed: ListedChain, terms: Terms, assumptions: tuple[str, ...] =
     return outcome
 
 
+def in_doubt(outcome: Outcome, doubts: Sequence[str]) -> Outcome:
+    """Return the outcome with these doubts. Any of them could hide a miss, or a deadline."""
+    if not doubts:
+        return outcome
+    outcome = replace(outcome, doubts=tuple(doubts))
+    if outcome.verdict in ("missed", "undecided"):
+        return outcome
+    return replace(outcome, verdict="undecided", only_in_phase=False, reason=doubts[0])
+
+
 def _with_further_jobs(outcome: Outcome, jobs: Sequence[int]) -> Outcome:
     """Keep the verdict "met" only if it holds where the data needs so many jobs of each stage."""
     pairs = list(zip(outcome.chain.stages, jobs, strict=True))
@@ -108,6 +118,7 @@ def _timing(use: Use) -> dict[str, mpq | str]:
         "period": EVENT if stage.is_event else stage.period * scale,
         "offset": 0 if stage.is_event else stage.offset % stage.period * scale,
         "delay": longest_delay(stage) * scale,
+        "clock": stage.clock or "",
     }
 
 

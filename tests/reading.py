@@ -3,6 +3,7 @@
 from aoi_exact.readers.files import read_task_set
 from aoi_exact.readers.request import Reading
 from aoi_exact.reports.wording import sentences
+from tests.command import document
 
 
 def read_chains(path, options, let=False, unit=None, **more):
@@ -11,4 +12,10 @@ def read_chains(path, options, let=False, unit=None, **more):
 
 def said(listed):
     """The sentences for what was assumed in reading it."""
-    return tuple(sentences(listed.assumed))
+    return tuple(dict.fromkeys(sentences([*listed.assumed, *(x.said for x in listed.leftovers)])))
+
+
+def verdicts(*words, status):
+    """Each chain's verdict and worst case, as `check` gives them."""
+    results = document("check", *words, status=status)["results"]
+    return {x["name"]: (x["verdict"], x["worst"]) for x in results}

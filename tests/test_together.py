@@ -128,10 +128,6 @@ def test_a_chain_without_a_deadline_counts_with_its_own_optimum(together):
 def test_check_reads_the_output_alike(together, tmp_path, form, text, flags):
     found = document(*together(text), *flags, "--output", path := tmp_path / f"new.{form}")
     checked = document("check", path)
-    for result in (*found["results"], *checked["results"]):
-        del result["assumptions"]
-    if form == "csv":  # where an apostrophe keeps a name from running as a formula
-        found["results"][0]["name"] = found["results"][0]["name"].replace("=", "'=")
     assert checked["results"] == found["results"]
     again = document("offsets", "--input", path, "--together", "--time-limit", 0)
     assert again["offsets"] == found["offsets"]

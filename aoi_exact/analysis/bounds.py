@@ -32,6 +32,8 @@ class BoundedAnalysis(ChainAnalysis):
     and `worst`. A stage that can sample late leaves no best one. Minima and maxima are plain
     values, what has no bound is None, and the others are Bounds.
 
+    Of a chain that returns to an earlier clock, only the maxima have a bound.
+
     It has no distribution of its own, so no `ticks`. A method of ChainAnalysis that is not written
     anew here therefore fails, and cannot pass the worst case off as the answer.
     """
@@ -40,11 +42,13 @@ class BoundedAnalysis(ChainAnalysis):
         self.subject = self.chain = chain
         self.at = point(chain, at)
         self._elsewhere = {}
-        self.worst = ChainAnalysis(chain.worst_case(), self.at)
+        self.worst = ChainAnalysis(chain.without_returns().worst_case(), self.at)
         best = chain.best_case()
         self.best = None if best is None else ChainAnalysis(best, self.at)
 
     def _both(self, statistic: Callable[[ChainAnalysis], Any]) -> Any:
+        if self.chain.returns:
+            return None
         return Bounds(self.best and statistic(self.best), statistic(self.worst))
 
     def _refuse(self, what: str) -> NoReturn:
@@ -101,8 +105,10 @@ class BoundedAnalysis(ChainAnalysis):
         return self.worst.worst_shares
 
     @cached_property
-    def contributions(self) -> tuple[Any, ...]:
+    def contributions(self) -> Any:
         """Each stage's part of the mean in the two cases. Only their sums bound anything."""
+        if self.chain.returns:
+            return None
         worst = self.worst.contributions
         return tuple(map(Bounds, self.best.contributions if self.best else repeat(None), worst))
 

@@ -1,5 +1,6 @@
 """Whether a chain meets its deadline."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
@@ -40,6 +41,8 @@ class Outcome:
     only_in_phase: bool = False
     reason: str | None = None
     assumptions: tuple[str, ...] = ()
+    #: Those of the assumptions that the input leaves open, and that a pass cannot rest on.
+    doubts: tuple[str, ...] = ()
 
     @property
     def slack(self) -> mpq | None:
@@ -49,7 +52,7 @@ class Outcome:
     @cached_property
     def shares(self) -> tuple[mpq, ...]:
         """Each stage's part of the worst case without loss: its delay, and the wait after it."""
-        return ChainAnalysis(self.chain, self.deadline_at).worst_shares
+        return ChainAnalysis(self.chain.without_returns(), self.deadline_at).worst_shares
 
 
 def allowance(allow: NumberLike) -> mpq:
@@ -104,6 +107,19 @@ def _by_probability(age: ChainAnalysis, deadline: mpq, allow: mpq, is_passed: bo
     return _Finding("undecided", missed, tie)
 
 
+def _past_the_bound(chain: Chain, at: str, deadline: mpq, allow: mpq) -> _Finding:
+    """Judge a chain that returns to a clock. That it misses is sure only if some phase shows it."""
+    reason = "it returns to an earlier clock, so "
+    if allow:
+        return _Finding("undecided", None, reason + "it has no miss probability to hold to --allow")
+    with suppress(LimitError):
+        if (worst := ChainAnalysis(chain.in_phase(), at).max) is None or worst > deadline:
+            return _Finding("missed")
+    return _Finding(
+        "undecided", None, reason + "its worst case has only a bound, which is too high"
+    )
+
+
 def hold(
     chain: Chain,
     deadline: NumberLike,
@@ -114,7 +130,7 @@ def hold(
     assumptions: tuple[str, ...] = (),
 ) -> Outcome:
     """The deadline is met if the age at `at` passes it with the probability `allow` at most."""
-    age = ChainAnalysis(chain, at)  # it takes all that has only bounds at its worst
+    age = ChainAnalysis(chain.without_returns(), at)  # it takes all bounds at their worst
     share = allowance(allow)
     limit = None if deadline is None else in_ticks(chain, deadline, "deadline") * chain.tick
     if limit is not None and limit < 0:
@@ -132,6 +148,8 @@ def hold(
     else:
         if worst is not None and worst <= limit:
             found = _Finding("met", mpq(0))
+        elif chain.returns:
+            found = _past_the_bound(chain, at, limit, share)
         else:
             found = _by_probability(age, limit, share, is_passed=reason is None)
         if found.verdict == "met":

@@ -91,6 +91,8 @@ class ChainAnalysis(AgeStatistics):
 
     def __init__(self, chain: Chain, at: str | None = None) -> None:
         at = point(chain, at)
+        if chain.returns:
+            chain.refuse_bounds("exact figures")
         super().__init__(chain, _cheapest(chain, at))
         self.chain, self.at = chain, at
         self._elsewhere: dict[str, ChainAnalysis] = {}

@@ -13,6 +13,7 @@ from gmpy2 import mpq
 from aoi_exact.chain.clock import Clock
 from aoi_exact.chain.clocking import clock_of, fixed_delay, lengths
 from aoi_exact.chain.delays import Delay
+from aoi_exact.chain.named_clocks import first_return, freed_by_names
 from aoi_exact.chain.plain import Plain
 from aoi_exact.chain.stage import FEATURES, Stage, label, written
 from aoi_exact.chain.validation import checked, times_of, with_times_in
@@ -36,7 +37,7 @@ __all__ = [
 T = TypeVar("T")
 
 MAX_STAGES = 1000
-_BOUNDS = ("range", "wcrt", "jitter")
+_BOUNDS = ("range", "wcrt", "jitter", "return")
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -76,6 +77,8 @@ class Chain:
             _each(lambda _, own: refuse_bare(own.all()), given, times)
         unit = common_unit(all_times, unit)
         exact = _each(partial(checked, unit, let), given, times)
+        if any(stage.clock for stage in exact):
+            exact = freed_by_names(exact)
         if exact[0].free:  # there is no clock before it
             exact[0] = replace(exact[0], free=False)
         tick = common_tick(lengths(exact))
@@ -188,12 +191,31 @@ class Chain:
 
     def free_running(self) -> Chain:
         """The same chain with every clock unrelated to the others."""
-        return Chain((replace(x, free=not x.is_event) for x in self.stages), unit=self.unit)
+        stages = (replace(x, free=not x.is_event, clock=None) for x in self.stages)
+        return Chain(stages, unit=self.unit)
+
+    @property
+    def returns(self) -> bool:
+        """Whether it comes back to a clock that it has left. Only its max has a bound then."""
+        return "return" in self.features
+
+    def without_returns(self) -> Chain:
+        """The chain in which each return starts a new clock. Its max bounds this one's."""
+        if not self.returns:
+            return self
+        return Chain((replace(x, clock=None) for x in self.stages), unit=self.unit)
+
+    def in_phase(self) -> Chain:
+        """The chain in which all clocks happen to start together."""
+        return Chain((replace(x, free=False, clock=None) for x in self.stages), unit=self.unit)
 
     @cached_property
     def features(self) -> frozenset[str]:
         """Which of FEATURES its stages have."""
-        return frozenset().union(*map(Stage.features, self.stages))
+        features = frozenset[str]().union(*map(Stage.features, self.stages))
+        if self.stages[0].clock and first_return(self.stages) is not None:
+            return features | {"return"}
+        return features
 
     @property
     def has_bounds(self) -> bool:
@@ -202,8 +224,8 @@ class Chain:
 
     @property
     def has_only_upper_bounds(self) -> bool:
-        """Whether some stage can sample late, so that nothing bounds the age from below."""
-        return not self.features.isdisjoint(("wcrt", "jitter"))
+        """Whether nothing bounds the age from below, as when some stage can sample late."""
+        return not self.features.isdisjoint(("wcrt", "jitter", "return"))
 
     @cached_property
     def groups(self) -> tuple[range, ...]:
@@ -216,13 +238,15 @@ class Chain:
 
     def refuse_features(self, user: str, *, but: Collection[str] = ()) -> None:
         """Raise InputError at a stage with one of FEATURES that the `user` does not handle."""
+        returning = first_return(self.stages)
         for number, stage in enumerate(self.stages, 1):
-            for name in stage.features():
+            for name in (*stage.features(), *["return"] * (number - 1 == returning)):
                 if name not in but:
                     raise InputError(f"{label(number, stage)}: {user} cannot take {FEATURES[name]}")
 
     def worst_case(self) -> Chain:
         """The chain with each range, response time and jitter as the longest fixed delay."""
+        self.refuse_features("figures other than the max", but=FEATURES.keys() - {"return"})
         return Chain(map(_at_worst, self.stages), unit=self.unit)
 
     def best_case(self) -> Chain | None:
@@ -273,7 +297,11 @@ def as_stages(items: Iterable[Stage | NumberLike]) -> list[Stage]:
     if not stages:
         raise InputError("a chain needs a stage or more, and this one has none")
     if stages[0].is_event:
-        raise InputError("stage 1: an event stage runs after another, so the first needs a period")
+        raise InputError(
+            "stage 1: an event stage runs after another, so the first needs a period. If this one "
+            "runs whenever the world changes, put it last, where its delay adds the same to the "
+            "age end to end"
+        )
     return stages
 
 

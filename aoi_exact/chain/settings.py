@@ -24,6 +24,7 @@ SETTINGS = (
     Setting("p", "number", 1),
     Setting("burst", "number", spellings="(mean)?burst(length|len|size)?"),
     Setting("free", "switch", False, "freerunning|freeclock"),
+    Setting("clock", "text", spellings="clock(name|id|domain)"),
     Setting("name", "text"),
 )
 #: In the place of the period, for a stage that runs whenever the stage before delivers.

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
+from urllib.parse import quote
 
 from gmpy2 import mpq
 
@@ -18,6 +19,7 @@ from aoi_exact.exact.printing import short
 
 #: What may follow a colon. A loss is 1 − p.
 _KINDS = {x.name: x.kind for x in SETTINGS[1:]} | {"loss": "number", "uniform": "switch"}
+_UNWRITABLE = re.compile(r"[^\w+.#/()-]")
 #: What not every use of a chain can take, and how a message calls it.
 FEATURES = {
     "event": "an event stage",
@@ -26,6 +28,7 @@ FEATURES = {
     "wcrt": "a response time (wcrt)",
     "jitter": "jitter",
     "slots": "slots",
+    "return": "a return to an earlier clock",
 }
 
 
@@ -36,6 +39,7 @@ class Stage:
     Job j starts at offset + j·period, samples the newest output of the stage before, and publishes
     `delay` later with probability p. Losses are independent, unless `burst` gives the mean length
     of a run of them. With `free`, the stage starts a clock that is unrelated to those before it.
+    Or each stage names its `clock`, and different clocks are unrelated.
 
     A `period` of "event" makes it run whenever the stage before delivers. With `slots`, jobs start
     at each of these times in a period, after the offset. A delay can vary: give "2..8",
@@ -54,6 +58,7 @@ class Stage:
     wcrt: Any = field(default=None, kw_only=True)
     jitter: Any = field(default=None, kw_only=True)
     slots: Any = field(default=None, kw_only=True)
+    clock: str | None = field(default=None, kw_only=True)
 
     def __init__(
         self,
@@ -68,6 +73,7 @@ class Stage:
         wcrt: Any = None,
         jitter: Any = None,
         slots: Any = None,
+        clock: str | None = None,
     ) -> None:
         # A frozen dataclass would set each field by a call, at three times the cost.
         own = self.__dict__
@@ -81,6 +87,7 @@ class Stage:
         own["wcrt"] = wcrt
         own["jitter"] = jitter
         own["slots"] = slots
+        own["clock"] = clock
 
     @classmethod
     def parse(cls, text: str) -> Stage:
@@ -90,35 +97,7 @@ class Stage:
         10ms:p=0.95:burst=3
         """
         period, *settings = text.split(":")
-        given: dict[str, Any] = {}
-        for setting in settings:
-            key, equals, value = (x.strip() for x in setting.partition("="))
-            if (key := key.lower()) == "measured":  # as a long list of weights is written
-                raise InputError(
-                    "the measured delays are not in this text; give them with --delays"
-                )
-            if key not in _KINDS:
-                hint = suggestion(key, _KINDS) if key.isalpha() else " Write PERIOD:delay=TIME."
-                raise InputError(f"unknown setting {quoted(key)}.{hint}")
-            if key in given:
-                raise InputError(f"{key}: is given twice")
-            if _KINDS[key] == "switch" and equals:
-                raise InputError(f"{key}: takes no value; write :{key}, or leave it out")
-            if _KINDS[key] != "switch" and not value:
-                raise InputError(f"{key}: has no value; write :{key}=VALUE")
-            if key in ("offset", "slots"):
-                _note_a_comma(key, value)
-            given[key] = value or True
-        if "loss" in given:
-            with blame("loss"):
-                if "p" in given:
-                    raise InputError("is 1 − p; give one of the two")
-                given["p"] = delivered(given.pop("loss"))
-        if given.pop("uniform", False):
-            if "delay" not in given:
-                raise InputError("uniform: goes with a range, as in :delay=2ms..8ms:uniform")
-            given["delay"] += ":uniform"
-        return cls(period.strip(), **given)
+        return cls(period.strip(), **read_settings(settings))
 
     @property
     def is_event(self) -> bool:
@@ -139,6 +118,37 @@ class Stage:
 
     def __str__(self) -> str:
         return written(self, "")
+
+
+def read_settings(settings: Iterable[str]) -> dict[str, Any]:
+    """Return the arguments of a Stage that these words give, such as "wcrt=3ms" and "free"."""
+    given: dict[str, Any] = {}
+    for setting in settings:
+        key, equals, value = (x.strip() for x in setting.partition("="))
+        if (key := key.lower()) == "measured":  # as a long list of weights is written
+            raise InputError("the measured delays are not in this text; give them with --delays")
+        if key not in _KINDS:
+            hint = suggestion(key, _KINDS) if key.isalpha() else " Write PERIOD:delay=TIME."
+            raise InputError(f"unknown setting {quoted(key)}.{hint}")
+        if key in given:
+            raise InputError(f"{key}: is given twice")
+        if _KINDS[key] == "switch" and equals:
+            raise InputError(f"{key}: takes no value; write :{key}, or leave it out")
+        if _KINDS[key] != "switch" and not value:
+            raise InputError(f"{key}: has no value; write :{key}=VALUE")
+        if key in ("offset", "slots"):
+            _note_a_comma(key, value)
+        given[key] = value or True
+    if "loss" in given:
+        with blame("loss"):
+            if "p" in given:
+                raise InputError("is 1 − p; give one of the two")
+            given["p"] = delivered(given.pop("loss"))
+    if given.pop("uniform", False):
+        if "delay" not in given:
+            raise InputError("uniform: goes with a range, as in :delay=2ms..8ms:uniform")
+        given["delay"] += ":uniform"
+    return given
 
 
 def is_event(period: Any) -> bool:
@@ -170,6 +180,8 @@ def written(stage: Stage, unit: str) -> str:
             words.append(f"{name}={_number(value, unit)}")
         elif kind == "switch" and value:
             words.append(name)
+        elif name == "clock" and value:
+            words.append(f"{name}={_UNWRITABLE.sub(lambda match: quote(match[0]), value)}")
         elif kind == "text" and value and value.isprintable() and ":" not in value:
             words.append(f"{name}={value}")
     return ":".join(words)

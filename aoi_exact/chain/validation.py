@@ -32,6 +32,11 @@ def exact_value(setting: str, value: Any) -> Any:
     if setting == "period" and is_event(value):
         return EVENT
     with blame(setting):
+        if setting == "period" and isinstance(value, str) and ".." in value:
+            raise InputError(
+                "cannot be a range. To bound the max, give the longest period, on a clock of its "
+                "own: mark this stage and the next as free. The other figures then do not hold"
+            )
         if setting == "slots":
             if not 0 < len(slots := listed_slots(value)) <= MAX_SLOTS:
                 raise LimitError(f"give from 1 to {MAX_SLOTS}")
@@ -102,6 +107,7 @@ def checked(unit: str | None, let: bool, stage: Stage, times: Times) -> Stage:
         wcrt=lengths.get("wcrt") or None,
         jitter=lengths.get("jitter") or None,
         slots=_within(period, [time.to(unit) for time in times.slots]) if times.slots else None,
+        clock=None if stage.clock is None else str(stage.clock),
     )
 
 

@@ -34,7 +34,7 @@ Unit = Annotated[
 ]
 Input = Annotated[
     Path | None,
-    text_option("PATH", "A table of stages, JSON with tasks, a TORO folder or a model."),
+    text_option("PATH", "A table or workbook, JSON with tasks, a TORO folder or a model."),
 ]
 Only = Annotated[str | None, text_option("NAME", "Take only this chain of the input.", "--chain")]
 At = Annotated[
@@ -48,6 +48,15 @@ At = Annotated[
 Paths = Annotated[
     list[str] | None,
     text_option("A,B,C", "A chain of an Amalthea model, by its tasks. Repeatable.", "--path"),
+]
+Changes = Annotated[
+    list[str] | None,
+    text_option(
+        "TASK:SETTING=VALUE",
+        "Change a task of the input in all its chains, or supply what it lacks, as in "
+        "Fusion:wcrt=3ms or Camera:period=20ms:offset=1ms. Repeatable.",
+        "--set",
+    ),
 ]
 
 
@@ -73,7 +82,9 @@ def given_task_set(
     words: list[str] | None, input: Path | None, reading: Reading, delays: list[str] | None = None
 ) -> TaskSet:
     """Return the chain that is typed or those of a file, with the delays of --delays."""
-    refuse("goes with --input", path=bool(words and reading.paths))
+    refuse(
+        "goes with --input", path=bool(words and reading.paths), set=bool(words and reading.changes)
+    )
     if bool(words) == (input is not None):
         raise InputError("give either the stages, as in 10ms 5ms:p=99% 20ms, or --input PATH")
     if input is None:
@@ -102,6 +113,7 @@ def reading_words(reading: Reading) -> list[str]:
     values: dict[str, Iterable[str | None]] = {
         "--column": [f"{name}={title}" for name, title in table.columns],
         "--path": reading.paths,
+        "--set": [f"{name}:{change.words}" for name, change in reading.changes.items()],
         "--keep": table.keep,
         "--sheet": [table.sheet],
         "--encoding": [table.encoding],

@@ -42,7 +42,10 @@ _TABLE_FLAGS = {
     "column": Annotated[
         list[str] | None, text_option("NAME=TITLE", "Read the column TITLE as NAME. Repeatable.")
     ],
-    "keep": Annotated[list[str] | None, text_option("COLUMN", "A column of your own. Repeatable.")],
+    "keep": Annotated[
+        list[str] | None,
+        text_option("NAME", "A column of your own, or whatever else a doubt names. Repeatable."),
+    ],
     "sheet": Annotated[str | None, text_option("NAME", "The workbook's sheet, or its number.")],
     "encoding": Annotated[str | None, text_option("NAME", "The table's encoding, such as cp1250.")],
     "decimal": Annotated[str | None, text_option("point|comma", "The table's decimal mark.")],

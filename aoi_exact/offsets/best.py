@@ -108,12 +108,15 @@ class _Piece:
 
 
 def _reaction_time(chain: Chain, mean: bool) -> mpq | Enclosure:
+    chain = chain.without_returns()
     age = analyze(chain.worst_case() if chain.has_bounds else chain, "write")
     return age.mean_reaction_time if mean else age.max_reaction_time
 
 
 def refuse_unsearchable(chain: Chain) -> None:
-    chain.refuse_features("the search for offsets", but=("event", "range", "wcrt", "jitter"))
+    chain.refuse_features(
+        "the search for offsets", but=("event", "range", "wcrt", "jitter", "return")
+    )
 
 
 def best_offsets(
@@ -139,6 +142,8 @@ def best_offsets(
         if (seconds := rational(time_limit)) < 0:
             raise InputError("cannot be negative")
     mean = minimize == "mean"
+    if mean and chain.returns:
+        raise InputError("a chain that returns to an earlier clock has no mean; use --minimize max")
     if not mean and not all(x.loss.is_bounded for x in chain.clocks):
         raise InputError(
             "under loss the reaction time has no max; use --minimize mean, or leave the loss out"

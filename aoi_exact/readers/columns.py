@@ -9,15 +9,17 @@ from aoi_exact.chain.settings import SETTINGS
 from aoi_exact.errors import InputError, blame
 from aoi_exact.exact.parsing import delivered, probability
 from aoi_exact.exact.times import Time
+from aoi_exact.readers import carried
 from aoi_exact.tables.reading import Row
 
 #: The columns that hold no number, and those of them whose text is kept as it is written.
 WORDS = {
     *("model", "unit", "free_running", "at", "deadline_at"),
-    *("chain", "stage", "stages", "order", "members"),
+    *("chain", "stage", "stages", "order", "tasks"),
+    *carried.COLUMNS,
     *(setting.name for setting in SETTINGS if setting.kind in ("switch", "text")),
 }
-NAMES = ("chain", "stage")
+NAMES = ("chain", "stage", "clock", "tasks", *carried.COLUMNS)
 MEANINGS = {
     "p": "the share that gets through",
     "loss": "the share that is lost",

@@ -1,8 +1,10 @@
 """Which rows of a table of stages are one chain."""
 
 import re
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 
 from aoi_exact.assumed import Assumed
@@ -12,6 +14,10 @@ from aoi_exact.exact.parsing import plain
 from aoi_exact.readers.stage_columns import POSITION
 from aoi_exact.tables.headers import MAPPED, keep_flag, mapping_flag, refuse_lookalike
 from aoi_exact.tables.reading import Row, Table
+from aoi_exact.task_set import Leftover
+
+#: Each doubt goes with every chain. Once these are settled, the next are named.
+_MOST_DOUBTS = 20
 
 
 class Group(NamedTuple):
@@ -32,14 +38,14 @@ def _refuse_near_names(names: Iterable[str]) -> None:
             )
 
 
-def _check_lone_rows(table: Table, groups: list[Group]) -> None:
-    """A chain of one row may be a stage that was cut off from another, which is then too short."""
-    lone = [name for name, rows in groups if len(rows) == 1]
+def _refuse_lone_rows(table: Table, groups: list[Group]) -> None:
+    """Refuse names that show that the column does not group the rows as it seems to."""
+    lone = [name for name, rows in groups if len(rows) == 1 and not table.is_kept(name)]
     if not lone or len(groups) == 1:
         return
     column, names = table.columns[table.places["chain"]], {group.name for group in groups}
     for name in lone:
-        if (names - {name}) & {x.strip() for x in re.split("[,;/+&|]", name)}:
+        if any(x.strip() in names and x != name for x in re.split("[,;/+&|]", name)):
             raise InputError(
                 f"{quoted(name)} may name several chains; give the stage a row in each"
             )
@@ -49,10 +55,55 @@ def _check_lone_rows(table: Table, groups: list[Group]) -> None:
             f"stage, give {mapping_flag('chain', column.title)}; if all are one chain, "
             f"{keep_flag(column.title)}"
         )
-    which = quoted(lone[0]) + (f" and {len(lone) - 1:,} more" if lone[1:] else "")
-    said = f"name with one row in {quoted(column.title)} is a chain of one stage: {which}"
-    table.note("lone", f"a {said}")
-    table.assume(Assumed.LONE_ROWS.of(column.title, lone[0], len(lone) - 1))
+
+
+def _is_one_slip(name: str, other: str) -> bool:
+    """Whether two names differ by a slip within a word, and not by a number or a last letter.
+
+    >>> [_is_one_slip("Brake L1", x) for x in ("Break L1", "Brakke L1", "Brake R1", "Brake L2")]
+    [True, True, False, False]
+    """
+    words, others = (re.findall(r"[^\W\d_]+|\d+", x.casefold()[:200]) for x in (name, other))
+    pairs = [pair for pair in zip(words, others, strict=False) if pair[0] != pair[1]]
+    if len(words) != len(others) or len(pairs) != 1:
+        return False
+    word, slip = pairs[0]
+    if not (word + slip).isalpha() or max(len(word), len(slip)) < 4 or word[:-1] == slip[:-1]:
+        return False
+    letters, slipped = Counter(word), Counter(slip)
+    return (letters - slipped).total() <= 1 and (slipped - letters).total() <= 1
+
+
+def _may_be_part(part: Group, whole: Group) -> bool:
+    if len(whole.rows) == 1:  # that one is the doubt
+        return False
+    is_enclosed = (
+        whole.rows[0].line < part.rows[0].line and part.rows[-1].line < whole.rows[-1].line
+    )
+    if not is_enclosed and not _is_one_slip(part.name, whole.name):
+        return False
+    place = part.rows[0].table.places.get("deadline")
+    return place is None or not any(row.has(place) for row in part.rows)
+
+
+def _cut_off(table: Table, groups: list[Group]) -> Iterator[Leftover]:
+    """Yield a doubt for rows that a slip in the name may have taken from another chain."""
+    if len(groups) == 1:
+        return
+    is_mapped = table.columns[table.places["chain"]].rank == MAPPED
+    if is_mapped and all(len(group.rows) == 1 for group in groups):
+        return
+    for index, group in enumerate(groups):
+        name, place = group.name, table.place(group.rows[0].line)
+        if table.is_kept(name or place):
+            continue
+        neighbours = groups[max(index - 1, 0) : index] + groups[index + 1 : index + 2]
+        if not name:
+            yield Leftover(place, Assumed.UNNAMED_ROWS.of(place), is_doubt=True)
+        elif len(group.rows) == 1:
+            yield Leftover(name, Assumed.LONE_ROW.of(place, name), is_doubt=True)
+        elif whole := next((other for other in neighbours if _may_be_part(group, other)), None):
+            yield Leftover(name, Assumed.NEAR_NAME.of(place, name, whole.name), is_doubt=True)
 
 
 def _refuse_paths(table: Table, rows: list[Row]) -> None:
@@ -64,11 +115,11 @@ def _refuse_paths(table: Table, rows: list[Row]) -> None:
             refuse_lookalike(replace(table.columns[place], resembles=("chain",)), table.places, {})
 
 
-def _by_name(table: Table) -> list[Group]:
+def _by_name(table: Table, rows: Sequence[Row]) -> list[Group]:
     """Group the rows. One with no name belongs to the chain above it."""
     groups: dict[tuple[str, int], Group] = {}
     is_json, name, objects = POSITION in table.places, "", 0
-    for row in table:
+    for row in rows:
         if row.surplus and is_json:  # a line of JSON, so a whole chain
             with row.blamed():
                 table.refuse_surplus(row.surplus)
@@ -86,9 +137,11 @@ def _by_name(table: Table) -> list[Group]:
     return list(groups.values())
 
 
-def grouped(table: Table) -> list[Group]:
-    """Return each chain's name and rows, in the order in which the chains end."""
-    if not (groups := _by_name(table)):
+def grouped(
+    table: Table, rows: Sequence[Row], default_name: str | None = None
+) -> tuple[list[Group], list[Leftover]]:
+    """Return each chain's name and rows, in the order in which they end, and doubts on that."""
+    if not (groups := _by_name(table, rows)):
         raise InputError("the table has no rows")
     if max(len(group.rows) for group in groups) > MAX_STAGES:
         raise LimitError(
@@ -102,8 +155,12 @@ def grouped(table: Table) -> list[Group]:
     if POSITION in table.places and any(x.title.startswith("LET") for x in table.columns):
         table.note("LET", "each task's deadline is read as its LET, the time from read to write")
         table.assume(Assumed.DEADLINE_AS_LET.of())
+    doubts: list[Leftover] = []
     if POSITION not in table.places:
         _refuse_near_names(group.name for group in groups)
-        _check_lone_rows(table, groups)
-    named = (Group(name or f"chain {n}", rows) for n, (name, rows) in enumerate(groups, 1))
-    return sorted(named, key=lambda group: group.rows[-1].line)
+        _refuse_lone_rows(table, groups)
+        doubts += islice(_cut_off(table, groups), _MOST_DOUBTS)
+    named = (
+        Group(name or default_name or f"chain {n}", own) for n, (name, own) in enumerate(groups, 1)
+    )
+    return sorted(named, key=lambda group: group.rows[-1].line), doubts

@@ -17,7 +17,7 @@ from aoi_exact.chain import MAX_STAGES, Chain
 from aoi_exact.chain.plain import Plain
 from aoi_exact.readers.request import Reading
 from aoi_exact.tables.formats.decoding import MAX_LINE
-from aoi_exact.task_set import ListedChain
+from aoi_exact.task_set import ListedChain, TaskSet
 
 _NAMES = ("ID", "id", "name", "chain")
 _TIMES = (("period",), ("offset", "phase"), ("delay", "deadline"))
@@ -69,7 +69,7 @@ def _is_simple(name: str) -> bool:
 
 
 def read_plain_lines(
-    path: Path, reading: Reading, read_table: Callable[[Path], list[ListedChain]]
+    path: Path, reading: Reading, read_table: Callable[[Path], TaskSet]
 ) -> list[ListedChain] | None:
     """Return the chains, or None if the file is of another kind."""
     options = reading.table
@@ -82,7 +82,7 @@ def read_plain_lines(
     with tempfile.TemporaryDirectory() as folder:
         sample = Path(folder, "first")
         sample.write_text(next(_texts(path)), "utf-8")
-        if not (sampled := read_table(sample)):  # --keep-going has passed over it
+        if not (sampled := read_table(sample).chains):  # --keep-going has passed over it
             return None
     (first,) = sampled
     return [

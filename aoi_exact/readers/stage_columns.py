@@ -1,11 +1,12 @@
 """The columns of a table of stages."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from aoi_exact.chain.settings import EVENT, SETTINGS
 from aoi_exact.errors import InputError
-from aoi_exact.readers import columns, threats
+from aoi_exact.readers import carried, columns, threats
 from aoi_exact.tables.formats.records import Numeral
 from aoi_exact.tables.headers import Threat, Vocabulary, key
 
@@ -15,7 +16,7 @@ _DELAY = "(delay|latency)"
 _WORST = "(worst|worstcase|wc|max|maximum)"
 _CLOCK = Threat(
     r"(^|_)a?sync|^clock($|_?(domain|source|id))|time_?base",
-    "the stages share a clock, except where a column free says yes",
+    "the stages share a clock, unless a column clock or free says otherwise",
     harmless="(?!)",
     settled_by="free",
 )
@@ -57,11 +58,13 @@ STAGES = Vocabulary(
         "deadline_at": "",
         "unit": "",
         POSITION: "",
+        **dict.fromkeys(carried.COLUMNS, ""),
     },
     ("period",),
     words=columns.WORDS,
     verbatim=columns.NAMES,
     lists=("slots",),
+    unlisted=carried.COLUMNS,
     meanings=columns.MEANINGS,
     rate_words=(EVENT,),
     rates={"period": columns.RATE},
@@ -84,4 +87,16 @@ STAGES = Vocabulary(
     advice=" A table of chains has a row for each stage; aoi-exact analyze takes one of systems.",
     blanks=("n/a", "-", "–"),
     shape=_stage_rows,
+)
+
+#: A list of tasks, from which another table makes chains. It has nothing that only a chain has.
+TASKS = replace(
+    STAGES,
+    spellings={
+        name: pattern
+        for name, pattern in STAGES.spellings.items()
+        if name not in ("chain", "deadline", "allow", "order", "at", "deadline_at")
+    },
+    required=("stage", "period"),
+    advice="",
 )

@@ -1,5 +1,6 @@
 """The stage that a row of a table gives, with each value parsed once."""
 
+import re
 from collections.abc import Callable, Collection
 from functools import lru_cache, partial
 from typing import Any, TypeAlias
@@ -10,9 +11,11 @@ from aoi_exact.assumed import Assumed
 from aoi_exact.chain import Delay, Stage
 from aoi_exact.chain.settings import EVENT, SETTINGS, Setting
 from aoi_exact.chain.validation import exact_value
-from aoi_exact.errors import InputError, blame
+from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.times import Time
 from aoi_exact.readers import columns, threats
+from aoi_exact.readers.changes import NO_CHANGE
+from aoi_exact.readers.request import Reading
 from aoi_exact.system import refuse_bare
 from aoi_exact.tables.reading import Row, Table
 
@@ -57,6 +60,16 @@ def _slots(row: Row) -> str | None:
     return text
 
 
+def _clock(row: Row) -> str | None:
+    name, column = row.own("clock"), row.table.columns[row.table.places["clock"]]
+    if name and (column.unit or re.fullmatch(r"(?i)[\d.,]+ ?([kmg]?hz|[munµ]?s)", name)):
+        raise InputError(
+            f"clock: {quoted(name)} is a speed, not a name, and two clocks of one speed are still "
+            "two; name each clock, or name the column with --keep"
+        )
+    return name or None
+
+
 def _cell_reader(setting: Setting) -> CellReader:
     match setting.name, setting.kind:
         case "period", _:
@@ -65,6 +78,8 @@ def _cell_reader(setting: Setting) -> CellReader:
             return columns.success_of
         case "name", _:
             return lambda row: row.own("stage") or None
+        case "clock", _:
+            return _clock
         case "slots", _:
             return _slots
         case "delay", _:
@@ -114,8 +129,8 @@ def _refuse_above(name: str, time: Time, what: str, limit: Time | Delay, advice:
 class StageReader:
     """Reads the stages of one table. It looks only for the settings that have a column there."""
 
-    def __init__(self, table: Table, let: bool) -> None:
-        self._let = let
+    def __init__(self, table: Table, reading: Reading) -> None:
+        self._reading, self._let = reading, reading.let
         self._timing_columns = [name for name in _TAKES if name in table.places]
         self._has_ranges = not table.places.keys().isdisjoint(("min_delay", "max_delay"))
         self._has_lookalikes = any(column.resembles for column in table.columns)
@@ -126,14 +141,17 @@ class StageReader:
         }
 
     def stage(self, row: Row, unread: Collection[str] = ()) -> Stage:
-        """Return the row's stage, without the settings in `unread`."""
+        """Return the row's stage, without the settings in `unread` and as --set changes it."""
         if self._has_lookalikes:
             row.refuse_lookalikes()
-        values = {}
+        change = self._reading.change_of(row.own("stage")) if self._reading.changes else NO_CHANGE
+        values = dict(change.values)
+        if values:
+            unread = change.replaced.union(unread)
         for name, read in self._cell_readers.items():
             if name not in unread and (text := read(row)) is not None:
                 values[name] = text if name in _UNPARSED else _parsed(name, text)
-        if self._has_ranges:
+        if self._has_ranges and not change.sets_duration:
             self._settle_range(row, values)
         self._settle_response_time(row, values)
         return Stage(**values)
@@ -160,6 +178,8 @@ class StageReader:
             row.assumed.append(Assumed.LET_BEFORE_WCRT.of())
         elif "wcrt" not in values and "delay" not in values:
             if "wcrt" in self._timing_columns and not self._let:
-                raise InputError("wcrt: is empty. If it takes no time or gets --delays, write 0")
+                raise InputError(
+                    "wcrt: is empty. Write 0 if it takes no time or gets --delays, or give --set"
+                )
             for name in self._timing_columns:
                 row.optional(name, "the period" if is_let else "0")

@@ -6,7 +6,9 @@ from aoi_exact.assumed import Assumed
 from aoi_exact.chain import Chain, Stage
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.parsing import rational
-from aoi_exact.readers.grouping import Group, grouped
+from aoi_exact.readers.carried import JOBS, job_count, with_carried
+from aoi_exact.readers.grouping import grouped
+from aoi_exact.readers.leftovers import Leftovers
 from aoi_exact.readers.request import Reading
 from aoi_exact.readers.stage_columns import POSITION
 from aoi_exact.readers.stage_rows import StageReader
@@ -15,10 +17,10 @@ from aoi_exact.readers.threats import covered, refuse_threats
 from aoi_exact.readers.unread import assumed_in
 from aoi_exact.tables.headers import NAMED, keep_flag, key
 from aoi_exact.tables.reading import Row, Table
-from aoi_exact.task_set import ListedChain, Task
+from aoi_exact.task_set import ListedChain, Task, TaskSet
 
 
-def _refuse_disorder(rows: list[Row]) -> None:
+def refuse_disorder(rows: list[Row]) -> None:
     """Numbers that say where a stage stands must agree with the rows. A task's id says nothing."""
     table = rows[0].table
     for name in table.places.keys() & {"order", "stage"}:
@@ -57,36 +59,82 @@ def _note_a_deadline_on_each(rows: list[Row]) -> None:
         rows[0].assumed.append(Assumed.DEADLINE_OF_CHAIN.of())
 
 
-def _listed(group: Group, reader: StageReader, reading: Reading) -> ListedChain | None:
-    """Return the chain of these rows. With `keep_going`, None if one of them is bad."""
-    name, rows = group
-    stages, deadlines = _stages(rows, reader)
-    if len(stages) < len(rows):
-        return None
-    if len(deadlines) == len(rows):
-        _note_a_deadline_on_each(rows)
-    try:
-        _refuse_disorder(rows)
-        chain = Chain(stages, let=reading.let, unit=reading.unit)
-        deadline = common_deadline(deadlines, stages, chain, reading.unit)
-        allow = common_allow(rows)
-    except InputError as error:
-        with rows[error.stage or 0].blamed(), blame(f"chain {quoted(name)}"):
-            raise
-        return None
-    if rows[0].table.suspects or rows[0].table.strangers:
-        for row, stage in zip(rows, chain.stages, strict=True):
-            with row.blamed():
-                refuse_threats(row, covered(stage), chain.unit)
-            if row.error:
-                return None
-    tasks = tuple(Task.of(stage, reading.let) for stage in stages)
-    return ListedChain(chain, tasks, name, deadline, deadline_point(rows), allow, assumed_in(rows))
+def _advice_on_deadlines(table: Table) -> str:
+    """Say what deadlines that differ within a chain can mean."""
+    titles = [quoted(column.title) for column in table.unread()]
+    if titles and "chain" not in table.places:
+        return (
+            f"Which column names the chains: {' or '.join(titles[:10])}? Give --column chain=TITLE"
+        )
+    if not table.places.keys().isdisjoint(("delay", "wcrt")):
+        return "If it is each task's own, name the column with --keep, and give --deadline"
+    return "If it is each task's LET, give --column delay=deadline"
+
+
+class _ChainReader:
+    """Makes the chains of one table from their rows."""
+
+    def __init__(self, table: Table, rows: list[Row], reading: Reading) -> None:
+        self._table, self._reading = table, reading
+        self._stages = StageReader(table, reading)
+        self._leftovers = Leftovers(table, rows)
+        self._advice = _advice_on_deadlines(table)
+
+    def _task(self, row: Row, stage: Stage) -> Task:
+        task = Task.of(stage, self._reading.let, self._leftovers.own_cells(row))
+        if JOBS in self._table.places:
+            return task._replace(jobs=job_count(row.own(JOBS)))
+        return task
+
+    def listed(self, name: str, rows: list[Row]) -> ListedChain | None:
+        """Return the chain of these rows. With `keep_going`, None if one of them is bad."""
+        table, reading = self._table, self._reading
+        stages, deadlines = _stages(rows, self._stages)
+        if len(stages) < len(rows):
+            return None
+        if len(deadlines) == len(rows):
+            _note_a_deadline_on_each(rows)
+        try:
+            refuse_disorder(rows)
+            chain = Chain(stages, let=reading.let, unit=reading.unit)
+            deadline = common_deadline(deadlines, stages, chain, reading.unit, self._advice)
+            allow = common_allow(rows)
+            tasks = tuple(map(self._task, rows, stages))
+        except InputError as error:
+            with rows[error.stage or 0].blamed(), blame(f"chain {quoted(name)}"):
+                raise
+            return None
+        if table.suspects or table.strangers:
+            for row, stage in zip(rows, chain.stages, strict=True):
+                with row.blamed():
+                    refuse_threats(row, covered(stage), chain.unit)
+                if row.error:
+                    return None
+        assumed = (*assumed_in(rows), *self._leftovers.clock_hints(rows, chain))
+        leftovers = tuple(self._leftovers.of(rows, chain.stages, chain.unit))
+        point = deadline_point(rows)
+        listed = ListedChain(chain, tasks, name, deadline, point, allow, assumed, leftovers)
+        return with_carried(listed, rows)
 
 
 def chains_with_rows(table: Table, reading: Reading) -> Iterator[tuple[ListedChain, list[Row]]]:
     """Yield each chain of the table, and its rows. With `keep_going`, bad ones are left out."""
-    reader = StageReader(table, reading.let)
-    for group in grouped(table):
-        if listed := _listed(group, reader, reading):
-            yield listed, group.rows
+    rows = list(table)
+    groups, doubts = grouped(table, rows)
+    reader = _ChainReader(table, rows, reading)
+    table.is_accounted_for = False  # the caller shows no leftovers
+    for group in groups:
+        if listed := reader.listed(*group):
+            yield listed.leaving(*doubts), group.rows
+
+
+def read_stage_table(table: Table, reading: Reading, default_name: str | None = None) -> TaskSet:
+    """Return the chains that are wanted. `default_name` is for one that its rows do not name."""
+    rows = list(table)
+    groups, doubts = grouped(table, rows, default_name)
+    reader = _ChainReader(table, rows, reading)
+    chains = [reader.listed(*group) for group in groups if reading.wants(group.name)]
+    others = [group for group in groups if not reading.wants(group.name)]
+    other_tasks = {row.own("stage") for group in others for row in group.rows}
+    task_set = TaskSet(list(filter(None, chains)), [x.name for x in others], other_tasks)
+    return task_set.leaving(doubts)

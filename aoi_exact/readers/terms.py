@@ -13,11 +13,16 @@ from aoi_exact.tables.reading import Row
 
 
 def common_deadline(
-    texts: Sequence[str], stages: Sequence[Stage], chain: Chain, unit: str | None
+    texts: Sequence[str],
+    stages: Sequence[Stage],
+    chain: Chain,
+    unit: str | None,
+    advice: str = "Give it once",
 ) -> mpq | None:
     """Return the one deadline that these cells give, in the chain's unit.
 
     `stages` are the chain's as they were given, and `unit` is that of bare numbers, if any is.
+    The `advice` is for cells that differ.
     """
     deadlines = set()
     for text in dict.fromkeys(texts):
@@ -27,8 +32,7 @@ def common_deadline(
             deadlines.add(deadline.to(chain.unit))
     if len(deadlines) > 1:
         raise InputError(
-            "deadline: differs between the stages, but is that of the whole chain. If it is each "
-            "task's LET, give --column delay=deadline"
+            f"deadline: differs between the stages, but is that of the whole chain. {advice}"
         )
     return deadlines.pop() if deadlines else None
 

@@ -23,9 +23,9 @@ _NOT_WORST = re.compile(r"[ba]c[er]t|best|min|mean|avg|average", re.I)
 #: The harmless cells of a column that is ticked, in which an empty cell may mean no.
 TICKED = "yes|y|true|1|x"
 _PERIODIC = r"(periodic|cyclic|timer?|tt)(al)?(ly)?([ _-]+(periodic|timer|task|triggered|driven))*"
-_NOT_PERIODIC = re.compile(
+NOT_PERIODIC = re.compile(
     r"(sporadic|aperiodic|acyclic|no[nt].?periodic|(event|data|interrupt).?(triggered|driven)).*"
-    r"|event|interrupt",
+    r"|event|interrupt|isr|on.?(event|change|demand|request)|sporadisch|ereignis\w*",
     re.I,
 )
 _BY_DATA = re.compile(r"(on.?)?(event|data)(.?(triggered|driven))?", re.I)
@@ -103,7 +103,7 @@ def covered(stage: Stage) -> mpq:
 def _shown_by_cell(row: Row, place: int, delay: mpq) -> Threat | None:
     """The threat of a column whose title is not known."""
     cell = plain(str(row.cells[place]))[:200]
-    if _NOT_PERIODIC.fullmatch(cell):
+    if NOT_PERIODIC.fullmatch(cell):
         return TRIGGER
     if (
         delay
@@ -233,7 +233,8 @@ def refuse_threats(row: Row, delay: mpq, unit: str | None) -> None:
         elif not (threat := column.threat or _shown_by_cell(row, place, delay)):
             continue
         elif column.kept:
-            row.assumed.append(Assumed.COLUMNS_NOT_READ.of((title,)))
+            if not table.is_accounted_for:
+                row.assumed.append(Assumed.COLUMNS_NOT_READ.of((title,)))
         elif why := _objection(row, place, threat, delay, unit):
             choices = _choices(threat, title, table.vocabulary.spellings, bool(delay))
             raise InputError(

@@ -1,4 +1,4 @@
-"""What reading some rows of a table has assumed, and which of their columns it has not read."""
+"""What reading some rows of a table has assumed."""
 
 from collections.abc import Iterator, Sequence
 
@@ -24,18 +24,19 @@ def _unread_titles(rows: Sequence[Row]) -> Iterator[str]:
 
 
 def assumed_in(rows: Sequence[Row]) -> tuple[Assumption, ...]:
-    """Return what was assumed in reading these rows of one table, each thing once."""
+    """Return what was assumed in reading these rows of one table, each thing once.
+
+    That includes the columns that were not read, unless they are accounted for as leftovers.
+    """
     table = rows[0].table
     assumed = [*table.assumed, *(each for row in rows for each in row.assumed)]
     assumed += _of_mapped_columns(table)
     if unread := tuple(_unread_titles(rows)):
-        has_other_deadline = any("deadline" in title.lower() for title in unread)
         place = table.places.get("deadline")
-        if (
-            has_other_deadline
-            and place is not None
-            and not any(row.own("deadline") for row in rows)
-        ):
+        has_other_deadline = any("deadline" in title.lower() for title in unread)
+        has_deadline = any(row.own("deadline") for row in rows)
+        if has_other_deadline and place is not None and not has_deadline:
             assumed.append(Assumed.NO_END_TO_END_DEADLINE.of(table.title(place)))
-        assumed.append(Assumed.COLUMNS_NOT_READ.of(unread))
+        if not table.is_accounted_for:
+            assumed.append(Assumed.COLUMNS_NOT_READ.of(unread))
     return tuple(dict.fromkeys(assumed))

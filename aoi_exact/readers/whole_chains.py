@@ -1,27 +1,32 @@
 """A table with a whole chain in each row, as `chain --output` writes it."""
 
 import re
-from collections.abc import Iterator
+from dataclasses import replace
 
-from aoi_exact.chain import Chain, as_stages
+from aoi_exact.chain import Chain, Stage, as_stages
 from aoi_exact.errors import InputError, blame, quoted
+from aoi_exact.readers import carried
 from aoi_exact.readers.columns import NAMES, WORDS
+from aoi_exact.readers.leftovers import Leftovers
 from aoi_exact.readers.request import Reading
 from aoi_exact.readers.stage_columns import STAGES
 from aoi_exact.readers.stage_rows import unmeasured
 from aoi_exact.readers.terms import common_allow, common_deadline, deadline_point
 from aoi_exact.readers.threats import covered, refuse_threats
 from aoi_exact.readers.unread import assumed_in
+from aoi_exact.tables.cells import items_of
 from aoi_exact.tables.headers import Naming, Vocabulary, keep_flag
 from aoi_exact.tables.reading import Row, Table
-from aoi_exact.task_set import ListedChain, Task
+from aoi_exact.task_set import ListedChain, Task, TaskSet
 
 WHOLE_CHAINS = Vocabulary(
-    {"chain": STAGES.spellings["chain"] + "|name|id", "stages": ""}
+    {"chain": STAGES.spellings["chain"] + "|name|id", "stages": "", "tasks": ""}
+    | dict.fromkeys(carried.COLUMNS, "")
     | {name: STAGES.spellings[name] for name in ("deadline", "allow", "at", "deadline_at", "unit")},
     ("stages",),
     words=WORDS,
     verbatim=NAMES,
+    unlisted=carried.COLUMNS,
     blanks=STAGES.blanks,
     # There is no column of delays that a flag could fill, so no time is within one.
     threats=tuple(x._replace(within_delay=False, why="the stages say all") for x in STAGES.threats),
@@ -31,46 +36,73 @@ WHOLE_CHAINS = Vocabulary(
 def _refuse_settings(table: Table) -> None:
     naming = Naming(STAGES)
     for title in map(table.title, table.unnamed()):
-        if naming.name(title) not in (None, "order", "deadline", *WORDS - {"free"}):
+        if naming.name(title) not in (None, "order", "deadline", *WORDS - {"free", "clock"}):
             raise InputError(
                 f"column {quoted(title)} would not be read, as the stages say all about a chain. "
                 f"Write it into the column stages, or give {keep_flag(title)}"
             )
 
 
-def _listed(row: Row, name: str, reading: Reading) -> ListedChain:
+def _for_each_stage(row: Row, name: str, count: int) -> list[str]:
+    """Return the items of a cell that has one for each stage, or else empty texts."""
+    if not (items := items_of(row.own(name))):
+        return [""] * count
+    if len(items) != count:
+        raise InputError(f"{name}: lists {len(items):,}, and there are {count:,} stages")
+    return items
+
+
+def _stages(row: Row, reading: Reading) -> list[Stage]:
+    """Return the row's stages, with the names of its tasks, and as --set changes them."""
     text = unmeasured(row, row.required("stages"))
-    own_unit = row.own("unit") or reading.unit
-    if re.fullmatch(r"[\d,]+", text) and not row.gives("at"):
+    if re.fullmatch(r"[\d,]+", text) and not row.gives("deadline_at") and not row.gives("at"):
         raise InputError(
             f"stages: {quoted(text)} may be a count or a list. Put spaces between stages, and "
             "write a chain of one stage with a unit or a setting, as in 10:delay=0"
         )
     with blame("stages"):
         stages = as_stages(text)
+    names = _for_each_stage(row, "tasks", len(stages))
+    named = (replace(x, name=name or x.name) for x, name in zip(stages, names, strict=True))
+    return [reading.change_of(stage.name).applied_to(stage) for stage in named]
+
+
+def _listed(row: Row, name: str, reading: Reading, leftovers: Leftovers) -> ListedChain:
+    stages = _stages(row, reading)
+    own_unit = row.own("unit") or reading.unit
+    with blame("stages"):
         chain = Chain(stages, let=reading.let, unit=own_unit)
         if reading.unit:
             chain = chain.in_unit(reading.unit)
     refuse_threats(row, max(map(covered, chain.stages)), chain.unit)
     deadline = row.with_unit(row.own("deadline"))
-    return ListedChain(
+    jobs = map(carried.job_count, _for_each_stage(row, carried.JOBS, len(stages)))
+    tasks = (Task.of(x, reading.let)._replace(jobs=n) for x, n in zip(stages, jobs, strict=True))
+    listed = ListedChain(
         chain,
-        tuple(Task.of(stage, reading.let) for stage in stages),
+        tuple(tasks),
         name,
         common_deadline([deadline] if deadline else [], stages, chain, own_unit),
         deadline_point([row]),
         common_allow([row]),
         assumed_in([row]),
+        tuple(leftovers.of([row])),
+        leftovers.own_cells(row),
     )
+    return carried.with_carried(listed, [row])
 
 
-def read_whole_chains(table: Table, reading: Reading) -> Iterator[ListedChain]:
+def read_whole_chains(table: Table, reading: Reading) -> TaskSet:
     _refuse_settings(table)
-    number = 0
-    for number, row in enumerate(table, 1):
-        with row.blamed():
-            listed = _listed(row, row.own("chain") or f"chain {number}", reading)
-        if not row.error:
-            yield listed
-    if not number:
+    if not (rows := list(table)):
         raise InputError("the table has no rows")
+    leftovers = Leftovers(table, rows)
+    chains, other_chains, other_tasks = [], [], set()
+    for number, row in enumerate(rows, 1):
+        with row.blamed():
+            if reading.wants(name := row.own("chain") or f"chain {number}"):
+                chains.append(_listed(row, name, reading, leftovers))
+            else:
+                other_chains.append(name)
+                other_tasks.update(items_of(row.own("tasks")))
+    return TaskSet(chains, other_chains, other_tasks)

@@ -8,7 +8,7 @@ from aoi_exact.analysis.of_chain import worst_of_all_offsets
 from aoi_exact.assumed import Assumed, Assumption
 from aoi_exact.chain import Chain, Delay, Stage, label
 from aoi_exact.exact.times import Time
-from aoi_exact.reports.wording import sentences
+from aoi_exact.reports.wording import doubt, sentences
 from aoi_exact.task_set import ListedChain
 
 
@@ -37,8 +37,10 @@ def of_varying_delays(chain: Chain, at_read: bool) -> Iterator[Assumption]:
         return
     if "distribution" in chain.features:
         yield Assumed.INDEPENDENT_DELAYS.of()
-    if chain.has_only_upper_bounds:
+    if not chain.features.isdisjoint(("wcrt", "jitter")):
         yield Assumed.UPPER_BOUNDS.of()
+    if chain.returns:
+        yield Assumed.RETURN_TO_A_CLOCK.of()
     yield from overtaking(chain)
     if at_read and chain.late_read:
         yield Assumed.NOMINAL_READ.of(Time(chain.late_read, chain.unit))
@@ -56,18 +58,49 @@ def of_phases(listed: ListedChain, at: str | None = None) -> Iterator[Assumption
         yield Assumed.IN_PHASE_OR_UP_TO.of(chain.has_only_upper_bounds, worst, chain.has_loss)
 
 
-def of_stages(listed: ListedChain, at_read: bool = False) -> Iterator[Assumption]:
-    """Yield those that hold whatever the offsets."""
-    chain = listed.chain
-    yield from listed.assumed
-    if not listed.has_delays and not any(chain.longest_delays):
-        yield Assumed.NO_DELAYS.of()
+def _of_clocks(chain: Chain) -> Iterator[Assumption]:
+    """Yield which stages share a clock, where only some do."""
+    if not chain.has_free_clock:
+        return
+    if chain.stages[0].clock:
+        yield Assumed.CLOCKS_BY_NAME.of()
+    elif chain.shares_a_clock:
+        runs: list[list[str]] = []
+        for place in chain.heads:
+            if not runs or chain.stages[place].free:
+                runs.append([])
+            runs[-1].append(label(place + 1, chain.stages[place]))
+        yield Assumed.SHARED_CLOCKS.of(tuple(" and ".join(run) for run in runs if run[1:]))
+
+
+def of_chain(chain: Chain, at_read: bool = False) -> Iterator[Assumption]:
+    """Yield those that follow from the stages alone, whatever their offsets."""
+    yield from _of_clocks(chain)
     for number, stage in enumerate(chain.stages if chain.has_loss else (), 1):
         if stage.burst == 1 and stage.p == mpq(1, 2):
             yield Assumed.ALTERNATING_LOSS.of(label(number, stage))
     yield from of_varying_delays(chain, at_read)
 
 
+def of_input(listed: ListedChain) -> Iterator[Assumption]:
+    """Yield what was assumed in reading the chain, and what was left over and is harmless."""
+    yield from listed.assumed
+    yield from (left.said for left in listed.leftovers if not left.is_doubt)
+    if not listed.has_delays and not any(listed.chain.longest_delays):
+        yield Assumed.NO_DELAYS.of()
+
+
+def doubts(listed: ListedChain) -> list[str]:
+    """Return a sentence for each leftover that could make the age larger."""
+    return list(dict.fromkeys(doubt(left) for left in listed.leftovers if left.is_doubt))
+
+
+def of_stages(listed: ListedChain, at_read: bool = False) -> list[str]:
+    """Return all that is assumed whatever the offsets, in sentences."""
+    said = sentences([*of_input(listed), *of_chain(listed.chain, at_read)])
+    return list(dict.fromkeys([*said, *doubts(listed)]))
+
+
 def assumptions(listed: ListedChain, at: str, deadline_at: str | None = None) -> list[str]:
     """Return all that a report on the age at this point assumes, in sentences."""
-    return sentences([*of_phases(listed, at), *of_stages(listed, "read" in (at, deadline_at))])
+    return sentences(of_phases(listed, at)) + of_stages(listed, "read" in (at, deadline_at))

@@ -9,7 +9,6 @@ from aoi_exact.offsets import Offsets
 from aoi_exact.reports.assumptions import of_stages
 from aoi_exact.reports.columns import print_columns
 from aoi_exact.reports.rows import heading, printable, stage_rows, value_row, with_unit
-from aoi_exact.reports.wording import sentences
 from aoi_exact.task_set import ListedChain, TaskSet
 
 
@@ -19,7 +18,7 @@ def _command(chain: Chain) -> str:
 
 
 def _assumptions(listed: ListedChain) -> Iterator[str]:
-    yield from sentences(of_stages(listed))
+    yield from of_stages(listed)
     if listed.chain.has_bounds:
         yield "The offsets and the figures are for the worst case, with each delay at its longest."
 

@@ -2,8 +2,7 @@
 
 import pickle
 import tempfile
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,26 +10,22 @@ from gmpy2 import mpq
 
 from aoi_exact.analysis.bounds import Bounds
 from aoi_exact.chain import Chain
-from aoi_exact.chain.stage import written
 from aoi_exact.exact.printing import short
 from aoi_exact.reports.documents import assumed, runs_document
 from aoi_exact.reports.results import Listing, Report
 from aoi_exact.reports.values import Withheld
 from aoi_exact.reports.writer import ResultRow, Writer
+from aoi_exact.reports.written_back import chain_cells, stages_cell, without_empty_columns
 from aoi_exact.tables.formats.writing import form_of
+from aoi_exact.task_set import ListedChain
 
 
-def stages_cell(chain: Chain) -> str:
-    """The stages without their names, in which a space would start another stage."""
-    return " ".join(written(replace(x, name=None), chain.unit or "") for x in chain.stages)
-
-
-def _chain_row(report: Report) -> ResultRow:
+def _chain_row(report: Report, listed: ListedChain, further: dict[str, Any]) -> ResultRow:
     chain, runs = report.chain, runs_document(report)
     counts = {name: runs.pop(name) for name in ("window", "window_misses") if runs}
     about = {
         "name": report.name,
-        "stages": stages_cell(chain),
+        "stages": stages_cell(listed),
         "at": report.at,
         "deadline": None if report.deadline is None else short(report.deadline),
         "deadline_at": None if report.deadline is None else report.deadline_at,
@@ -39,7 +34,8 @@ def _chain_row(report: Report) -> ResultRow:
         list(about.items()),
         report.statistics.flat() | (report.figures or {}) | runs,
         {name: "withheld" if isinstance(x, Withheld) else x for name, x in counts.items()}
-        | {"unit": chain.unit, "assumptions": " ".join(assumed(report))},
+        | {"unit": chain.unit, "assumptions": " ".join(assumed(report))}
+        | further,
     )
 
 
@@ -61,12 +57,15 @@ def _in_cases(row: ResultRow, kind: str) -> ResultRow:
     return ResultRow([*row.before, ("figures", kind)], values, row.after)
 
 
-def write_chains(target: Path, reports: Iterable[Report], decimals_only: bool) -> None:
+def write_chains(
+    target: Path, chains: Sequence[ListedChain], reports: Iterable[Report], decimals_only: bool
+) -> None:
     """The last chain can still change the columns, so the rows wait in a file."""
     with tempfile.TemporaryFile() as waiting:
         kinds = []
-        for report in reports:
-            pickle.dump(_chain_row(report), waiting)
+        further = without_empty_columns(list(map(chain_cells, chains)))
+        for report, listed, cells in zip(reports, chains, further, strict=True):
+            pickle.dump(_chain_row(report, listed, cells), waiting)
             kinds.append(_kind(report.chain))
         waiting.seek(0)
         rows: Iterator[ResultRow] = (pickle.load(waiting) for _ in kinds)

@@ -1,7 +1,7 @@
 """Chains against their deadlines, as text, as JSON and as a table."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +12,13 @@ from aoi_exact.chain.points import passed
 from aoi_exact.errors import LimitError
 from aoi_exact.exact.interval import ends
 from aoi_exact.exact.printing import decimal, short
-from aoi_exact.reports.chain_table import stages_cell
 from aoi_exact.reports.columns import print_columns
 from aoi_exact.reports.rows import printable, rounded
 from aoi_exact.reports.values import Reported, Withheld
-from aoi_exact.reports.writer import ResultRow, Writer
+from aoi_exact.reports.writer import ResultRow, Writer, number_cell
+from aoi_exact.reports.written_back import chain_cells, stages_cell, without_empty_columns
 from aoi_exact.tables.formats.writing import form_of
+from aoi_exact.task_set import ListedChain
 
 POINTS = {"any": "end to end", "write": "at write", "read": "at read"}
 _TOTALS = {
@@ -61,28 +62,36 @@ def outcome_document(outcome: Outcome) -> dict[str, Any]:
         "only_in_phase": outcome.only_in_phase,
         "unit": outcome.chain.unit,
         "assumptions": outcome.assumptions,
+        "doubts": outcome.doubts,
+        "reason": outcome.reason,
     }
 
 
-def _table_row(outcome: Outcome) -> ResultRow:
+def _table_row(listed: ListedChain, outcome: Outcome, further: dict[str, Any]) -> ResultRow:
     about = {
         "name": outcome.name,
         "verdict": outcome.verdict,
-        "stages": stages_cell(outcome.chain),
-        "deadline": None if outcome.deadline is None else short(outcome.deadline),
+        "stages": stages_cell(listed),
+        "deadline": number_cell(outcome.deadline),
         "deadline_at": outcome.deadline_at,
-        "allow": short(outcome.allow),
+        "allow": number_cell(outcome.allow),
     }
     after = {
         "only_in_phase": "yes" if outcome.only_in_phase else "no",
         "unit": outcome.chain.unit,
         "assumptions": " ".join(outcome.assumptions),
     }
-    return ResultRow(about.items(), _figures(outcome), after)
+    return ResultRow(about.items(), _figures(outcome), after | further)
 
 
-def write_outcomes(target: Path, outcomes: Iterable[Outcome], decimals_only: bool) -> None:
-    Writer(form_of(target), decimals_only).write(target, map(_table_row, outcomes))
+def write_outcomes(
+    target: Path, chains: Sequence[ListedChain], outcomes: Sequence[Outcome], decimals_only: bool
+) -> None:
+    """Write a row for each chain. The table can be checked again."""
+    pairs = zip(chains, outcomes, strict=True)
+    further = [chain_cells(listed, outcome.assumptions) for listed, outcome in pairs]
+    rows = map(_table_row, chains, outcomes, without_empty_columns(further))
+    Writer(form_of(target), decimals_only, can_be_added=True).write(target, rows)
 
 
 def _listed(names: Sequence[str]) -> str:
@@ -127,7 +136,7 @@ def _remarks(outcome: Outcome, explain: bool) -> Iterator[str]:
     if outcome.verdict == "missed" and explain:
         yield _culprits(outcome)
     if outcome.reason and outcome.verdict in ("undecided", "no-deadline"):
-        yield outcome.reason
+        yield "see the doubt below" if outcome.reason in outcome.doubts else outcome.reason
 
 
 def _text_row(outcome: Outcome, with_point: bool, explain: bool) -> list[str]:

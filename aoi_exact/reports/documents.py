@@ -8,6 +8,8 @@ from aoi_exact.reports.estimates import PaperValues
 from aoi_exact.reports.results import Listing, Report
 from aoi_exact.system import parameters
 
+_RARE = {*FEATURES, "clock"}
+
 
 def paper_document(paper: PaperValues) -> dict[str, Any]:
     document = {"model": paper.model, **vars(paper.mean)}
@@ -26,7 +28,7 @@ def runs_document(report: Report) -> dict[str, Any]:
 
 def stage_document(stage: Stage) -> dict[str, Any]:
     """The settings that few stages have are there only if they are given."""
-    fields = {k: x for k, x in vars(stage).items() if x is not None or k not in FEATURES}
+    fields = {k: x for k, x in vars(stage).items() if x is not None or k not in _RARE}
     return fields | ({"delay": str(stage.delay)} if isinstance(stage.delay, Delay) else {})
 
 

@@ -104,7 +104,8 @@ def _setting(value: mpq | Delay | tuple[mpq, ...] | None, unit: str | None) -> s
 def stage_rows(chain: Chain) -> list[list[str]]:
     """The stages as they were read. Where every clock is free, offsets mean nothing."""
     names = [x for x in ("slots", "delay", "wcrt", "jitter") if x in {"delay", *chain.features}]
-    rows = [["stage", "period", "offset", *names, "p"]]
+    has_clocks = bool(chain.stages[0].clock)
+    rows = [["stage", "period", "offset", *names, "p", *["clock"] * has_clocks]]
     for number, stage in enumerate(chain.stages, 1):
         period = EVENT if stage.is_event else with_unit(stage.period, chain.unit)
         offset = "" if stage.is_event else with_unit(stage.offset, chain.unit)
@@ -113,4 +114,6 @@ def stage_rows(chain: Chain) -> list[list[str]]:
             offset = "free" if is_alone else f"free, {offset}"
         settings = (_setting(getattr(stage, name), chain.unit) for name in names)
         rows.append([stage_name(number, stage), period, offset, *settings, _channel(stage)])
+        if has_clocks:
+            rows[-1].append(printable(stage.clock or ""))
     return rows

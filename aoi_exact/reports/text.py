@@ -78,6 +78,8 @@ def _statistics_rows(report: Report) -> list[list[str]]:
         if report.missed_end_to_end:
             verb = "may be" if report.chain.has_bounds else "is"
             rows[-1][2:] = [f"but the deadline {verb} missed end to end (see below, and --at any)"]
+    if report.chain.returns:
+        return [rows[0], _max_row(report)]
     return rows
 
 
@@ -87,6 +89,8 @@ def _figure_rows(report: Report) -> list[list[str]]:
     values = report.figures | {"max_data_age": report.figures["max_reaction_time"]}
     rows = [[""], ["End to end"]]
     for name, label in _FIGURES.items():
+        if report.chain.returns and not name.startswith("max"):
+            continue
         if name == "min_reaction_time":
             rows.append(_min_row(label, values[name], report.chain.unit))
         else:

@@ -8,8 +8,11 @@ from typing import Any
 from aoi_exact.assumed import Assumed, Assumption
 from aoi_exact.errors import quoted
 from aoi_exact.exact.printing import short
-from aoi_exact.reports.rows import with_unit
+from aoi_exact.reports.rows import printable, with_unit
+from aoi_exact.tables.headers import keep_flag
+from aoi_exact.task_set import Leftover
 
+_MOST_NAMED = 5
 _IN_PHASE = "With no offsets, the clocks are taken to be in phase"
 _LIMIT = "limit of {0:length} counts from the first task's nominal start to the last task's output"
 
@@ -41,7 +44,6 @@ SENTENCES = {
     "its response time.",
     Assumed.WCRT_BEFORE_LET: "--let leaves a stage with :wcrt= as it is; for a LET task, leave the "
     "wcrt out.",
-    Assumed.LONE_ROWS: "A name with one row in {0:name} is a chain of one stage: {1:name}{2:more}.",
     Assumed.ONE_CHAIN: "All rows are read as one chain.",
     Assumed.DEADLINE_AS_LET: "Each task's deadline is taken as its LET, the time from read to "
     "write.",
@@ -49,6 +51,23 @@ SENTENCES = {
     "task.",
     Assumed.LET_OF_PERIOD: "A task without a LET is given one of its period.",
     Assumed.LET_NOT_READ: "The let of {0:name} is not read, as TORO goes by the name.",
+    Assumed.CLOCK_HINT: "All tasks are taken to share a clock; if each {0:name} has its own, give "
+    "{1}.",
+    Assumed.COLUMN_IN_DOUBT: "The column {0:name} is not read, and may add to the age or limit it. "
+    "Read it with --column, or add it to the delays.",
+    Assumed.ROWS_NOT_READ: "What is above the header is not read.",
+    Assumed.ROW_IN_DOUBT: "Above the header, {0} is not read, and has {1:name}.",
+    Assumed.SHEETS_NOT_READ: "The {0:sheet/sheets} {0:names} {0:is/are} not read.",
+    Assumed.SHEET_IN_DOUBT: "The sheet {0:name} is hidden or has no header that is known, so it is "
+    "not read, and it has {1:name}.",
+    Assumed.TASKS_NOT_USED: "No chain passes {0:some}.",
+    Assumed.SHEET_NOT_USED: "No chain lists a task of the sheet {0:name}, which may be a chain.",
+    Assumed.LONE_ROW: "The chain {1:name} has only {0}, so its name may be a misspelling "
+    "that cuts another chain short.",
+    Assumed.NEAR_NAME: "The chain {1:name}, from {0}, may be a part of {2:name}.",
+    Assumed.UNNAMED_ROWS: "The rows from {0} name no chain, and another chain may be missing them.",
+    Assumed.CHANGED: "--set gives {0:name} {1}{2:?, in place of any delay or response time|}.",
+    Assumed.AS_WRITTEN: "{0:line}",
     Assumed.AGE_LIMIT: f"The Age {_LIMIT}.",
     Assumed.REACTION_LIMIT: f"The Reaction {_LIMIT}; the deadline is that plus the first period, "
     "and is held against the reaction time.",
@@ -89,6 +108,11 @@ SENTENCES = {
     Assumed.IN_PHASE: f"{_IN_PHASE}.",
     Assumed.IN_PHASE_OR_UP_TO: _IN_PHASE + "; otherwise the {0:?bound on the age|age} can "
     "approach {1:time}{2:? with nothing lost|} (see --free-running).",
+    Assumed.CLOCKS_BY_NAME: "Tasks with one name for their clock share it, and different clocks "
+    "are free of one another.",
+    Assumed.SHARED_CLOCKS: "One clock runs {0:clocks}. Different clocks are free of one another.",
+    Assumed.RETURN_TO_A_CLOCK: "The chain returns to an earlier clock. That is taken as a new one, "
+    "so the worst case is an upper bound, and no mean or probability is known.",
     Assumed.NO_DELAYS: "With no delays, each stage is taken to publish the instant that it starts.",
     Assumed.ALTERNATING_LOSS: "Exactly every second output of {0} is lost. The results average "
     "over which ones, which no single run does.",
@@ -126,8 +150,13 @@ class _Details(Formatter):
                 return with_unit(value.amount, value.unit)
             case "length":
                 return f"{short(value.amount)} {value.unit}"
-            case "more":
-                return f" and {value:,} more" if value else ""
+            case "some":
+                more = f" and {len(value) - _MOST_NAMED:,} more" if value[_MOST_NAMED:] else ""
+                return ", ".join(map(quoted, value[:_MOST_NAMED])) + more
+            case "clocks":
+                return "; another runs ".join(value)
+            case "line":
+                return printable(value)
         if format_spec.startswith("?"):
             if_true, if_false = format_spec[1:].split("|")
             return if_true.replace("*", str(value)) if value else if_false
@@ -149,3 +178,11 @@ def sentence(assumption: Assumption) -> str:
 
 def sentences(assumptions: Iterable[Assumption]) -> list[str]:
     return list(map(sentence, assumptions))
+
+
+def doubt(leftover: Leftover) -> str:
+    """Say what is in doubt, and how the user can settle it."""
+    said = sentence(leftover.said)
+    if not leftover.handle:
+        return said
+    return f"{said} If it is right as it is, give {keep_flag(leftover.handle)}."

@@ -5,11 +5,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from gmpy2 import mpq
+
 from aoi_exact.errors import InputError
 from aoi_exact.exact.interval import Enclosure
+from aoi_exact.exact.parsing import AMBIGUOUS
 from aoi_exact.exact.printing import short
 from aoi_exact.reports.values import Reported, Withheld, decimal_text, exact_text, for_json
-from aoi_exact.tables.formats.records import Numeral, note
+from aoi_exact.tables.formats.records import Numeral, Ratio, note
 from aoi_exact.tables.formats.writing import MAX_CELL, write_rows
 
 
@@ -30,6 +33,7 @@ class Writer:
     mark: str = "."
     delimiter: str = ","
     bom: bool = False
+    can_be_added: bool = False  # write 223/2 as 111.5
     _too_long: bool = False
 
     def write(self, target: Path | None, rows: Iterable[ResultRow]) -> None:
@@ -65,6 +69,8 @@ class Writer:
             self._too_long = True
             if self.form == "xlsx":
                 return exact_text(Enclosure(value, value))
+        if self.can_be_added and isinstance(value, mpq) and len(text) < 30:
+            return number_cell(value)
         if text[0] == "-" and "/" not in short(value):  # -1/2 would be guarded as a formula
             return Numeral(short(value))
         return Numeral(text) if text.isdigit() else text
@@ -75,6 +81,15 @@ class Writer:
         if text := decimal_text(value):
             return Numeral(text) if self.mark == "." else text.replace(".", self.mark)
         return self._exact(value) if self.decimals_only else None  # it settles no digit
+
+
+def number_cell(value: mpq | None) -> str | None:
+    """Return the exact value as a cell that a spreadsheet can add, as far as it can be one."""
+    if value is None:
+        return None
+    if "/" in (text := short(value)):
+        return Ratio(text)
+    return Numeral(text + "0" if AMBIGUOUS.fullmatch(text) else text)
 
 
 def refuse_overwriting(source: Path | None, target: Path | None) -> None:

@@ -1,6 +1,9 @@
 """From a cell to text that has one reading, and that carries its column's unit."""
 
+import csv
+import io
 import re
+from collections.abc import Iterable
 
 from aoi_exact.exact.parsing import AMBIGUOUS, plain
 
@@ -44,3 +47,21 @@ def decimal_marks(cell: str) -> set[str]:
         if number.count(".") + number.count(",") == 1 and not AMBIGUOUS.fullmatch(number):
             marks.add("," if "," in number else ".")
     return marks
+
+
+def as_list(items: Iterable[str]) -> str:
+    """Return one cell that holds these texts.
+
+    >>> as_list(["a", "b, c", ""]), items_of('a, "b, c", ')
+    ('a, "b, c", ', ['a', 'b, c', ''])
+    """
+    return ", ".join(
+        '"' + item.replace('"', '""') + '"' if re.search(r'[,"\r\n]', item) else item
+        for item in items
+    )
+
+
+def items_of(cell: str) -> list[str]:
+    """Return the texts that `as_list` has put into the cell."""
+    lines = io.StringIO(cell, newline="")
+    return [item for row in csv.reader(lines, skipinitialspace=True) for item in row]

@@ -2,7 +2,7 @@
 
 import re
 import shlex
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
@@ -16,6 +16,7 @@ from aoi_exact.quantity import FIGURES, RUNS, STATISTICS, Quantity
 
 RESULTS = (*STATISTICS, "miss_probability")
 
+_MOST_LISTED = 30
 _BRACKETED = re.compile(r"(.+?)\s*[(\[]\s*([^()\[\]]*?)\s*[)\]]", re.S)
 _TRAILING = re.compile(
     r"(.+?)(?:[\s_]in[\s_]|\s?[/,]\s?|[\s_]+|(?=%)|(?<=[a-z])(?=[A-Z][a-z]))([^\W\d_]+|%)", re.S
@@ -26,7 +27,12 @@ _AGE = re.compile(r"age_?(\d{1,30})")
 _OURS = re.compile(
     rf"({'|'.join((*RESULTS, *FIGURES, *RUNS))}|quantile_[\d/]+)(_best|_worst)?(_decimal)?"
     "|quantiles|contributions|runs|window|figures"
+    "|verdict|only_in_phase|(worst|slack|worst_any_phase)(_decimal)?|assumptions|kept_as_own"
 )
+#: One of these shows that a table is our own output.
+_OUR_MARKS = {"variance", "variance_decimal", "worst_any_phase", "worst_any_phase_decimal"}
+#: In what we write, this column lists what the user has declared with --keep.
+KEPT = "kept_as_own"
 #: These are near to a name, but are no misspelling of it.
 _OTHER_WORDS = ("state", "mode", "module", "resource", "periodic", "slots")
 _RESULT_HINTS = {
@@ -63,6 +69,8 @@ class Vocabulary:
     verbatim: Collection[str] = ()
     #: The columns in which JSON may have a list. It is read with a + between its items.
     lists: Collection[str] = ()
+    #: The columns that only our own output has.
+    unlisted: Collection[str] = ()
     #: Names that are also written with this after them.
     suffixes: Mapping[str, str] = field(default_factory=dict)
     #: What the names mean that are easily confused.
@@ -92,8 +100,8 @@ class Vocabulary:
     shape: Callable[[dict[str, Any]], Iterable[dict[str, Any]]] = lambda fields: (fields,)
 
     def listed(self) -> str:
-        """The names for a message, less those that only `shape` gives."""
-        return ", ".join(name for name in self.spellings if not name.startswith("_"))
+        """The names for a message, less those that only we write."""
+        return ", ".join(x for x in self.spellings if x[0] != "_" and x not in self.unlisted)
 
 
 @dataclass(frozen=True)
@@ -109,6 +117,7 @@ class Column:
     threat: Threat | None = None
     second_to: str | None = None  # the name that it would have, but for a column of higher rank
     kept: bool = False  # the user's own, or one of our results
+    ours: bool = False  # one of our results
 
 
 #: Ranks: by another spelling, by its own name, as in "e2e deadline", by --column.
@@ -119,6 +128,11 @@ def key(title: str) -> str:
     """The header in lower case, with underscores between its words."""
     words = re.sub(r"[\s_\-\u200b]+", "_", plain(title).casefold())
     return re.sub(r"^([abn])['’`]", r"\1′", words).strip("_#'\"")
+
+
+def is_ours(title: str) -> bool:
+    """Whether our own results have a column with this title."""
+    return bool(_OURS.fullmatch(key(title)))
 
 
 def header_unit(text: str) -> str | None:
@@ -156,6 +170,8 @@ class Naming:
     ) -> None:
         self.vocabulary, self.results = vocabulary, results
         self.kept = {key(title) for title in keep}
+        #: What the table itself lists under KEPT.
+        self.declared: set[str] = set()
         self.mapped: dict[str, Column] = {}
         for name, title in columns:
             if not self._known(name).name and self._known(title).name:
@@ -224,10 +240,12 @@ class Naming:
             return replace(mapped, title=title, unit=unit, threat=self._threat(title))
         if self.is_kept(title):
             return Column(title, threat=self._threat(title), second_to=self.name(title), kept=True)
+        if key(title) in self.declared:
+            return Column(title, kept=True)
         if (known := self._known(title)).name:
             return known
-        if key(title) == "assumptions" or (is_output and _OURS.fullmatch(key(title))):
-            return Column(title, kept=True)
+        if key(title) in ("assumptions", KEPT) or (is_output and is_ours(title)):
+            return Column(title, kept=True, ours=True)
         return self._unknown(title)
 
     def _unknown(self, title: str) -> Column:
@@ -260,6 +278,18 @@ class Naming:
             misspelt = []  # "lossless" is near to its opposite
         return tuple(dict.fromkeys(misspelt or hinted))
 
+    def lacking(self, names: Sequence[str], titles: Sequence[str]) -> str:
+        """Say which columns are needed, which are there, and how to get from these to those."""
+        shown = [quoted(title) for title in titles if title.strip()]
+        more = f" and {len(shown) - _MOST_LISTED:,} more" if shown[_MOST_LISTED:] else ""
+        others = [name for name in self.vocabulary.listed().split(", ") if name not in names]
+        return (
+            f"the table has no column {', '.join(names)}. It has "
+            f"{', '.join(shown[:_MOST_LISTED])}{more}. Say which is which, as in --column "
+            f"{names[0]}=TITLE, and likewise for any of {', '.join(others)}."
+            f"{self.vocabulary.advice}"
+        )
+
     def refuse_unmapped(self, titles: list[str]) -> None:
         for wanted in self.mapped.values():
             if not wanted.name:
@@ -272,7 +302,7 @@ class Naming:
         """Read a header. Of two columns with one name, that of lower rank is passed through."""
         stems = self.kept - set(map(key, titles))  # --keep WCET stands for "WCET (ms)" too
         self.kept |= {key(x) for x in titles if key(split_title(x)[0]) in stems}
-        is_output = not self.results and not {"variance", "variance_decimal"}.isdisjoint(titles)
+        is_output = not self.results and not _OUR_MARKS.isdisjoint(titles)
         found = [self._column(title, is_output) for title in titles]
         self.refuse_unmapped(titles)
         if (together := self.vocabulary.together) - {x.name for x in found}:

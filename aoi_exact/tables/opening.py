@@ -1,10 +1,10 @@
 """From a file of any kind to its records, and the vocabulary that fits them."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from aoi_exact.errors import InputError, quoted
 from aoi_exact.tables import header_row
@@ -39,33 +39,47 @@ def _header(
     return None
 
 
+def _without_header(choices: Sequence[Sequence[grids.Grid]], naming: Naming) -> InputError:
+    first_rows = [grid.early[0][1] for splits in choices for grid in splits[:4] if grid.early]
+    cells = [str(cell) for cell in max(first_rows, key=len, default=[])]
+    if (start := ",".join(cells)).startswith(("```", "//")):
+        return InputError(f"the file starts with {quoted(start)}, which is neither CSV nor JSON")
+    naming.refuse_unmapped([])
+    return InputError(f"no header row found: {naming.lacking(naming.vocabulary.required, cells)}")
+
+
+def _below(header: header_row.Header, naming: Naming) -> Records:
+    """Return the records of a table with this header."""
+    above = [row for row in header.grid.early if row[0] < header.line]
+    records = replace(header.records(), above=above, headless=not header.written)
+    return header_row.with_units(records, naming) if header.written else records
+
+
+def sheet_records(grid: grids.Grid, naming: Naming) -> Records | None:
+    """Return the sheet's records, if its header has all that the vocabulary needs."""
+    header = header_row.header([grid], naming)
+    return _below(header, naming) if header and _fit(naming, header.titles)[0] else None
+
+
 def _from_grids(
     choices: Sequence[Sequence[grids.Grid]], namings: Sequence[Naming]
 ) -> tuple[Records, Naming]:
     """`choices` has one entry for each sheet, or for a text one with all its ways to split."""
-    first: list[Any] = next((x[0].early[0][1] for x in choices if x[0].early), [])
     if not any(x[-1].early for x in choices):
         raise InputError("the file is empty")
     found = [pair for splits in choices if (pair := _header(splits, namings))]
     if not found:
-        vocabulary, start = namings[0].vocabulary, ",".join(map(str, first))
-        if start.startswith(("```", "//")):
-            raise InputError(f"the file starts with {quoted(start)}, which is neither CSV nor JSON")
-        namings[0].refuse_unmapped([])
-        raise InputError(
-            f"no header row found; the file starts with {quoted(start)}. "
-            f"Name the columns {', '.join(vocabulary.required)}, or say which is which, as in "
-            f"--column {vocabulary.required[0]}=TITLE.{vocabulary.advice}"
-        )
+        raise _without_header(choices, namings[0])
     whole = [pair for pair in found if _fit(pair[1], pair[0].titles)[0]]
     header, naming = min(whole or found, key=lambda pair: not pair[0].written)
     if len(choices) > 1:
         note(f"the sheet {quoted(header.grid.sheet)} is read; --sheet names another")
-    if not header.written:
-        return replace(header.records(), headless=True), naming
-    if header.line > header.grid.early[0][0]:
-        note(f"the header is on line {header.line}, and what is above it is not read")
-    return header_row.with_units(header.records(), naming), naming
+    return _below(header, naming), naming
+
+
+def is_workbook(head: bytes) -> bool:
+    """Whether a file that starts with these bytes is an archive, as a workbook is."""
+    return head.startswith(b"PK\x03\x04")
 
 
 @contextmanager
@@ -84,12 +98,18 @@ def opened(
             raise InputError(
                 "this is an .xls workbook, or one with a password; save the sheet as .xlsx or CSV"
             )
-        if head.startswith(b"PK\x03\x04"):
+        if is_workbook(head):
             from aoi_exact.tables.formats.workbooks import sheets
 
             with sheets(file, sheet) as found:
-                yield _from_grids([[grid] for grid in found], namings)
+                shown = [[grid] for grid in found if sheet is not None or not grid.is_hidden]
+                yield _from_grids(shown, namings)
             return
+        if re.match(rb'\W*VERSION\s+"[^"]*"\s+NS_', head):
+            raise InputError(
+                "this is a CAN database (.dbc), a format that is not read. It has no tasks and no "
+                "chains; list those in a table, with each message's cycle time as a period"
+            )
         if sheet is not None:
             raise InputError("--sheet goes with a workbook, and this file is text")
         text = decoded(file, head, encoding)

@@ -15,7 +15,7 @@ from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.parsing import AMBIGUOUS, plain
 from aoi_exact.exact.times import HERTZ, SECONDS, split_unit, unit_named
 from aoi_exact.tables import headers
-from aoi_exact.tables.cells import decimal_marks, leading_number, pieces, with_unit
+from aoi_exact.tables.cells import decimal_marks, items_of, leading_number, pieces, with_unit
 from aoi_exact.tables.formats.records import (
     Absent,
     Damaged,
@@ -27,6 +27,7 @@ from aoi_exact.tables.formats.records import (
     note,
 )
 from aoi_exact.tables.formats.sheet_numbers import as_fraction
+from aoi_exact.tables.formats.writing import unguarded
 from aoi_exact.tables.headers import Column, Naming, Vocabulary
 from aoi_exact.tables.opening import opened
 
@@ -59,17 +60,31 @@ class Options:
     bad_rows: set[int] = field(default_factory=set)
 
 
+def _declared(records: Records) -> set[str]:
+    """Return the keys of all that a table which we wrote lists as the user's own."""
+    if headers.KEPT not in records.titles:
+        return set()
+    place = records.titles.index(headers.KEPT)
+    cells = {str(row[place] or "") for _, row in records.rows() if place < len(row)}
+    return {headers.key(item) for cell in cells for item in items_of(unguarded(cell))}
+
+
 class Table:
     def __init__(self, records: Records, naming: Naming, options: Options) -> None:
         self.records = records
         self.is_sheet = records.form == "xlsx"
         self.options = options
         self.vocabulary = naming.vocabulary
+        self.naming = naming
+        naming.declared = _declared(records)
         self.columns = naming.columns(records.titles)
         self.places = {x.name: i for i, x in enumerate(self.columns) if x.name and not x.rounded}
         self.filled: set[int] = set()  # the columns that have had a value so far
         self.empty_rows = 0  # that `raw` has passed over
+        #: A reader has put all that is not read into its result, so that needs no note.
+        self.is_accounted_for = False
         self.taken: set[int] = set()
+        self.used: set[int] = set()  # the columns without a name that a reader uses all the same
         self.stand_ins: set[int] = set()  # the columns that have filled another's empty cell
         self._notes: dict[str, str] = {}
         #: What is assumed of every row.
@@ -103,10 +118,7 @@ class Table:
                 f"the names are {self.vocabulary.listed()}"
             )
         if missing:
-            raise InputError(
-                f"the table has no column {', '.join(missing)}. For one with another title, give "
-                f"--column {missing[0]}=TITLE.{self.vocabulary.advice}"
-            )
+            raise InputError(self.naming.lacking(missing, self.records.titles))
 
     def __iter__(self) -> Iterator["Row"]:
         """The rows that are not empty, less those that an earlier pass has found bad."""
@@ -162,7 +174,7 @@ class Table:
         if not text or text.lower() in self.vocabulary.blanks:
             return ""
         if column.name in self.vocabulary.verbatim:
-            return unicodedata.normalize("NFC", cell.strip())
+            return unicodedata.normalize("NFC", unguarded(cell.strip()))
         if column.name in self.vocabulary.words:
             return text
         if type(cell) is str and _ONE_NUMBER.fullmatch(text) and not column.rate:
@@ -235,7 +247,7 @@ class Table:
         return [
             place
             for place, x in enumerate(self.columns)
-            if not (x.name or x.kept or place in self.taken)
+            if not (x.name or x.kept or place in self.taken or place in self.used)
             and re.fullmatch(pattern, headers.key(x.title))
         ]
 
@@ -252,6 +264,10 @@ class Table:
     def title(self, place: int) -> str:
         return self.columns[place].title.strip() or f"column {place + 1}"
 
+    def is_kept(self, name: str) -> bool:
+        """Whether the user has declared this column, row or chain to be as it is meant."""
+        return self.naming.is_kept(name) or headers.key(name) in self.naming.declared
+
     def say_notes(self) -> None:
         meanings = self.vocabulary.meanings
         for x in self.columns:
@@ -262,6 +278,10 @@ class Table:
         for x in self.unread():
             if x.remark:
                 note(f"column {quoted(x.title)} is not read: {x.remark}")
+        if self.is_accounted_for:
+            return
+        if self.records.above and not self.records.headless:
+            note("what is above the header is not read")
         if others := [quoted(x.title.strip()) for x in self.unread() if not x.remark]:
             note(f"columns not read: {', '.join(others)}")
 

@@ -69,9 +69,9 @@ def test_the_stages_are_shown_and_can_be_read_back():
 
 
 def test_a_table_with_bounds_has_no_column_for_an_exact_mean(tmp_path):
-    chains = (ListedChain.of(Chain(x)) for x in ("10 5", RANGES, "10:wcrt=4 5"))
+    chains = [ListedChain.of(Chain(x)) for x in ("10 5", RANGES, "10:wcrt=4 5")]
     reports = (chain_report(x, Request([])) for x in chains)
-    write_chains(tmp_path / "out.csv", reports, decimals_only=False)
+    write_chains(tmp_path / "out.csv", chains, reports, decimals_only=False)
     rows = list(csv.DictReader((tmp_path / "out.csv").read_text("utf-8-sig").splitlines()))
     assert "mean" not in rows[0]
     assert [(x["figures"], x["mean_best"], x["mean_worst"]) for x in rows] == [

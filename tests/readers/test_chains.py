@@ -4,7 +4,8 @@ import json
 
 import pytest
 
-from aoi_exact import Chain, InputError, analyze, check
+from aoi_exact import Chain, InputError, analyze
+from aoi_exact.deadlines import check
 from aoi_exact.tables.formats.writing import write_rows
 from aoi_exact.tables.reading import Options
 from tests.reading import read_chains, said
@@ -176,7 +177,7 @@ def test_a_folder_of_toro(toro, caplog):
 
 def test_a_task_of_toro_without_a_let(toro, caplog):
     with pytest.raises(
-        InputError, match=r"chains\.csv: line 2: task 'log': .*Response times are needed"
+        InputError, match=r"chains\.csv: line 2: .*task 'log' .*Response times are needed"
     ):
         list(read_chains(toro("main;40;sense;log"), Options()))
     (found,) = read_chains(toro("main;40;sense;log"), Options(), let=True)
@@ -199,7 +200,7 @@ def test_toro_goes_by_a_tasks_name(toro):
     (found,) = read_chains(folder, Options(), let=True)
     assert [x.delay for x in found.chain.stages] == [2, 8]
     assert "A task without a LET is given one of its period." in said(found)
-    with pytest.raises(InputError, match=r"'late': wcrt: is above the delay"):
+    with pytest.raises(InputError, match=r"'late' .*: wcrt: is above the delay"):
         list(read_chains(toro("main;40;sense;late"), Options()))
 
 
@@ -218,7 +219,7 @@ def test_a_tasks_id_is_not_its_place(chains):
 def test_the_end_to_end_deadline_counts(chains, caplog):
     (found,) = chains("Period (ms),Deadline (ms),E2E deadline (ms)\n50,50,100\n50,50,100\n")
     assert (found.deadline, "LET" in caplog.text) == (100, False)
-    assert "The column 'Deadline (ms)' is not read." in said(found)
+    assert "The column 'Deadline (ms)' is not read" in said(found)[-1]
 
 
 def test_a_rate_or_a_period_in_each_row(chains, caplog):
@@ -291,7 +292,8 @@ def test_jitter_is_no_delay(chains):
 
 def test_every_chain_tells_of_a_row_that_stands_alone(chains):
     first, _ = chains("chain,period\nbrake,10\nbrak,20\nbrake,5\n")
-    assert said(first) == ("A name with one row in 'chain' is a chain of one stage: 'brak'.",)
+    (doubt,) = said(first)
+    assert doubt.startswith("The chain 'brak' has only line 3")
     assert len(chains("chain,period\n1,10\n2,20\n", columns=[("chain", "chain")])) == 2
 
 

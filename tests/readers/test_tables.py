@@ -162,7 +162,7 @@ def test_rows_above_a_second_header_are_not_taken_for_a_title(results):
 
 def test_what_is_not_read_is_noted(results, caplog):
     results("p,0.9\nreceiver,source,network,,\n6,10,15,0.5,\n")
-    assert "header is on line 2" in caplog.text
+    assert "what is above the header is not read" in caplog.text
     assert caplog.text.endswith("columns not read: 'column 4'\n")
 
 

@@ -12,6 +12,7 @@ from aoi_exact.reports.wording import sentences
 from aoi_exact.tables.reading import Options, open_table
 from tests.reading import read_chains, said
 
+HINT = "All tasks are taken to share a clock; if each 'ECU' has its own, give --column clock=ECU."
 CAR = "Chain,Task,ECU,Period (ms),WCET (ms)\nBrake,Camera,CAM,40,8\nBrake,Fusion,ADAS,20,6\n"
 
 
@@ -44,12 +45,13 @@ def test_each_choice_is_among_the_assumptions(chain):
     assert ([x.delay for x in mapped.chain.stages], mapped.has_delays) == ([8, 6], True)
     assert said(mapped) == (
         "The column 'WCET (ms)' is taken as the delay, so the task never waits.",
+        HINT,
         "The column 'ECU' is not read.",
     )
     kept = chain(CAR, keep=["WCET", "ECU"])
     assert said(kept) == ("The column 'WCET (ms)' is not read.",)
     assert (kept.has_delays, kept.has_offsets) == (False, False)
-    assert said(chain(CAR, let=True)) == ("The columns 'ECU', 'WCET (ms)' are not read.",)
+    assert said(chain(CAR, let=True)) == (HINT, "The columns 'ECU', 'WCET (ms)' are not read.")
 
 
 @pytest.mark.parametrize(

@@ -159,7 +159,7 @@ def test_a_damaged_workbook(analyzed, part, old, new):
 def test_fifteen_digits_of_a_short_fraction_are_that_fraction(analyzed, shape):
     done = analyzed(workbook(HEADER, [(1000 / 30, shape), 10, 20]))
     assert done.column("mean") == ["40/3"]
-    assert "33.3333333333333 is read as 100/3" in done.notes
+    assert ("33.3333333333333 is read as 100/3" in done.notes) == (shape == "General")
 
 
 @pytest.mark.parametrize(

@@ -63,6 +63,6 @@ def analyze(
     system = options.system_from(flags)
     first_read = in_ticks(system, flags.get("receiver_offset", 0), "offset") * system.tick
     report = system_report(system, request, first_read, flags, free_running)
-    asking.answer(report, as_json, output, decimals_only)
     asking.draw(report, request, plot, None)
+    asking.answer(report, as_json, output, decimals_only)
     asking.end_with(asking.complaints(report))

@@ -1,7 +1,7 @@
 """aoi-exact chain"""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
@@ -14,12 +14,13 @@ from aoi_exact.analysis.of_chain import point
 from aoi_exact.certificates.certificate import check_name, predicted, write_certificate
 from aoi_exact.certificates.cost import require
 from aoi_exact.cli import asking, measured, options
-from aoi_exact.cli.given import At, Input, Let, Only, Paths, Stages, Unit, given_task_set
+from aoi_exact.cli.given import At, Changes, Input, Let, Only, Paths, Stages, Unit, given_task_set
 from aoi_exact.cli.options import refuse, text_option
 from aoi_exact.cli.output import print_json, progress_bar
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.files import check_target
 from aoi_exact.quantity import DEFAULT_WINDOW
+from aoi_exact.readers.changes import read_changes
 from aoi_exact.readers.request import Reading
 from aoi_exact.reports.chain_table import write_chains
 from aoi_exact.reports.documents import document
@@ -62,6 +63,7 @@ def chain(
     output: asking.Output = None,
     decimals_only: asking.DecimalsOnly = False,
     paths: Paths = None,
+    changes: Changes = None,
     reading: Options,
     as_json: options.Json = False,
 ) -> None:
@@ -90,7 +92,12 @@ def chain(
             if output and output.resolve() == certificate.resolve():
                 raise InputError("--output names the same file; give each its own")
     request = replace(request, formula=symbolic)
-    task_set = given_task_set(stages, input, Reading(reading, let, unit, only, paths or ()), delays)
+    task_set = given_task_set(
+        stages,
+        input,
+        Reading(reading, let, unit, only, paths or (), read_changes(changes or ())),
+        delays,
+    )
     chains = (task_set.free_running() if free_running else task_set).chains
     if plot or timeline or certificate or (output and distribution):
         if len(chains) > 1:
@@ -101,24 +108,25 @@ def chain(
 
             with blame("--timeline"):
                 check_size(chains[0].chain)
-    complaints, last = list[str](), None
+    reports: Iterable[Report] = (_report(listed, request, at, certificate) for listed in chains)
+    if plot or timeline:  # files come first, so that a reader who stops early loses none
+        reports = list(reports)
+        for report in reports:
+            asking.draw(report, request, plot, timeline)
+    complaints = list[str]()
 
-    def reports() -> Iterator[Report]:
-        nonlocal last
-        for listed in chains:
-            last = _report(listed, request, at, certificate)
-            yield last
-            complaints.extend(asking.complaints(last))
+    def noting_complaints() -> Iterator[Report]:
+        for report in reports:
+            yield report
+            complaints.extend(asking.complaints(report))
 
     if output and not distribution:
-        found = list(reports()) if as_json else reports()
-        write_chains(output, found, decimals_only)
+        found = list(noting_complaints()) if as_json else noting_complaints()
+        write_chains(output, chains, found, decimals_only)
         if as_json:
             _answer(iter(found), input is not None, as_json, None, False)
     else:
-        _answer(reports(), input is not None, as_json, output, decimals_only)
-    if last:
-        asking.draw(last, request, plot, timeline)
+        _answer(noting_complaints(), input is not None, as_json, output, decimals_only)
     asking.end_with(complaints)
 
 

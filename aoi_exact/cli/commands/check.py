@@ -10,12 +10,22 @@ import typer
 from aoi_exact.analysis.deadline import Outcome
 from aoi_exact.chain.points import lead
 from aoi_exact.cli import asking, measured, options
-from aoi_exact.cli.given import Let, Only, Paths, Unit, flag_words, given_task_set, reading_words
+from aoi_exact.cli.given import (
+    Changes,
+    Let,
+    Only,
+    Paths,
+    Unit,
+    flag_words,
+    given_task_set,
+    reading_words,
+)
 from aoi_exact.cli.options import refuse, text_option
 from aoi_exact.cli.output import print_json
 from aoi_exact.deadlines import check_task_set
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.files import check_target
+from aoi_exact.readers.changes import read_changes
 from aoi_exact.readers.request import Reading
 from aoi_exact.reports.deadlines import outcome_document, print_outcomes, write_outcomes
 from aoi_exact.reports.rows import printable
@@ -30,7 +40,7 @@ def check(
         Path,
         typer.Argument(
             metavar="FILE",
-            help="A table of stages, JSON with tasks, a TORO folder or an Amalthea model.",
+            help="A table or workbook, JSON with tasks, a TORO folder or an Amalthea model.",
             show_default=False,
         ),
     ],
@@ -58,6 +68,7 @@ def check(
         Path | None, text_option("FILE", "Draw each worst case against its deadline.")
     ] = None,
     paths: Paths = None,
+    changes: Changes = None,
     reading: Options,
     as_json: options.Json = False,
 ) -> None:
@@ -72,7 +83,7 @@ def check(
     for source in (file, *measured.paths(delays)):
         refuse_overwriting(source, output)
     asking.check_plots(plot, beside=output)
-    request = Reading(reading, let, unit, only, paths or ())
+    request = Reading(reading, let, unit, only, paths or (), read_changes(changes or ()))
     task_set = given_task_set(None, file, request, delays).missing(len(reading.bad_rows))
     if free_running:
         task_set = task_set.free_running()
@@ -84,6 +95,11 @@ def check(
     found = check_task_set(task_set, deadline, at, allow)
     if not found.results:  # every row was bad
         return
+    if output:
+        write_outcomes(output, task_set.chains, found.results, decimals_only)
+    if plot:
+        with blame("--plot"):
+            save(slack.slack_chart(found.results), plot)
     if as_json:
         print_json({"results": list(map(outcome_document, found.results))})
     else:
@@ -94,11 +110,6 @@ def check(
             words.append("--free-running")
         for line in _next_steps(task_set, found.results, words, at, only):
             print(printable(line))
-    if output:
-        write_outcomes(output, found.results, decimals_only)
-    if plot:
-        with blame("--plot"):
-            save(slack.slack_chart(found.results), plot)
     if found.status == 2:
         raise InputError(_why_no_verdict(found.results))
     raise typer.Exit(found.status)

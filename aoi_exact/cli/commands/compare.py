@@ -85,13 +85,13 @@ def compare(
                 samples.take(table.raw(), skip or 0, first_read)
                 judgement = judge(samples, alarms, subject is not chain)
                 judgement.notes.extend(sentences(typed.assumed) if typed else ())
+                if plot:
+                    _draw(given, samples, judgement.title, plot)
                 if as_json:
                     print_json(judgement_document(judgement))
                 else:
                     print(shortened(str(judgement)))
                 found = judgement.verdict in ("inconsistent", "impossible")
-                if plot:
-                    _draw(given, samples, judgement.title, plot)
         else:
             refuse("goes with a trace or a histogram", skip=skip, first_read=first_read, plot=plot)
             if "stderr" not in table.places:

@@ -11,7 +11,7 @@ from gmpy2 import mpq
 
 from aoi_exact.analysis.cut_method.work import watched
 from aoi_exact.cli import options
-from aoi_exact.cli.given import Input, Let, Only, Paths, Stages, Unit, given_task_set
+from aoi_exact.cli.given import Changes, Input, Let, Only, Paths, Stages, Unit, given_task_set
 from aoi_exact.cli.options import refuse, text_option
 from aoi_exact.cli.output import print_json, progress_bar
 from aoi_exact.cli.signals import Signalled
@@ -20,6 +20,7 @@ from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.times import Time
 from aoi_exact.files import check_target
 from aoi_exact.offsets import best_offsets
+from aoi_exact.readers.changes import read_changes
 from aoi_exact.readers.request import Reading
 from aoi_exact.reports.best_offsets import conflicts, document, print_conflicts, print_offsets
 from aoi_exact.reports.writer import refuse_overwriting
@@ -71,6 +72,7 @@ def offsets(
         Path | None, text_option("FILE", "With --together: write the stages with their offsets.")
     ] = None,
     paths: Paths = None,
+    changes: Changes = None,
     reading: Options,
     as_json: options.Json = False,
 ) -> None:
@@ -80,7 +82,7 @@ def offsets(
     """
     with blame("time limit"):
         seconds = Time.read(time_limit).to("s")
-    request = Reading(reading, let, unit, only, paths or ())
+    request = Reading(reading, let, unit, only, paths or (), read_changes(changes or ()))
     if not together:
         refuse("goes with --together", fix=fix, deadline=deadline, at=at, output=output)
         task_set = given_task_set(stages, input, request)
@@ -128,7 +130,7 @@ def _together(
     )
     after = check_task_set(moved, deadline, at)
     if output:
-        stage_table.write_stages(output, after.results)
+        stage_table.write_stages(output, moved.chains, after.results)
     if as_json:
         print_json(shared_offsets.together_document(best, after.results))
     else:

@@ -21,7 +21,7 @@ from aoi_exact.readers.amalthea.timing import assumed_timing, task_stage
 from aoi_exact.readers.request import Reading
 from aoi_exact.tables.formats.records import note
 from aoi_exact.tables.formats.xml_trees import read_xml
-from aoi_exact.task_set import ListedChain, Task
+from aoi_exact.task_set import ListedChain, Task, TaskSet
 
 SUFFIX = ".amxmi"
 _LATENCY = "EventChainLatencyConstraint"
@@ -32,10 +32,10 @@ def _listed(router: Router, reading: Reading, title: str, stops: Iterable[Stop])
     groups, stages = visits(list(stops)), []
     for before, group in zip([None, *groups], groups, strict=False):
         with blame(f"task {quoted(name(group[0].task))}"):
-            stages.append(task_stage(router, before[-1] if before else None, group[0], reading.let))
+            stages.append(task_stage(router, before[-1] if before else None, group[0], reading))
     chain = Chain(stages, let=reading.let, unit=reading.unit)
     elements = [group[0].task for group in groups]
-    assumed = [*assumed_timing(router.model, elements, chain), *assumed_flow(groups)]
+    assumed = [*assumed_timing(router.model, elements, chain, reading), *assumed_flow(groups)]
     tasks = tuple(
         Task.of(stage, reading.let)._replace(jobs=jobs)
         for stage, jobs in zip(stages, jobs_needed(groups), strict=True)
@@ -96,13 +96,25 @@ def _other_limits(model: Model) -> Iterator[Assumption]:
         yield Assumed.OTHER_LIMITS.of(tuple(others))
 
 
-def read_model(files: list[Path], reading: Reading) -> Iterator[ListedChain]:
+def read_model(files: list[Path], reading: Reading) -> TaskSet:
     options = reading.table
     given = {"column": options.columns, "keep": options.keep}
     for flag, value in (given | {"sheet": options.sheet, "decimal": options.decimal}).items():
         if value:
             raise InputError(f"--{flag} goes with a table, and this is an Amalthea model")
-    router = Router(model := Model(read_xml(files, SUFFIX, options.encoding)))
+    router = Router(Model(read_xml(files, SUFFIX, options.encoding)))
+    chains = list(_chains(router, reading))
+    others = [*reading.paths, *map(name, router.model.all("constraintsModel/eventChains"))]
+    return TaskSet(chains, others, set(map(name, router.tasks)))
+
+
+def _may_want(reading: Reading, title: str) -> bool:
+    """A chain with several limits is listed once for each, with that in brackets after its name."""
+    return reading.wants(title) or str(reading.only).startswith(f"{title} (")
+
+
+def _chains(router: Router, reading: Reading) -> Iterator[ListedChain]:
+    model, options = router.model, reading.table
     listed = partial(_listed, router, reading)
     chains = list(model.all("constraintsModel/eventChains"))
     limits = [x for x in model.all("constraintsModel/timingConstraints") if kind(x) == _LATENCY]
@@ -124,7 +136,7 @@ def read_model(files: list[Path], reading: Reading) -> Iterator[ListedChain]:
             note(
                 "only the chains of --path are taken, not the model's event chains or their limits"
             )
-        for path in dict.fromkeys(reading.paths):
+        for path in filter(reading.wants, dict.fromkeys(reading.paths)):
             with blamed(f"--path {quoted(path)}"):
                 yield listed(path, router.of_path(path))
         return
@@ -139,6 +151,8 @@ def read_model(files: list[Path], reading: Reading) -> Iterator[ListedChain]:
             scopes[scope].append(limit)
     for number, chain in enumerate(chains, 1):
         title = name(chain) or f"chain {number}"
+        if not _may_want(reading, title):
+            continue
         with blamed(f"chain {quoted(title)}"):
             found = listed(title, router.of_event_chain(chain)).assuming(*unchecked)
             yield from list(_with_limits(found, scopes[chain]))

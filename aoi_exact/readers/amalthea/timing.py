@@ -1,5 +1,6 @@
 """When a task starts and publishes, from its stimulus and its limit on the response time."""
 
+import shlex
 from collections.abc import Iterator
 from dataclasses import replace
 from xml.etree.ElementTree import Element
@@ -16,6 +17,8 @@ from aoi_exact.exact.times import SECONDS, Time
 from aoi_exact.readers.amalthea.flow import check_trigger
 from aoi_exact.readers.amalthea.model import Model, has_counter, kind, name, seconds
 from aoi_exact.readers.amalthea.routes import Router, Stop
+from aoi_exact.readers.changes import Change
+from aoi_exact.readers.request import Reading
 
 _READ = {"recurrence", "offset", "jitter", "minDistance", "counter"}
 _HARMLESS = {"customProperties", "tags", "setModeValueList"}
@@ -68,39 +71,59 @@ def _limit(model: Model, task: Element) -> mpq | None:
     return max((x for x in times if x is not None), default=None)
 
 
-def task_stage(router: Router, before: Stop | None, stop: Stop, let: bool) -> Stage:
-    model = router.model
+def _stimulated(model: Model, task: Element, change: Change) -> Stage:
+    """Return the task's stage without a delay. A period from --set replaces any other stimulus."""
+    kinds = list(map(kind, model.matches(task, "stimuli")))
+    if "period" in change.values and kinds != ["PeriodicStimulus"]:
+        return Stage(change.values["period"])
+    stimulus = model.one(task, "stimuli")
+    with blame(f"stimulus {quoted(name(stimulus))}"):
+        return _started(stimulus)
+
+
+def task_stage(router: Router, before: Stop | None, stop: Stop, reading: Reading) -> Stage:
+    """Return the stage of the task at this stop, as --set changes it."""
+    model, change = router.model, reading.change_of(name(stop.task))
     for action in stop.job:
         if kind(action.item).endswith("RunnableCall"):
             model.one(action.item, "runnable")  # or its label accesses would go unseen
-    stimulus = model.one(stop.task, "stimuli")
-    with blame(f"stimulus {quoted(name(stimulus))}"):
-        stage = replace(_started(stimulus), name=name(stop.task))
+    stage = change.applied_to(replace(_stimulated(model, stop.task, change), name=name(stop.task)))
     if stage.is_event:
-        check_trigger(router, stimulus, before, stop)
-    if (limit := _limit(model, stop.task)) is None:
-        if let and not stage.is_event:
-            return stage
-        advice = "" if stage.is_event else ", or give --let for a LET of one period"
-        raise InputError(f"has no upper limit on its ResponseTime. Add that requirement{advice}")
-    if limit <= 0:
-        raise InputError("the limit on its ResponseTime must be above 0")
+        check_trigger(router, model.one(stop.task, "stimuli"), before, stop)
+    if not change.sets_duration:
+        if (limit := _limit(model, stop.task)) is None:
+            if reading.let and not stage.is_event:
+                return stage
+            flag = shlex.quote(f"{quoted(stage.name)[1:-1]}:wcrt=…")
+            advice = "" if stage.is_event else ", or --let for a LET of one period"
+            raise InputError(
+                "has no upper limit on its ResponseTime. Add that requirement, or give --set "
+                f"{flag}{advice}"
+            )
+        if limit <= 0:
+            raise InputError("the limit on its ResponseTime must be above 0")
+        stage = replace(stage, wcrt=Time(limit, "s"))
     ways = {x.item.get("implementation") for x in stop.job if kind(x.item) == "LabelAccess"}
-    if ways == {"timed"}:
-        return replace(stage, delay=Time(limit, "s"))
-    return replace(stage, wcrt=Time(limit, "s"))
+    if ways == {"timed"} and stage.wcrt is not None:
+        return replace(stage, delay=stage.wcrt, wcrt=None)
+    return stage
 
 
-def assumed_timing(model: Model, tasks: list[Element], chain: Chain) -> Iterator[Assumption]:
+def assumed_timing(
+    model: Model, tasks: list[Element], chain: Chain, reading: Reading
+) -> Iterator[Assumption]:
     """What is assumed of the tasks' times. Raises InputError if an activation can be lost."""
     readings: dict[Assumed, dict[str | None, None]] = {}
     for task, stage in zip(tasks, chain.stages, strict=True):
-        if _limit(model, task) is None:
-            reading = Assumed.PERIOD_AS_LET
-        else:
-            reading = Assumed.LIMIT_AS_WCRT if stage.wcrt else Assumed.LIMIT_AS_LET
-        readings.setdefault(reading, {})[stage.name] = None
-        if early := -_jitter(model.one(task, "stimuli"))[0] / SECONDS[chain.unit or "s"]:
+        change = reading.change_of(stage.name)
+        if not change.sets_duration:
+            taken_as = Assumed.LIMIT_AS_WCRT if stage.wcrt else Assumed.LIMIT_AS_LET
+            if _limit(model, task) is None:
+                taken_as = Assumed.PERIOD_AS_LET
+            readings.setdefault(taken_as, {})[stage.name] = None
+        stimuli = [x for x in model.matches(task, "stimuli") if kind(x) == "PeriodicStimulus"]
+        early = -_jitter(stimuli[0])[0] / SECONDS[chain.unit or "s"] if len(stimuli) == 1 else 0
+        if early and "offset" not in change.values:
             yield Assumed.EARLY_START.of(stage.name, Time(early, chain.unit))
         if not stage.is_event:
             period, busy = stage.period, mpq(0)
@@ -114,4 +137,4 @@ def assumed_timing(model: Model, tasks: list[Element], chain: Chain) -> Iterator
                 )
         if busy > period and queue <= 0:
             yield Assumed.NO_ACTIVATION_LOST.of(stage.name)
-    yield from (reading.of(tuple(names)) for reading, names in readings.items())
+    yield from (taken_as.of(tuple(names)) for taken_as, names in readings.items())

@@ -20,6 +20,7 @@ class Grid:
     rows_from: Callable[[int], Rows]
     delimiter: str | None = None
     sheet: str | None = None
+    is_hidden: bool = False
 
 
 def _csv_rows(text: Text, delimiter: str, start: int, strict: bool = True) -> Rows:

@@ -2,7 +2,7 @@
 
 import json
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Self, TypeAlias
 
@@ -34,6 +34,13 @@ class Formatted(str):
         cell.number, cell.number_format = number, number_format
         return cell
 
+    def __getnewargs__(self) -> tuple[Any, ...]:
+        return str(self), self.number, self.number_format
+
+
+class Ratio(str):
+    """A fraction such as 100/3, which a workbook is to hold as a number if that loses nothing."""
+
 
 class Absent(str):
     """The cell of a key that a JSON object does not have."""
@@ -54,6 +61,7 @@ class Records:
     delimiter: str | None = None
     headless: bool = False
     plain_utf8: bool = False  # without a byte-order mark
+    above: Sequence[tuple[int, list[Any]]] = ()  # the rows before the header
 
 
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -12,7 +12,6 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from datetime import datetime, time
 from decimal import Decimal
-from functools import partial
 from itertools import islice
 from pathlib import Path
 from types import SimpleNamespace
@@ -22,6 +21,7 @@ from xml.etree.ElementTree import Element, iterparse
 from openpyxl.reader.excel import ExcelReader, _find_workbook_part  # type: ignore[attr-defined]
 from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE
 from openpyxl.styles.stylesheet import apply_stylesheet
+from openpyxl.utils.cell import range_boundaries
 from openpyxl.utils.datetime import from_excel, to_excel
 from openpyxl.utils.escape import unescape
 from openpyxl.worksheet._reader import WorkSheetParser
@@ -29,8 +29,9 @@ from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS, STYLES_TYPE
 
 from aoi_exact.errors import InputError, LimitError, quoted
 from aoi_exact.tables.formats.grids import EARLY_ROWS, Grid
+from aoi_exact.tables.formats.merged_cells import Merge, as_they_look
 from aoi_exact.tables.formats.records import Formatted, Numeral, Rows, Unclear
-from aoi_exact.tables.formats.sheet_numbers import DIGITS, meaning
+from aoi_exact.tables.formats.sheet_numbers import DIGITS, as_fraction, meaning
 
 #: Unpacked bytes: of the whole workbook, and of any part or row that is held in memory.
 MAX_UNPACKED, MAX_HELD = 1 << 30, 1 << 24
@@ -170,7 +171,8 @@ class _Workbook:
             case None:
                 return Unclear(text)
             case "":
-                return Numeral(text)
+                is_shown_as_fraction = "?/?" in shape and as_fraction(text) != text
+                return as_fraction(text) if is_shown_as_fraction else Numeral(text)
             case "%":
                 return Formatted(f"{Decimal(text).scaleb(2):f}%", number, shape)
             case "date":
@@ -200,28 +202,47 @@ class _Workbook:
             return self._number(value, cell["style_id"])
         return unescape(str(value))
 
-    def rows(self, part: str, start: int) -> Rows:
+    def _merges(self, part: str) -> list[Merge]:
+        """Return the merged cells. They follow the rows, so look for them before parsing those."""
+        with self._archive.open(part) as stream:
+            window = b""
+            while b"mergeCell" not in window:
+                if not (block := stream.read(1 << 20)):
+                    return []
+                window = window[-10:] + block.replace(b"\0", b"")  # which UTF-16 has
+        bounds: Any = (range_boundaries(x.attrib["ref"]) for x in self._elements(part, "mergeCell"))
+        return [Merge(left, top, min(right, _MAX_COLUMNS), low) for left, top, right, low in bounds]
+
+    def _stored_rows(self, part: str) -> Rows:
         parser: Any = WorkSheetParser(None, self._strings, data_only=True)  # type: ignore[arg-type]
         with _damage_named():
             for element in self._elements(part, "row"):
                 number, found = parser.parse_row(element)
                 parser.row_dimensions.clear()
-                if number >= start:
-                    pairs = zip(found, element, strict=True)
-                    cells = {x["column"]: self._cell(x, raw) for x, raw in pairs}
-                    width = max((place for place, x in cells.items() if x != ""), default=0)
-                    if width > _MAX_COLUMNS:
-                        raise ValueError(f"row {number} has too many columns")
-                    yield number, [cells.get(place, "") for place in range(1, width + 1)]
+                pairs = zip(found, element, strict=True)
+                cells = {x["column"]: self._cell(x, raw) for x, raw in pairs}
+                width = max((place for place, x in cells.items() if x != ""), default=0)
+                if width > _MAX_COLUMNS:
+                    raise ValueError(f"row {number} has too many columns")
+                yield number, [cells.get(place, "") for place in range(1, width + 1)]
 
-    def grid(self, name: str, part: str) -> Grid:
-        early = islice((row for row in self.rows(part, 1) if row[1]), EARLY_ROWS)
-        return Grid(list(early), partial(self.rows, part), sheet=name)
+    def grid(self, name: str, part: str, is_visible: bool) -> Grid:
+        with _damage_named():
+            merges = self._merges(part)
+
+        def rows_from(start: int) -> Rows:
+            rows = self._stored_rows(part)
+            if merges:
+                rows = as_they_look(rows, merges, header_row=start)
+            return (row for row in rows if row[0] >= start)
+
+        early = islice((row for row in rows_from(0) if row[1]), EARLY_ROWS)
+        return Grid(list(early), rows_from, sheet=name, is_hidden=not is_visible)
 
 
 @contextmanager
 def sheets(path: Path, wanted: str | None) -> Iterator[list[Grid]]:
-    """The sheet of this name or number, or else all that are visible."""
+    """The sheet of this name or number, or else all."""
     with ExitStack() as stack:
         file = stack.enter_context(path.open("rb"))
         database = stack.enter_context(closing(sqlite3.connect("")))
@@ -229,12 +250,12 @@ def sheets(path: Path, wanted: str | None) -> Iterator[list[Grid]]:
             book = _Workbook(file, database)
         if not book.sheets:
             raise InputError("the workbook has no sheet that can be read; save it as .xlsx or CSV")
-        chosen = [(name, part) for name, part, visible in book.sheets if visible]
+        chosen = book.sheets
         if wanted is not None:
             known = {str(number): x for number, x in enumerate(book.sheets, 1)}
             known |= {x[0].strip().casefold(): x for x in book.sheets}
             if not (found := known.get(wanted.strip().casefold())):
                 names = ", ".join(quoted(name) for name, _, _ in book.sheets[:20])
                 raise InputError(f"the workbook has no sheet {quoted(wanted)}; it has {names}")
-            chosen = [found[:2]]
-        yield [book.grid(name, part) for name, part in chosen]
+            chosen = [found]
+        yield [book.grid(*sheet) for sheet in chosen]

@@ -10,12 +10,14 @@ import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from decimal import Decimal
+from fractions import Fraction
 from pathlib import Path
 from typing import IO, Any
 
 from aoi_exact.errors import LimitError
 from aoi_exact.files import atomic
-from aoi_exact.tables.formats.records import Absent, Formatted, Numeral
+from aoi_exact.tables.formats.records import Absent, Formatted, Numeral, Ratio
+from aoi_exact.tables.formats.sheet_numbers import DIGITS, as_fraction
 
 FORMS = ("csv", "tsv", "jsonl", "json", "xlsx")
 #: What a sheet of Excel holds: characters in a cell, rows, and columns.
@@ -46,6 +48,11 @@ def inert(cell: Any) -> str:
     return "'" + text if risky and not _NUMBER.fullmatch(text.strip()) else text
 
 
+def unguarded(text: str) -> str:
+    """Return the text without the apostrophe that `inert` has put before it, if any."""
+    return text[1:] if text.startswith("'") and inert(text[1:]) == text else text
+
+
 def csv_lines(rows: Iterable[Iterable[Any]], delimiter: str = ",") -> Iterator[str]:
     for row in rows:
         line = io.StringIO()
@@ -74,6 +81,14 @@ def _as_double(cell: Any) -> float | None:
     return number if in_range and Decimal(f"{number:.15g}") == Decimal(text) else None
 
 
+def _as_formatted(ratio: Ratio) -> str:
+    """Return the fraction as a number in a fraction's format, if it is read back as it is."""
+    fraction = Fraction(ratio)
+    if len(ratio) > 30 or as_fraction(f"{float(fraction):.{DIGITS}g}") != ratio:
+        return ratio
+    return Formatted(ratio, float(fraction), "?/" + "?" * len(str(fraction.denominator)))
+
+
 def _write_workbook(file: IO[bytes], rows: Iterable[Sequence[Any]]) -> None:
     import xlsxwriter  # type: ignore[import-untyped]
 
@@ -93,6 +108,8 @@ def _write_workbook(file: IO[bytes], rows: Iterable[Sequence[Any]]) -> None:
             for x, cell in enumerate(row):
                 if not y:
                     sheet.set_column(x, x, min(max(len(str(cell)) + 2, 14), 40))
+                if isinstance(cell, Ratio):
+                    cell = _as_formatted(cell)
                 if isinstance(cell, Formatted):
                     if cell.number_format not in formats:
                         shape = book.add_format({"num_format": cell.number_format})
