@@ -48,3 +48,4 @@ check() {
 
 check Paper Theorems
 check Chains ChainTheorems
+check Executions Deadlines
