@@ -44,6 +44,7 @@ class Assumed(Enum):
     ROW_IN_DOUBT = auto()  # its place, the cell
     SHEETS_NOT_READ = auto()  # their names
     SHEET_IN_DOUBT = auto()  # its name, the cell
+    TASK_BESIDE_LIST = auto()  # the title, the task
     TASKS_NOT_USED = auto()  # their names
     SHEET_NOT_USED = auto()  # its name
     LONE_ROW = auto()  # its place, its chain
@@ -58,14 +59,19 @@ class Assumed(Enum):
     AGE_LIMIT = auto()  # the limit
     REACTION_LIMIT = auto()  # the limit
     LOWER_LIMIT = auto()
-    OTHER_LIMITS = auto()  # their kinds
+    OTHER_LIMITS = auto()  # their kind
     NO_SHARED_LABEL = auto()  # the writer, the reader
     UNSURE_DATA = auto()  # the data, the writer, the reader
     FURTHER_JOB = auto()  # the writer, the reader
     JOBS_TO_CROSS = auto()  # how many, the task
     CROSSED_IN_ONE_JOB = auto()  # the task
     EARLY_START = auto()  # the task, by how much
-    NO_ACTIVATION_LOST = auto()  # the task
+    ACTIVATION_MAY_BE_LOST = auto()  # the task
+    ITEM_NOT_FOLLOWED = auto()  # its kind, the task
+    INDIRECT_ROUTE = auto()  # the writer, the reader, the tasks and runnables between
+    UNSURE_CROSSING = auto()  # the task
+    UNORDERED_TRIGGER = auto()  # the task that triggers, the one that is triggered
+    PATHS_FOR_CHAINS = auto()
     PERIOD_AS_LET = auto()  # the tasks
     LIMIT_AS_WCRT = auto()  # the tasks
     LIMIT_AS_LET = auto()  # the tasks
@@ -84,6 +90,7 @@ class Assumed(Enum):
     OWN_ALLOWANCE = auto()
     NO_MISS_ALLOWED = auto()
     HELD_AT_WRITE = auto()
+    HELD_AT_ANY = auto()
     DISPUTED_TASK = auto()  # the task, the setting
 
     # Of the stages as they are:

@@ -6,16 +6,10 @@ from gmpy2 import mpq
 
 from aoi_exact.analysis.of_chain import worst_of_all_offsets
 from aoi_exact.assumed import Assumed, Assumption
-from aoi_exact.chain import Chain, Delay, Stage, label
+from aoi_exact.chain import Chain, label
 from aoi_exact.exact.times import Time
-from aoi_exact.reports.wording import doubt, sentences
+from aoi_exact.reports.wording import ONE_CLOCK, doubt, sentence, sentences
 from aoi_exact.task_set import ListedChain
-
-
-def _spread(stage: Stage) -> mpq:
-    """Return by how much the time from a nominal start to the output can vary."""
-    width = stage.delay.most - stage.delay.least if isinstance(stage.delay, Delay) else 0
-    return width + (stage.wcrt or 0) + (stage.jitter or 0)
 
 
 def overtaking(chain: Chain) -> Iterator[Assumption]:
@@ -25,8 +19,7 @@ def overtaking(chain: Chain) -> Iterator[Assumption]:
             continue
         group = chain.groups[index]
         gap = clock.shortest_gap * chain.tick
-        spread = sum(map(_spread, chain.stages[group.start : group.stop]))
-        if spread > gap:
+        if (spread := chain.spread(index)) > gap:
             head = label(group.start + 1, chain.stages[group.start])
             times = Time(spread, chain.unit), Time(gap, chain.unit)
             yield Assumed.OVERTAKING.of(head, len(group) > 1, *times, chain.has_bounds)
@@ -84,7 +77,8 @@ def of_chain(chain: Chain, at_read: bool = False) -> Iterator[Assumption]:
 
 def of_input(listed: ListedChain) -> Iterator[Assumption]:
     """Yield what was assumed in reading the chain, and what was left over and is harmless."""
-    yield from listed.assumed
+    is_free = listed.chain.has_free_clock  # perhaps only since it was read
+    yield from (x for x in listed.assumed if not (is_free and sentence(x).startswith(ONE_CLOCK)))
     yield from (left.said for left in listed.leftovers if not left.is_doubt)
     if not listed.has_delays and not any(listed.chain.longest_delays):
         yield Assumed.NO_DELAYS.of()

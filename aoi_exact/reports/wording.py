@@ -13,6 +13,7 @@ from aoi_exact.tables.headers import keep_flag
 from aoi_exact.task_set import Leftover
 
 _MOST_NAMED = 5
+ONE_CLOCK = "All tasks are taken to share a clock"
 _IN_PHASE = "With no offsets, the clocks are taken to be in phase"
 _LIMIT = "limit of {0:length} counts from the first task's nominal start to the last task's output"
 
@@ -51,15 +52,17 @@ SENTENCES = {
     "task.",
     Assumed.LET_OF_PERIOD: "A task without a LET is given one of its period.",
     Assumed.LET_NOT_READ: "The let of {0:name} is not read, as TORO goes by the name.",
-    Assumed.CLOCK_HINT: "All tasks are taken to share a clock; if each {0:name} has its own, give "
-    "{1}.",
+    Assumed.CLOCK_HINT: ONE_CLOCK + "; if each {0:name} has its own, give {1}.",
     Assumed.COLUMN_IN_DOUBT: "The column {0:name} is not read, and may add to the age or limit it. "
     "Read it with --column, or add it to the delays.",
     Assumed.ROWS_NOT_READ: "What is above the header is not read.",
-    Assumed.ROW_IN_DOUBT: "Above the header, {0} is not read, and has {1:name}.",
+    Assumed.ROW_IN_DOUBT: "Above the header, {0} is not read, and has {1:name}. Move "
+    "any time or deadline into a column.",
     Assumed.SHEETS_NOT_READ: "The {0:sheet/sheets} {0:names} {0:is/are} not read.",
-    Assumed.SHEET_IN_DOUBT: "The sheet {0:name} is hidden or has no header that is known, so it is "
-    "not read, and it has {1:name}.",
+    Assumed.SHEET_IN_DOUBT: "The sheet {0:name} has {1:name}, and is not read, as it is hidden or "
+    "is no table of tasks or chains. Move any time or deadline into the columns of such a table.",
+    Assumed.TASK_BESIDE_LIST: "The column {0:name} is not read, and names the task {1:name}. If "
+    "the data passes that task, add it to the chain's list.",
     Assumed.TASKS_NOT_USED: "No chain passes {0:some}.",
     Assumed.SHEET_NOT_USED: "No chain lists a task of the sheet {0:name}, which may be a chain.",
     Assumed.LONE_ROW: "The chain {1:name} has only {0}, so its name may be a misspelling "
@@ -72,7 +75,7 @@ SENTENCES = {
     Assumed.REACTION_LIMIT: f"The Reaction {_LIMIT}; the deadline is that plus the first period, "
     "and is held against the reaction time.",
     Assumed.LOWER_LIMIT: "The chain's lower limit (minimum) is not checked.",
-    Assumed.OTHER_LIMITS: "The model's limits of these kinds are not checked: {0:words}.",
+    Assumed.OTHER_LIMITS: "The model's limits of the kind {0:name} are not checked.",
     Assumed.NO_SHARED_LABEL: "No label is written by {0:name} and read by {1:name}; data is taken "
     "to pass.",
     Assumed.UNSURE_DATA: "The figures do not hold for data such as {0:name}, which passes from "
@@ -84,8 +87,18 @@ SENTENCES = {
     "a given signal, name its runnables with --path.",
     Assumed.EARLY_START: "Jitter can start {0:name} early, so its offset here is its earliest "
     "start: the model's is {1:length} more.",
-    Assumed.NO_ACTIVATION_LOST: "{0:name} can be activated while it runs; no activation is taken "
-    "to be lost.",
+    Assumed.ACTIVATION_MAY_BE_LOST: "{0:name} can be activated while it runs, and some tools then "
+    "drop that activation; give it a multipleTaskActivationLimit above 0.",
+    Assumed.ITEM_NOT_FOLLOWED: "{1:name} has an item of the kind {0:name}, which is not followed "
+    "and may carry data or hold it up.",
+    Assumed.INDIRECT_ROUTE: "The labels of {0:name} reach {1:name} only through {2:some}, which "
+    "the figures leave out; name each task on the way in --path.",
+    Assumed.UNSURE_CROSSING: "Labels cross {0:name} only through a channel, another task, or a "
+    "switch or counter, which the figures leave out.",
+    Assumed.UNORDERED_TRIGGER: "In an unordered group, {0:name} may trigger {1:name} before it "
+    "writes, which the figures leave out.",
+    Assumed.PATHS_FOR_CHAINS: "Only the chains of --path are checked, not the model's event "
+    "chains.",
     Assumed.PERIOD_AS_LET: "With --let and no limit on the response time, the LET is the period: "
     "{0:names}.",
     Assumed.LIMIT_AS_WCRT: "The limit on the response time is assumed to hold, and is not "
@@ -104,6 +117,8 @@ SENTENCES = {
     Assumed.OWN_ALLOWANCE: "A chain's own allowed miss probability goes before the one for all.",
     Assumed.NO_MISS_ALLOWED: "With no loss and no random delay, no miss is allowed.",
     Assumed.HELD_AT_WRITE: "The last stage may read late, so the deadline is held at its write.",
+    Assumed.HELD_AT_ANY: "The last outputs can overtake and be lost, so the deadline is held at "
+    "any instant.",
     Assumed.DISPUTED_TASK: "Task {0:name} is given different {1}s, so it counts as several.",
     Assumed.IN_PHASE: f"{_IN_PHASE}.",
     Assumed.IN_PHASE_OR_UP_TO: _IN_PHASE + "; otherwise the {0:?bound on the age|age} can "
@@ -142,8 +157,6 @@ class _Details(Formatter):
                 return quoted(value)
             case "names":
                 return ", ".join(map(quoted, value))
-            case "words":
-                return ", ".join(value)
             case "number":
                 return short(value)
             case "time":

@@ -223,8 +223,8 @@ def test_each_upper_limit_is_a_deadline(chains):
         ("c (old)", "19/2", "write"),
         ("c (r)", "33", "any"),
     ]
-    assert "Reaction limit of 23 ms" in said(found[1])[-1]
-    assert "(minimum) is not checked" in said(found[0])[-2]
+    assert "Reaction limit of 23 ms" in said(found[1])[-2]
+    assert "(minimum) is not checked" in said(found[0])[-1]
 
 
 @pytest.mark.parametrize(("limit", "status"), [(28, 1), (29, 0)])

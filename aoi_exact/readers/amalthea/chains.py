@@ -14,17 +14,17 @@ from aoi_exact.assumed import Assumed, Assumption
 from aoi_exact.chain import Chain
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.times import Time
-from aoi_exact.readers.amalthea.flow import assumed_flow, jobs_needed, visits
+from aoi_exact.readers.amalthea.flow import findings, jobs_needed, visits
 from aoi_exact.readers.amalthea.model import Model, kind, name, seconds
+from aoi_exact.readers.amalthea.requirements import LATENCY, unchecked
 from aoi_exact.readers.amalthea.routes import Router, Stop
 from aoi_exact.readers.amalthea.timing import assumed_timing, task_stage
 from aoi_exact.readers.request import Reading
 from aoi_exact.tables.formats.records import note
 from aoi_exact.tables.formats.xml_trees import read_xml
-from aoi_exact.task_set import ListedChain, Task, TaskSet
+from aoi_exact.task_set import Leftover, ListedChain, Task, TaskSet
 
 SUFFIX = ".amxmi"
-_LATENCY = "EventChainLatencyConstraint"
 _MOST_LISTED = 100
 
 
@@ -35,12 +35,16 @@ def _listed(router: Router, reading: Reading, title: str, stops: Iterable[Stop])
             stages.append(task_stage(router, before[-1] if before else None, group[0], reading))
     chain = Chain(stages, let=reading.let, unit=reading.unit)
     elements = [group[0].task for group in groups]
-    assumed = [*assumed_timing(router.model, elements, chain, reading), *assumed_flow(groups)]
+    found = dict.fromkeys(
+        [*assumed_timing(router, elements, chain, reading), *findings(router, groups)]
+    )
+    assumed = tuple(x for x in found if isinstance(x, Assumption))
+    leftovers = tuple(x for x in found if isinstance(x, Leftover))
     tasks = tuple(
         Task.of(stage, reading.let)._replace(jobs=jobs)
         for stage, jobs in zip(stages, jobs_needed(groups), strict=True)
     )
-    return ListedChain(chain, tasks, title, assumed=tuple(dict.fromkeys(assumed)))
+    return ListedChain(chain, tasks, title, assumed=assumed, leftovers=leftovers)
 
 
 def _limited(listed: ListedChain, limit: Element) -> ListedChain:
@@ -58,7 +62,7 @@ def _limited(listed: ListedChain, limit: Element) -> ListedChain:
 def _with_limits(listed: ListedChain, limits: list[Element]) -> Iterator[ListedChain]:
     """Yield the chain once for each upper limit, or else as it is."""
     if any(x.find("minimum") is not None for x in limits):
-        listed = listed.assuming(Assumed.LOWER_LIMIT.of())
+        listed = listed.leaving(Leftover("minimum", Assumed.LOWER_LIMIT.of()))
     if not (upper := [x for x in limits if x.find("maximum") is not None]):
         yield listed
     names = [name(x) for x in upper]
@@ -89,21 +93,19 @@ def _without_chains(router: Router) -> InputError:
     )
 
 
-def _other_limits(model: Model) -> Iterator[Assumption]:
-    parts = ("timingConstraints", "dataAgeConstraints", "requirements")
-    kinds = {kind(x) for part in parts for x in model.all(f"constraintsModel/{part}")}
-    if others := sorted(kinds - {_LATENCY, "ProcessRequirement"}):
-        yield Assumed.OTHER_LIMITS.of(tuple(others))
-
-
 def read_model(files: list[Path], reading: Reading) -> TaskSet:
     options = reading.table
-    given = {"column": options.columns, "keep": options.keep}
-    for flag, value in (given | {"sheet": options.sheet, "decimal": options.decimal}).items():
+    given = {"column": options.columns, "sheet": options.sheet, "decimal": options.decimal}
+    for flag, value in given.items():
         if value:
             raise InputError(f"--{flag} goes with a table, and this is an Amalthea model")
     router = Router(Model(read_xml(files, SUFFIX, options.encoding)))
-    chains = list(_chains(router, reading))
+    requirements = list(unchecked(router.model, bool(reading.paths)))
+    chains = []
+    for listed in _chains(router, reading):
+        leftovers = (*listed.leftovers, *requirements)
+        unsettled = tuple(left for left in leftovers if not reading.keeps(left.handle))
+        chains.append(listed._replace(leftovers=unsettled))
     others = [*reading.paths, *map(name, router.model.all("constraintsModel/eventChains"))]
     return TaskSet(chains, others, set(map(name, router.tasks)))
 
@@ -117,7 +119,7 @@ def _chains(router: Router, reading: Reading) -> Iterator[ListedChain]:
     model, options = router.model, reading.table
     listed = partial(_listed, router, reading)
     chains = list(model.all("constraintsModel/eventChains"))
-    limits = [x for x in model.all("constraintsModel/timingConstraints") if kind(x) == _LATENCY]
+    limits = [x for x in model.all("constraintsModel/timingConstraints") if kind(x) == LATENCY]
     problems = count()
 
     @contextmanager
@@ -132,17 +134,12 @@ def _chains(router: Router, reading: Reading) -> Iterator[ListedChain]:
             note(str(error))
 
     if reading.paths:
-        if chains:
-            note(
-                "only the chains of --path are taken, not the model's event chains or their limits"
-            )
         for path in filter(reading.wants, dict.fromkeys(reading.paths)):
             with blamed(f"--path {quoted(path)}"):
                 yield listed(path, router.of_path(path))
         return
     if not chains:
         raise _without_chains(router)
-    unchecked = tuple(_other_limits(model))
     scopes: dict[Element, list[Element]] = defaultdict(list)
     for limit in limits:
         with blamed(f"limit {quoted(name(limit))}"):
@@ -154,5 +151,5 @@ def _chains(router: Router, reading: Reading) -> Iterator[ListedChain]:
         if not _may_want(reading, title):
             continue
         with blamed(f"chain {quoted(title)}"):
-            found = listed(title, router.of_event_chain(chain)).assuming(*unchecked)
+            found = listed(title, router.of_event_chain(chain))
             yield from list(_with_limits(found, scopes[chain]))

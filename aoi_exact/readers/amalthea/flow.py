@@ -1,41 +1,37 @@
 """How data gets from one stop to the next, and so which jobs a chain takes."""
 
-from collections import defaultdict
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import count, pairwise
+from typing import TypeAlias
 from xml.etree.ElementTree import Element
 
 from aoi_exact.assumed import Assumed, Assumption
 from aoi_exact.errors import InputError, quoted
+from aoi_exact.readers.amalthea.handshakes import handshakes
+from aoi_exact.readers.amalthea.items import data, is_followed, is_timed
 from aoi_exact.readers.amalthea.jobs import Action
-from aoi_exact.readers.amalthea.model import kind, name, references
+from aoi_exact.readers.amalthea.labels import accessed, after_one_job, is_sure, route
+from aoi_exact.readers.amalthea.model import kind, name
 from aoi_exact.readers.amalthea.routes import Moment, Router, Stop
+from aoi_exact.task_set import Leftover
 
-_CHANNELS = {"ChannelSend": "write", "ChannelReceive": "read"}
-
-
-def _data(action: Action, access: str) -> list[str]:
-    item = action.item
-    own = item.get("access") if kind(item) == "LabelAccess" else _CHANNELS.get(kind(item))
-    return references(item, "data") if own == access else []
+Finding: TypeAlias = Assumption | Leftover
 
 
-def _accessed(stop: Stop, access: str, surely: bool = False) -> set[str]:
-    """The labels and channels that it reads or writes; or `surely`, the labels of every job."""
-    found = (stop.job[i] for i in stop.places)
-    sure = (x for x in found if not x.condition and kind(x.item) == "LabelAccess")
-    return {key for x in (sure if surely else found) for key in _data(x, access)}
+def _actions(stop: Stop) -> list[Action]:
+    return stop.job[stop.places.start : stop.places.stop]
 
 
 def _shared(a: Stop, b: Stop, surely: bool = False) -> set[str]:
-    return _accessed(a, "write", surely) & _accessed(b, "read", surely)
+    """Return what `a` writes and `b` reads; or `surely`, the labels of every job among that."""
+    writers, readers = (filter(is_sure if surely else None, _actions(stop)) for stop in (a, b))
+    return accessed(writers, "write") & accessed(readers, "read")
 
 
-def _writes(a: Stop, b: Stop) -> dict[int, str | None]:
-    """The place and the implementation of each write in `a` that `b` reads."""
+def _writes(a: Stop, b: Stop) -> dict[int, Action]:
+    """Return each write in `a` that `b` reads, by its place."""
     shared = _shared(a, b)
-    places = (i for i in a.places if shared.intersection(_data(a.job[i], "write")))
-    return {i: a.job[i].item.get("implementation") for i in places}
+    return {i: a.job[i] for i in a.places if shared.intersection(data(a.job[i].item, "write"))}
 
 
 def _in_one_job(a: Stop, b: Stop) -> bool:
@@ -46,28 +42,31 @@ def _in_one_job(a: Stop, b: Stop) -> bool:
     if a.is_task or b.is_task:
         return a.moment < Moment.TERMINATE if a.is_task else b.moment == Moment.TERMINATE
     is_ordered = all(x.item.get("ordered") != "false" for x in a.job)
-    return is_ordered and a.places.stop <= b.places.start and "timed" not in _writes(a, b).values()
+    timed = [action for action in (*_actions(a), *_actions(b)) if is_timed(action.item)]
+    is_deferred = _shared(a, b) & (accessed(timed, "write") | accessed(timed, "read"))
+    return is_ordered and a.places.stop <= b.places.start and not is_deferred
 
 
-def _jobs_to_cross(before: Stop, group: list[Stop], after: Stop) -> int:
-    """By the quickest way. A runnable is taken to pass all that it reads to all that it writes."""
+def _crossing(before: Stop, group: list[Stop], after: Stop) -> tuple[set[str], set[str]] | None:
+    """Return the labels by which data enters and leaves a task whose runnables are not named."""
     stop = group[0]
     if not all(x.is_task for x in group) or stop.task in (before.task, after.task):
+        return None
+    return _shared(before, stop), _shared(stop, after)
+
+
+def _jobs_to_cross(job: list[Action], reached: set[str], wanted: set[str]) -> int | None:
+    """Return the jobs that the quickest sure way takes, or None if there is none."""
+    if reached & wanted:  # a label that the task updates
         return 1
-    reads: dict[Element | None, set[str]] = defaultdict(set)
-    for action in stop.job:
-        reads[action.runnable].update(_data(action, "read"))
-    reached, wanted = _shared(before, stop), _shared(stop, after)
-    for jobs in range(1, len(reads) + 1):
-        size = len(reached)
-        for action in stop.job:
-            if (keys := _data(action, "write")) and not reached.isdisjoint(reads[action.runnable]):
-                if wanted.intersection(keys):
-                    return jobs
-                reached.update(keys)
-        if len(reached) == size:
+    for jobs in count(1):
+        _, afterwards = after_one_job(job, reached)
+        if afterwards & wanted:
+            return jobs
+        if afterwards == reached:
             break
-    return 1
+        reached = afterwards
+    return None
 
 
 def visits(stops: list[Stop]) -> list[list[Stop]]:
@@ -80,42 +79,98 @@ def visits(stops: list[Stop]) -> list[list[Stop]]:
     return groups
 
 
-def jobs_needed(groups: list[list[Stop]]) -> tuple[int, ...]:
-    """For each group, by the order of its runnables."""
-    inner = map(_jobs_to_cross, (x[-1] for x in groups), groups[1:], (x[0] for x in groups[2:]))
-    return (1, *inner, 1)[: len(groups)]
+def _crossings(groups: list[list[Stop]]) -> Iterator[tuple[int, set[str], set[str]]]:
+    for place in range(1, len(groups) - 1):
+        if labels := _crossing(groups[place - 1][-1], groups[place], groups[place + 1][0]):
+            yield place, *labels
 
 
-def _step(a: Stop, b: Stop) -> Iterator[Assumption]:
+def jobs_needed(groups: list[list[Stop]]) -> list[int]:
+    """Return how many jobs the data needs for each group, by the order of its runnables."""
+    jobs = [1] * len(groups)
+    for place, entering, leaving in _crossings(groups):
+        jobs[place] = _jobs_to_cross(groups[place][0].job, entering, leaving) or 1
+    return jobs
+
+
+def _passes_in_time(a: Stop, b: Stop, is_one_job: bool) -> bool:
+    """Whether the runnables after `a` and before `b` hand its data on within their own jobs."""
+    labels = accessed(filter(is_sure, _actions(a)), "write")
+    readers = list(filter(is_sure, _actions(b)))
+    if is_one_job:
+        if any(is_timed(action.item) for action in (*_actions(a), *readers)):
+            return False
+        labels, _ = after_one_job(a.job[a.places.stop : b.places.start], labels)
+    elif not any(action.is_unordered or is_timed(action.item) for action in (*a.job, *b.job)):
+        _, labels = after_one_job(a.job[a.places.stop :], labels)
+        labels, _ = after_one_job(b.job[: b.places.start], labels)
+    return not labels.isdisjoint(accessed(readers, "read"))
+
+
+def _step(router: Router, a: Stop, b: Stop, is_one_job: bool = False) -> Iterator[Finding]:
     shared, sure = _shared(a, b), _shared(a, b, surely=True)
     if not shared:
-        yield Assumed.NO_SHARED_LABEL.of(a.name, b.name)
+        labels = accessed(_actions(a), "write"), accessed(_actions(b), "read")
+        between = None if _passes_in_time(a, b, is_one_job) else route(router.jobs, *labels)
+        if between:
+            said = Assumed.INDIRECT_ROUTE.of(a.name, b.name, tuple(between))
+            yield Leftover(f"{a.name} to {b.name}", said, is_doubt=True)
+        else:
+            yield Assumed.NO_SHARED_LABEL.of(a.name, b.name)
     elif shared != sure:
-        data = min(shared - sure).partition("?type=")[0]
+        label = min(shared - sure).partition("?type=")[0]
         if not sure:
             raise InputError(
-                f"{quoted(data)} passes from {a.title} to {b.title} through a channel, or under a "
+                f"{quoted(label)} passes from {a.title} to {b.title} through a channel, or under a "
                 "switch or counter, which is not modelled"
             )
-        yield Assumed.UNSURE_DATA.of(data, a.name, b.name)
+        said = Assumed.UNSURE_DATA.of(label, a.name, b.name)
+        yield Leftover(f"{a.name} to {b.name}", said, is_doubt=True)
 
 
-def assumed_flow(groups: list[list[Stop]]) -> Iterator[Assumption]:
-    """What is assumed of the data's way. Raises InputError if that is not modelled."""
+def _within(router: Router, group: list[Stop]) -> Iterator[Finding]:
+    """Yield what is assumed or doubted of one job."""
+    first = group[0]
+    for a, b in pairwise(x for x in group if not x.is_task):
+        if a.places != b.places:
+            yield from _step(router, a, b, is_one_job=True)
+    if all(x.is_task for x in group) and len({x.runnable for x in first.job} - {None}) > 1:
+        yield Assumed.CROSSED_IN_ONE_JOB.of(first.name)
+    covered_waits = {wait for wait, _ in handshakes(router, first.task)}
+    for action in first.job:
+        if not is_followed(action.item) and action.item not in covered_waits:
+            said = Assumed.ITEM_NOT_FOLLOWED.of(kind(action.item), name(first.task))
+            yield Leftover(kind(action.item), said, is_doubt=True)
+
+
+def _unordered_triggers(router: Router, a: Stop, b: Stop) -> Iterator[Leftover]:
+    stimuli = router.model.matches(b.task, "stimuli")
+    triggers = (x for x in a.job if set(stimuli) & set(router.model.matches(x.item, "stimulus")))
+    writes = _writes(a, b).values()
+    may_write_later = not writes or any(action.is_unordered for action in writes)
+    if may_write_later and any(action.is_unordered for action in triggers):
+        said = Assumed.UNORDERED_TRIGGER.of(name(a.task), name(b.task))
+        yield Leftover(f"{a.name} to {b.name}", said, is_doubt=True)
+
+
+def findings(router: Router, groups: list[list[Stop]]) -> Iterator[Finding]:
+    """Yield what is assumed or doubted of the data's way. Raises InputError if not modelled."""
     for before, group in pairwise(groups):
         a, b = before[-1], group[0]
-        yield from _step(a, b)
+        yield from _step(router, a, b)
+        yield from _unordered_triggers(router, a, b)
         if a.task is b.task:
             yield Assumed.FURTHER_JOB.of(a.name, b.name)
-    for group, jobs in zip(groups, jobs_needed(groups), strict=True):
-        if jobs > 1:
-            yield Assumed.JOBS_TO_CROSS.of(jobs, group[0].name)
+    for place, entering, leaving in _crossings(groups):
+        stop = groups[place][0]
+        jobs = _jobs_to_cross(stop.job, entering, leaving)
+        if jobs is None and route(router.jobs, entering, leaving):
+            said = Assumed.UNSURE_CROSSING.of(stop.name)
+            yield Leftover(f"across {stop.name}", said, is_doubt=True)
+        elif jobs and jobs > 1:
+            yield Assumed.JOBS_TO_CROSS.of(jobs, stop.name)
     for group in groups:
-        for a, b in pairwise(x for x in group if not x.is_task):
-            if a.places != b.places:
-                yield from _step(a, b)
-        if all(x.is_task for x in group) and len({x.runnable for x in group[0].job} - {None}) > 1:
-            yield Assumed.CROSSED_IN_ONE_JOB.of(group[0].name)
+        yield from _within(router, group)
 
 
 def check_trigger(router: Router, stimulus: Element, before: Stop | None, stop: Stop) -> None:
@@ -134,11 +189,14 @@ def check_trigger(router: Router, stimulus: Element, before: Stop | None, stop: 
             "modelled"
         )
     ((_, place),) = triggers
-    if condition := before.job[place].condition:
+    trigger = before.job[place]
+    if condition := trigger.condition:
         raise InputError(f"its trigger depends on {condition}, which is not modelled")
     writes = _writes(before, stop)
-    is_late = max(writes, default=0) > place or (not before.is_task and before.places[0] > place)
-    if is_late or not {"timed", "implicit"}.isdisjoint(writes.values()):
+    in_order = [i for i in writes if not (before.job[i].is_unordered and trigger.is_unordered)]
+    is_late = max(in_order, default=0) > place or (not before.is_task and before.places[0] > place)
+    ways = {action.item.get("implementation") for action in writes.values()}
+    if is_late or ways & {"timed", "implicit"}:
         raise InputError(
             f"is triggered before {before.title} publishes (by a later, implicit or timed write), "
             "so it may read old data, which is not modelled"

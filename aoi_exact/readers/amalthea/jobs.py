@@ -3,6 +3,7 @@
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
+from aoi_exact.readers.amalthea.items import CALLS
 from aoi_exact.readers.amalthea.model import Model, has_counter, kind
 
 #: The tags that hold a job's items, in any version.
@@ -15,6 +16,7 @@ class Action(NamedTuple):
     runnable: Element | None  # the innermost one that it is part of
     depth: int
     condition: str | None  # what keeps it from happening once in each job
+    is_unordered: bool = False  # it may come before or after its neighbours
 
 
 def _condition(item: Element) -> str | None:
@@ -31,18 +33,21 @@ def actions(model: Model, task: Element) -> list[Action]:
     entered: dict[Element, int] = {}
     waiting, ended = [Action(task, None, 0, None)], None
     while waiting:
-        item, runnable, depth, condition = waiting.pop()
+        item, runnable, depth, condition, is_unordered = waiting.pop()
         condition = condition or ended or _condition(item)
         inner = [x for x in item if x.tag in _HOLDERS or x.tag in _BRANCHES]
         if kind(item) == "Runnable":
             runnable, entered[item] = item, entered.get(item, 0) + 1
             inner = inner if entered[item] <= 2 else []
-        elif kind(item).endswith("RunnableCall"):
-            inner = model.matches(item, "runnable")
+        elif kind(item) in CALLS:
+            inner = model.matches(item, CALLS[kind(item)])
         elif kind(item) == "TerminateProcess":
             ended = "a TerminateProcess"
-        done.append(Action(item, runnable, depth, condition))
-        waiting += [Action(x, runnable, depth + 1, condition) for x in reversed(inner)]
+        done.append(Action(item, runnable, depth, condition, is_unordered))
+        is_unordered = is_unordered or item.get("ordered") == "false"
+        waiting += [
+            Action(x, runnable, depth + 1, condition, is_unordered) for x in reversed(inner)
+        ]
     return done
 
 

@@ -31,6 +31,8 @@ def seconds(element: Element, feature: str) -> mpq | None:
     if (time := element.find(feature)) is None:
         return None
     value, unit = time.get("value", "0"), time.get("unit", "")
+    if value == "0":  # which needs no unit
+        return mpq(0)
     if not re.fullmatch(r"-?[0-9]+", value) or unit not in SECONDS:
         raise InputError(
             f"its {feature} must be a whole number of s, ms, us, ns or ps, not "
@@ -63,8 +65,8 @@ class Model:
         self._known: dict[str, list[Element]] = defaultdict(list)
         for x in self.all("*/*"):
             spaces = [space.partition("?type=")[0] for space in references(x, "namespace")]
-            own = f"{'.'.join([*spaces, name(x)])}?type={kind(x)}"
-            for key in {own, unquote_plus(x.get(_ID, own))}:
+            own, dotted = (f"{joint.join([*spaces, name(x)])}?type={kind(x)}" for joint in "/.")
+            for key in {own, dotted, unquote_plus(x.get(_ID, own))}:
                 self._known[key].append(x)
 
     def all(self, path: str) -> Iterator[Element]:

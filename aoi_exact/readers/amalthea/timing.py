@@ -7,18 +7,21 @@ from xml.etree.ElementTree import Element
 
 from gmpy2 import mpq
 
-from aoi_exact.assumed import Assumed, Assumption
+from aoi_exact.assumed import Assumed
 from aoi_exact.chain import Chain, Stage
 from aoi_exact.chain.clocking import longest_delay
 from aoi_exact.chain.settings import EVENT
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.parsing import rational
 from aoi_exact.exact.times import SECONDS, Time
-from aoi_exact.readers.amalthea.flow import check_trigger
+from aoi_exact.readers.amalthea.flow import Finding, check_trigger
+from aoi_exact.readers.amalthea.handshakes import handshakes
+from aoi_exact.readers.amalthea.items import CALLS, is_label_access, is_timed
 from aoi_exact.readers.amalthea.model import Model, has_counter, kind, name, seconds
 from aoi_exact.readers.amalthea.routes import Router, Stop
 from aoi_exact.readers.changes import Change
 from aoi_exact.readers.request import Reading
+from aoi_exact.task_set import Leftover
 
 _READ = {"recurrence", "offset", "jitter", "minDistance", "counter"}
 _HARMLESS = {"customProperties", "tags", "setModeValueList"}
@@ -71,6 +74,17 @@ def _limit(model: Model, task: Element) -> mpq | None:
     return max((x for x in times if x is not None), default=None)
 
 
+def _refuse_untyped_limit(model: Model, task: Element) -> None:
+    for requirement in model.all("constraintsModel/requirements"):
+        limits = requirement.findall("limit[@metric='ResponseTime']")
+        is_untyped = any(x.get("limitType", "_undefined_") == "_undefined_" for x in limits)
+        if is_untyped and task in model.matches(requirement, "process"):
+            raise InputError(
+                f"its limit {quoted(name(requirement))} on the ResponseTime has no limitType. If "
+                'it is an upper one, add limitType="UpperLimit", or give it with --set TASK:wcrt=…'
+            )
+
+
 def _stimulated(model: Model, task: Element, change: Change) -> Stage:
     """Return the task's stage without a delay. A period from --set replaces any other stimulus."""
     kinds = list(map(kind, model.matches(task, "stimuli")))
@@ -85,8 +99,8 @@ def task_stage(router: Router, before: Stop | None, stop: Stop, reading: Reading
     """Return the stage of the task at this stop, as --set changes it."""
     model, change = router.model, reading.change_of(name(stop.task))
     for action in stop.job:
-        if kind(action.item).endswith("RunnableCall"):
-            model.one(action.item, "runnable")  # or its label accesses would go unseen
+        if feature := CALLS.get(kind(action.item)):
+            model.one(action.item, feature)  # or its label accesses would go unseen
     stage = change.applied_to(replace(_stimulated(model, stop.task, change), name=name(stop.task)))
     if stage.is_event:
         check_trigger(router, model.one(stop.task, "stimuli"), before, stop)
@@ -94,6 +108,7 @@ def task_stage(router: Router, before: Stop | None, stop: Stop, reading: Reading
         if (limit := _limit(model, stop.task)) is None:
             if reading.let and not stage.is_event:
                 return stage
+            _refuse_untyped_limit(model, stop.task)
             flag = shlex.quote(f"{quoted(stage.name)[1:-1]}:wcrt=…")
             advice = "" if stage.is_event else ", or --let for a LET of one period"
             raise InputError(
@@ -103,17 +118,18 @@ def task_stage(router: Router, before: Stop | None, stop: Stop, reading: Reading
         if limit <= 0:
             raise InputError("the limit on its ResponseTime must be above 0")
         stage = replace(stage, wcrt=Time(limit, "s"))
-    ways = {x.item.get("implementation") for x in stop.job if kind(x.item) == "LabelAccess"}
-    if ways == {"timed"} and stage.wcrt is not None:
+    accesses = [action.item for action in stop.job if is_label_access(action.item)]
+    if accesses and all(map(is_timed, accesses)) and stage.wcrt is not None:
         return replace(stage, delay=stage.wcrt, wcrt=None)
     return stage
 
 
 def assumed_timing(
-    model: Model, tasks: list[Element], chain: Chain, reading: Reading
-) -> Iterator[Assumption]:
+    router: Router, tasks: list[Element], chain: Chain, reading: Reading
+) -> Iterator[Finding]:
     """What is assumed of the tasks' times. Raises InputError if an activation can be lost."""
     readings: dict[Assumed, dict[str | None, None]] = {}
+    model, awaited = router.model, set[Element]()
     for task, stage in zip(tasks, chain.stages, strict=True):
         change = reading.change_of(stage.name)
         if not change.sets_duration:
@@ -127,7 +143,10 @@ def assumed_timing(
             yield Assumed.EARLY_START.of(stage.name, Time(early, chain.unit))
         if not stage.is_event:
             period, busy = stage.period, mpq(0)
-        busy += longest_delay(stage)  # an event's activations bunch up by the delays before it
+        # An event's activations bunch up by the delays before it, unless it is waited for.
+        longest = longest_delay(stage)
+        busy = max(busy, longest) if task in awaited else busy + longest
+        awaited = {other for _, other in handshakes(router, task)}
         with blame(f"task {quoted(stage.name)}"):
             queue = rational(task.get("multipleTaskActivationLimit", "0"))
             if 0 < queue < busy / period:
@@ -136,5 +155,6 @@ def assumed_timing(
                     "allows, and lost activations are not modelled"
                 )
         if busy > period and queue <= 0:
-            yield Assumed.NO_ACTIVATION_LOST.of(stage.name)
+            said = Assumed.ACTIVATION_MAY_BE_LOST.of(stage.name)
+            yield Leftover(f"activations of {stage.name}", said, is_doubt=True)
     yield from (taken_as.of(tuple(names)) for taken_as, names in readings.items())

@@ -16,11 +16,13 @@ from aoi_exact.tables.formats.decoding import decoded, on_disk
 #: The bytes, once unpacked, and the elements are those of all files together.
 MAX_BYTES, MAX_ELEMENTS, MAX_DEPTH = 64 << 20, 1_000_000, 100
 _DECLARED = re.compile(rb"<\?xml[^>]*encoding=[\"'](?!utf-?(?:16|32))([\w.-]+)", re.I)
+_MAX_ZIP_DEPTH = 2
 _ZIP = b"PK\x03\x04"
 
 
 def _members(archive: zipfile.ZipFile, suffix: str) -> list[str]:
-    return [x for x in archive.namelist() if x.endswith(suffix) and not x.startswith("__MACOSX")]
+    names = (name for name in archive.namelist() if not name.startswith("__MACOSX"))
+    return [name for name in names if name.endswith((suffix, ".zip"))]
 
 
 def is_xml(file: Path, head: bytes, suffix: str) -> bool:
@@ -39,24 +41,32 @@ class _Reader:
         self.encoding = encoding
         self.bytes = self.elements = self.depth = 0
 
-    def roots(self, path: Path, suffix: str) -> Iterator[Element]:
+    def roots(self, path: Path, suffix: str, depth: int = 0) -> Iterator[Element]:
+        """A model may be stored as a zip, so a zip of models has two levels."""
         with on_disk(path) as (file, head):
             if not head.startswith(_ZIP):
+                if not depth:
+                    self._count(file)
                 yield self._root(file)
                 return
+        if depth == _MAX_ZIP_DEPTH:
+            raise LimitError("the archive holds archives of archives; unpack it")
         try:
             with zipfile.ZipFile(path) as archive, tempfile.TemporaryDirectory() as folder:
                 for name in _members(archive, suffix) or archive.namelist()[:1]:
                     with archive.open(name) as member:
                         (file := Path(folder, "member")).write_bytes(member.read(MAX_BYTES + 1))
-                    yield self._root(file)
+                    self._count(file)
+                    yield from self.roots(file, suffix, depth + 1)
         except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError) as error:
             raise InputError(f"the archive cannot be unpacked ({quoted(error)})") from None
 
-    def _root(self, path: Path) -> Element:
+    def _count(self, path: Path) -> None:
         self.bytes += path.stat().st_size
         if self.bytes > MAX_BYTES:
             raise LimitError(f"the XML is past the limit of {MAX_BYTES >> 20} MiB")
+
+    def _root(self, path: Path) -> Element:
         with on_disk(path) as (file, head):
             declared = match[1].decode() if (match := _DECLARED.match(head)) else None
             text = "".join(decoded(file, head, self.encoding or declared).pieces())
