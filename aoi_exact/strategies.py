@@ -14,6 +14,8 @@ from aoi_exact.system import System
 
 __all__ = ["chains", "periods", "probabilities", "systems"]
 
+_KINDS = FEATURES.keys() - {"return"}  # no drawn stage names its clock
+
 
 def _coprime(x: int, to: int) -> int:
     """The largest divisor of x that is coprime to `to`."""
@@ -175,6 +177,6 @@ def chains(
         raise InputError(f"max_stages: must be from 2 to {MAX_STAGES:,}")
     periods(max_period)
     named = frozenset([kinds] if isinstance(kinds, str) else kinds)
-    for kind in named - FEATURES.keys():
-        raise InputError(f"kinds: there is no {quoted(kind)}.{suggestion(kind, FEATURES)}")
+    for kind in named - _KINDS:
+        raise InputError(f"kinds: there is no {quoted(kind)}.{suggestion(kind, _KINDS)}")
     return _chains(max_stages, max_period, loss, named)

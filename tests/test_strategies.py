@@ -10,6 +10,8 @@ from aoi_exact.chain.stage import FEATURES
 from aoi_exact.paper import BasicModel, ExtendedModel
 from aoi_exact.strategies import chains, periods, systems
 
+KINDS = sorted(FEATURES.keys() - {"return"})
+
 
 @given(st.data(), st.integers(1, 400) | st.just(10**40))
 def test_periods_keep_to_their_limit(data, top):
@@ -57,7 +59,7 @@ def test_wide_and_lossy_chains_come_routinely():
     assert any(stage.burst for x in drawn for stage in x.stages)
 
 
-@pytest.mark.parametrize("kinds", [(), "slots", ["event", "range"], list(FEATURES)])
+@pytest.mark.parametrize("kinds", [(), "slots", ["event", "range"], KINDS])
 def test_only_the_kinds_that_are_asked_for_are_drawn(kinds):
     drawn = set()
     settings(max_examples=30)(given(chains(kinds=kinds))(lambda x: drawn.update(x.features)))()
@@ -65,7 +67,7 @@ def test_only_the_kinds_that_are_asked_for_are_drawn(kinds):
 
 
 @settings(max_examples=60)
-@given(chains(4, 6, kinds=FEATURES), st.integers(0, 9))
+@given(chains(4, 6, kinds=KINDS), st.integers(0, 9))
 def test_no_run_without_loss_passes_the_longest_age(chain, seed):
     chain = Chain(replace(x, p=1, burst=None) for x in chain.stages)
     ages = [age for _, age in simulation.run(chain, 150, seed).writes if age is not None]

@@ -46,7 +46,7 @@ def _read(path: Path, reading: Reading) -> TaskSet:
                 note("only this file is read; for a model in several files, give their folder")
             return read_model([file], reading)
         _refuse_paths(reading)
-        if is_workbook(head) and reading.table.sheet is None:
+        if is_workbook(head):
             from aoi_exact.readers.workbook import read_workbook
 
             if (task_set := read_workbook(file, reading)) is not None:

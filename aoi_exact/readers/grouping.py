@@ -18,6 +18,7 @@ from aoi_exact.task_set import Leftover
 
 #: Each doubt goes with every chain. Once these are settled, the next are named.
 _MOST_DOUBTS = 20
+_ENDING = re.compile(r"(e|e?s|ed|ing)$")
 
 
 class Group(NamedTuple):
@@ -60,7 +61,7 @@ def _refuse_lone_rows(table: Table, groups: list[Group]) -> None:
 def _is_one_slip(name: str, other: str) -> bool:
     """Whether two names differ by a slip within a word, and not by a number or a last letter.
 
-    >>> [_is_one_slip("Brake L1", x) for x in ("Break L1", "Brakke L1", "Brake R1", "Brake L2")]
+    >>> [_is_one_slip("Brake L1", x) for x in ("Break L1", "Braking L1", "Brake R1", "Brake L2")]
     [True, True, False, False]
     """
     words, others = (re.findall(r"[^\W\d_]+|\d+", x.casefold()[:200]) for x in (name, other))
@@ -68,10 +69,16 @@ def _is_one_slip(name: str, other: str) -> bool:
     if len(words) != len(others) or len(pairs) != 1:
         return False
     word, slip = pairs[0]
+    if len(word) > 3 and _ENDING.sub("", word) == _ENDING.sub("", slip):
+        return True
     if not (word + slip).isalpha() or max(len(word), len(slip)) < 4 or word[:-1] == slip[:-1]:
         return False
     letters, slipped = Counter(word), Counter(slip)
     return (letters - slipped).total() <= 1 and (slipped - letters).total() <= 1
+
+
+def _deadlines(group: Group) -> set[str]:
+    return {row.own("deadline") for row in group.rows} - {""}
 
 
 def _may_be_part(part: Group, whole: Group) -> bool:
@@ -82,8 +89,9 @@ def _may_be_part(part: Group, whole: Group) -> bool:
     )
     if not is_enclosed and not _is_one_slip(part.name, whole.name):
         return False
-    place = part.rows[0].table.places.get("deadline")
-    return place is None or not any(row.has(place) for row in part.rows)
+    deadlines = _deadlines(part)
+    is_on_each_row = all(row.own("deadline") for row in [*part.rows, *whole.rows])
+    return not deadlines or (is_on_each_row and deadlines == _deadlines(whole))
 
 
 def _cut_off(table: Table, groups: list[Group]) -> Iterator[Leftover]:

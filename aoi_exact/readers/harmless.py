@@ -26,7 +26,7 @@ _QUANTITY = re.compile(
     r"(?P<unit>[^\W\d]+\.?|%)?|\d+:\d\d:[\d.]+|=.+",
     re.I,
 )
-_WORD_AFTER_NUMBER = re.compile(r"(?<![^\W\d])\d[\d.,]* ?([^\W\d]+)\b")
+_WORD_AFTER_NUMBER = re.compile(r"(?<!\w)\d[\d.,]* ?([^\W\d]+)\b")
 _ZERO = re.compile(r"[+-]?0+([.,]0*)? ?\D{0,4}")
 _BLANKS = ("", "n/a", "-", "–")
 _LIST_MARK = re.compile(r"-+>|=>|[→⇒⟶➔>,;\n]")
@@ -75,6 +75,11 @@ def _is_harmless(title: str, text: str) -> bool:
     return not _names_a_time(text)
 
 
+def names_in(cell: Any) -> list[str]:
+    """Return the parts of a cell, taken as a list of names."""
+    return [name.strip() for name in _LIST_MARK.split(str(cell))]
+
+
 def first_doubtful(rows: Iterable[list[Any]], task_names: Collection[str] = ()) -> str | None:
     """Return the first cell of these loose rows that is not harmless, or that names a task.
 
@@ -92,7 +97,7 @@ def first_doubtful(rows: Iterable[list[Any]], task_names: Collection[str] = ()) 
                 return text
             if not any(is_harmless(title, text) for title in [*titles, ""]):
                 return text
-            if any(name.strip() in task_names for name in _LIST_MARK.split(text)):
+            if any(name in task_names for name in names_in(text)):
                 return text
             if not _QUANTITY.fullmatch(text[:80]):
                 left = text

@@ -1,9 +1,9 @@
 """What a table holds and no reader uses: its other columns, and the rows above its header."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from itertools import pairwise, zip_longest
+from itertools import pairwise, product, zip_longest
 from typing import Any
 
 from aoi_exact.assumed import Assumed, Assumption
@@ -12,7 +12,7 @@ from aoi_exact.chain.clocking import longest_delay
 from aoi_exact.chain.settings import SETTINGS
 from aoi_exact.errors import InputError
 from aoi_exact.exact.times import Time
-from aoi_exact.readers.harmless import first_doubtful, is_harmless
+from aoi_exact.readers.harmless import first_doubtful, is_harmless, names_in
 from aoi_exact.readers.stage_columns import STAGES
 from aoi_exact.tables.headers import Naming, key, mapping_flag, split_title
 from aoi_exact.tables.reading import Row, Table
@@ -119,6 +119,13 @@ class Leftovers:
         for title in map(table.title, doubtful):
             leftovers.append(Leftover(title, Assumed.COLUMN_IN_DOUBT.of(title), is_doubt=True))
         return leftovers
+
+    def naming(self, rows: Sequence[Row], is_missing: Callable[[str], bool]) -> Iterator[Leftover]:
+        """Yield a doubt for each unread cell that names a task which its chain does not list."""
+        for place, row in product(self._unknown, rows):
+            title = self._table.title(place)
+            for name in filter(is_missing, names_in(row.cells[place])):
+                yield Leftover(title, Assumed.TASK_BESIDE_LIST.of(title, name), is_doubt=True)
 
     def clock_hints(self, rows: Sequence[Row], chain: Chain) -> Iterator[Assumption]:
         """Yield a hint if the chain passes several devices, and is taken to have one clock."""

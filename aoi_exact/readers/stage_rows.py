@@ -27,6 +27,10 @@ _TAKES = ("delay", "wcrt", "max_delay")
 #: The columns that give a setting under another name than its own.
 _COLUMNS = {"name": ("stage",), "p": ("p", "loss")}
 _UNPARSED = {setting.name for setting in SETTINGS if setting.kind == "text"}
+_NO_CLOCK = re.compile(
+    r"(?i)(a|un)sync\w*|free([ _-]?running)?|own|local|internal|independent|none|no|yes|various"
+    r"|tb[dc]|todo|unknown|\?+"
+)
 _WHICH_COUNTS = "name the column that does not count with --keep"
 _parsed = lru_cache(4096)(exact_value)  # a table repeats a few values
 
@@ -66,6 +70,11 @@ def _clock(row: Row) -> str | None:
         raise InputError(
             f"clock: {quoted(name)} is a speed, not a name, and two clocks of one speed are still "
             "two; name each clock, or name the column with --keep"
+        )
+    if _NO_CLOCK.fullmatch(name):
+        raise InputError(
+            f"clock: {quoted(name)} names no clock, and tasks with one name are taken to share "
+            "it; give each task that runs by itself a name of its own"
         )
     return name or None
 

@@ -102,6 +102,12 @@ def _member_places(table: Table) -> list[int]:
     return sorted(places)
 
 
+def lists_chains(titles: Sequence[str], first_names: str) -> bool:
+    """Whether a table that names no chains has one in each row, and not just facts about a task."""
+    columns = sum(bool(re.fullmatch(_MEMBER, key(title))) for title in titles)
+    return columns > 1 or bool(_ARROW.search(first_names) or _COMMA.search(first_names))
+
+
 class ChainLists:
     """A table of chains, each of which names its tasks: in one cell, across a row, or downwards."""
 
@@ -154,6 +160,8 @@ class ChainLists:
                 stages.append(member.table.stage(member.name))
         chain = Chain(stages, let=let, unit=unit)
         assumed, leftovers, tasks = list(assumed_in(rows)), self._leftovers.of(rows), []
+        own_names = {member.name for member in members}
+        leftovers += self._leftovers.naming(rows, lambda x: x in self._tasks and x not in own_names)
         for member, given, stage in zip(members, stages, chain.stages, strict=True):
             with blame(member.place):
                 refuse_threats(member.row, covered(stage), chain.unit)

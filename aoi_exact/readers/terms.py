@@ -8,6 +8,7 @@ from aoi_exact.chain import Chain, Stage
 from aoi_exact.chain.validation import times_of
 from aoi_exact.errors import InputError, blame
 from aoi_exact.exact.parsing import rational
+from aoi_exact.readers.carried import CHECKED_AT
 from aoi_exact.readers.columns import read_deadline
 from aoi_exact.tables.reading import Row
 
@@ -53,5 +54,5 @@ def common_allow(rows: Sequence[Row]) -> mpq | None:
 
 
 def deadline_point(rows: Sequence[Row]) -> str | None:
-    points = _cells(rows, "deadline_at") or _cells(rows, "at")
+    points = _cells(rows, CHECKED_AT) or _cells(rows, "deadline_at") or _cells(rows, "at")
     return points[0].lower() if points else None

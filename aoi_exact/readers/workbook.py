@@ -1,5 +1,6 @@
 """A workbook, read whole: a sheet for each chain, or sheets of tasks and of their chains."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
@@ -13,7 +14,13 @@ from aoi_exact.readers.harmless import first_doubtful
 from aoi_exact.readers.request import Reading
 from aoi_exact.readers.stage_columns import STAGES, TASKS
 from aoi_exact.readers.stage_table import read_stage_table
-from aoi_exact.readers.task_lists import CHAIN_LISTS, ChainLists, TaskTable, unused_tasks
+from aoi_exact.readers.task_lists import (
+    CHAIN_LISTS,
+    ChainLists,
+    TaskTable,
+    lists_chains,
+    unused_tasks,
+)
 from aoi_exact.readers.whole_chains import WHOLE_CHAINS, read_whole_chains
 from aoi_exact.tables.formats.grids import Grid
 from aoi_exact.tables.formats.records import Records
@@ -22,6 +29,8 @@ from aoi_exact.tables.headers import Naming, Vocabulary, key, split_title
 from aoi_exact.tables.opening import sheet_records
 from aoi_exact.tables.reading import Table
 from aoi_exact.task_set import Leftover, TaskSet, joined
+
+_CONTINUED = re.compile(r"(?i)(?<=\S)[ _(-]+(cont(\.|'?d|inued)?|part ?\d|forts(\.|etzung))\)?$")
 
 
 class _Sheet(NamedTuple):
@@ -37,6 +46,10 @@ class _Sheet(NamedTuple):
 
     def has(self, name: str) -> bool:
         return name in map(self.naming.name, self.records.titles)
+
+    def first_cell(self, name: str) -> str:
+        place = list(map(self.naming.name, self.records.titles)).index(name)
+        return str(next((cells[place] for _, cells in self.records.rows() if cells[place:]), ""))
 
 
 def _mappings(grid: Grid, vocabulary: Vocabulary, reading: Reading) -> list[tuple[str, str]]:
@@ -56,19 +69,21 @@ def _as_sheet(grid: Grid, vocabulary: Vocabulary, reading: Reading) -> _Sheet | 
     return _Sheet(grid, records, naming) if records else None
 
 
-def _lists_periods(sheet: _Sheet) -> bool:
-    """Whether its column "stages" has the words of stages, and not the names of tasks."""
-    place = list(map(sheet.naming.name, sheet.records.titles)).index("stages")
-    first = next((cells[place] for _, cells in sheet.records.rows() if cells[place:]), "")
-    return str(first)[:1].isdigit()
-
-
 def _recognised(grid: Grid, reading: Reading) -> _Sheet | None:
     if sheet := _as_sheet(grid, STAGES, reading):
         return sheet
-    if (sheet := _as_sheet(grid, WHOLE_CHAINS, reading)) and _lists_periods(sheet):
+    sheet = _as_sheet(grid, WHOLE_CHAINS, reading)
+    if sheet and sheet.first_cell("stages")[:1].isdigit():  # periods, and not names of tasks
         return sheet
-    return _as_sheet(grid, CHAIN_LISTS, reading)
+    sheet = _as_sheet(grid, CHAIN_LISTS, reading)
+    if sheet and not sheet.has("chain"):
+        return sheet if lists_chains(sheet.records.titles, sheet.first_cell("tasks")) else None
+    return sheet
+
+
+def _is_list(grid: Grid, reading: Reading) -> bool:
+    sheet = _recognised(grid, reading)
+    return sheet is not None and sheet.naming.vocabulary is CHAIN_LISTS
 
 
 class _Workbook:
@@ -95,6 +110,13 @@ class _Workbook:
                 self._of_tasks.append(tasks)
         if not self._of_tasks:
             self._lists = []
+
+    def pick_list(self, name: str) -> bool:
+        """Read only the list of chains with this name, and its tasks. Return whether it is one."""
+        self._lists = [sheet for sheet in self._lists if sheet.grid.sheet == name]
+        self.of_chains = []
+        self._grids = [sheet.grid for sheet in self.sheets]
+        return bool(self._lists)
 
     @property
     def sheets(self) -> list[_Sheet]:
@@ -167,7 +189,8 @@ class _Workbook:
         own_chains = list(self._own_chains())
         listed_chains, leftovers = self._listed_chains()
         task_set = joined([*own_chains, *listed_chains])
-        for name, count in Counter(listed.name for listed in task_set.chains).items():
+        names = (_CONTINUED.sub("", str(listed.name)) for listed in task_set.chains)
+        for name, count in Counter(names).items():
             if count > 1 and len(self.sheets) > 1:
                 raise InputError(
                     f"the chain {quoted(name)} is on {count} sheets, so they may be its parts or "
@@ -180,11 +203,17 @@ class _Workbook:
 
 
 def read_workbook(path: Path, reading: Reading) -> TaskSet | None:
-    """Return all that the workbook says. None if it has only one sheet."""
+    """Return all that the workbook says. None if it has one sheet, or --sheet picks a table."""
     with sheets(path, None) as grids:
         if sum(bool(grid.early) for grid in grids) < 2:
             return None
+        picked = reading.table.sheet
+        is_list = any(_is_list(grid, reading) for grid in grids if grid.sheet == picked)
+        if picked is not None and not is_list:
+            return None
         workbook = _Workbook(grids, reading)
+        if picked is not None:
+            return workbook.task_set() if workbook.pick_list(picked) else None
         if not workbook.sheets:
             _refuse_sheets(grids)
         return workbook.task_set()

@@ -62,3 +62,16 @@ def test_offsets_are_tuned_only_within_a_clock(saved):
 
 def test_a_speed_is_no_name_of_a_clock(saved):
     assert "is a speed" in refusal("check", saved("period,clock\n10,200 MHz\n5,200 MHz\n"))
+
+
+@pytest.mark.parametrize("word", ["async", "Free-running", "TBD", "?"])
+def test_a_word_that_names_no_clock_is_not_shared(tmp_path, word):
+    (path := tmp_path / "clocks.csv").write_text(f"task,period,clock\na,10,{word}\nb,10,{word}\n")
+    assert "names no clock" in refusal("check", path, "--deadline", 15)
+
+
+def test_the_hint_is_dropped_once_the_clocks_are_free(tmp_path):
+    path, written = book(tmp_path, {"Timing": ECUS}), tmp_path / "tuned.csv"
+    run("offsets", "--input", path, "--together", "--output", written)
+    assert "'ECU'" not in run("check", written, "--column", "clock=ECU", status=1).stdout
+    assert "share a clock" not in run("check", path, "--free-running", status=1).stdout

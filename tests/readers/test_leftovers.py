@@ -112,3 +112,16 @@ def test_what_is_not_modelled_has_a_way_on(saved):
     assert "the longest period" in refusal("chain", "8ms..10ms", "5ms")
     assert "put it last" in refusal("chain", "event:delay=1", "5")
     assert "(.dbc), a format that is not read" in refusal("check", saved('VERSION ""\n\n\nNS_ :\n'))
+
+
+@pytest.mark.parametrize("slip", ["Emergency Break", "Emergency Braking"])
+def test_a_slip_is_a_doubt_where_the_deadline_is_on_every_row(tmp_path, slip):
+    names = ["Emergency Brake"] * 2 + [slip] * 2
+    rows = [f"{name},t{number},10,3,30\n" for number, name in enumerate(names)]
+    (path := tmp_path / "slip.csv").write_text(HEADER + "".join(rows))
+    assert f"may be a part of {slip!r}" in run("check", path, status=2).stderr
+
+
+def test_a_name_with_a_period_in_it_is_harmless(tmp_path):
+    (path := tmp_path / "names.csv").write_text(beside("OS container", "Task_10ms"))
+    assert verdicts(path, status=0) == {"Pedal": ("met", "23")}

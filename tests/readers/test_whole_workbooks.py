@@ -124,3 +124,30 @@ def test_a_bad_row_of_one_sheet_hides_none_of_another(tmp_path):
     bad = [TITLES, ["a", "soon", 1], ["b", 10, 1]]
     path = book(tmp_path, {"Bad": bad, "Pedal": PEDAL})
     assert verdicts(path, "--keep-going", status=2) == {"Pedal": ("met", "23")}
+
+
+def test_a_task_beside_a_chains_list_is_a_doubt(tmp_path):
+    chains = [["Chain", "Sensor", "Tasks", "Deadline (ms)"]]
+    chains += [["Brake", "Camera", "Detection, Fusion, Braking", 110]]
+    chains += [["Cruise", "Radar", "Radar, Fusion, Braking", 120]]
+    path = book(tmp_path, {"Chains": chains, "Tasks": TASKS})
+    brake, cruise = document("check", path, status=2)["results"]
+    assert (brake["verdict"], cruise["verdict"]) == ("undecided", "met")
+    assert "names the task 'Camera'" in brake["reason"]
+
+
+def test_a_sheet_of_facts_about_tasks_is_no_chain(tmp_path):
+    jitters = [["Task", "Jitter (ms)"], ["Radar", 40], ["Fusion", 0]]
+    path = book(tmp_path, {"Chains": joined(", "), "Tasks": TASKS, "Jitter": jitters})
+    assert verdicts(path, "--chain", "Cruise", status=2) == {"Cruise": ("undecided", "92")}
+
+
+def test_sheet_picks_a_list_of_chains_with_its_tasks(tmp_path):
+    old = [["Chain", "Tasks", "Deadline (ms)"], ["Old", "Camera, Fusion", 1]]
+    path = book(tmp_path, {"Old": old, "Chains": joined(", "), "Tasks": TASKS})
+    assert verdicts(path, "--sheet", "Chains", status=1) == BOTH
+
+
+def test_a_chain_that_goes_on_in_another_sheet_is_refused(tmp_path):
+    sheets = {"Brake": [TITLES, [*BRAKE[0], 110], BRAKE[1]], "Brake (cont.)": [TITLES, *BRAKE[2:]]}
+    assert "the chain 'Brake' is on 2 sheets" in refusal("check", book(tmp_path, sheets))
