@@ -63,8 +63,9 @@ class ListedChain(NamedTuple):
 
     @classmethod
     def of(cls, chain: Chain, name: str | None = None, **more: Any) -> "ListedChain":
-        """List a chain that a program has built. It gives the offsets that are not 0."""
-        return cls(chain, tuple(Task(bool(stage.offset)) for stage in chain.stages), name, **more)
+        """List a chain that a program has built. If any offset is not 0, it gives them all."""
+        task = Task(has_offset=any(stage.offset for stage in chain.stages))
+        return cls(chain, (task,) * len(chain.stages), name, **more)
 
     @property
     def has_offsets(self) -> bool:

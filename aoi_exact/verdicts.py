@@ -67,6 +67,9 @@ def own_terms(listed: ListedChain, common: Terms) -> Terms:
     if at == "read" and listed.chain.late_read:
         assumed.append(Assumed.HELD_AT_WRITE.of())
         at = "write"
+    if at == "write" and not allow and listed.chain.has_unbounded_writes:
+        assumed.append(Assumed.HELD_AT_ANY.of())
+        at = "any"
     return Terms(deadline, at, allow, tuple(assumed))
 
 

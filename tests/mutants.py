@@ -1,6 +1,6 @@
 """As a script, copy the project to where `make mutants` runs mutmut. See docs/mutation.md.
 
-mutmut skips a decorated function, so in the copy of the cut method a property is made by an
+mutmut skips a decorated function, so in the copy of some files a property is made by an
 assignment after its function. A cache is dropped, as it would answer in the place of a mutant.
 
 As a plugin of pytest, end a mutant of the cut method or the offsets soon if it runs on for ever.
@@ -14,6 +14,10 @@ import time
 from pathlib import Path
 
 COPIED = ("aoi_exact", "tests", "conftest.py", "pyproject.toml", "setup.cfg")
+PREPARED = (
+    *("analysis/cut_method/*.py", "offsets/*.py"),
+    *("analysis/bounds.py", "analysis/deadline.py"),
+)
 #: These only predict a cost, or choose by it among routes to the same result.
 COST_ONLY = {
     *("multiplication", "stored", "convolution", "cost", "moment_cost", "_convolving"),
@@ -57,7 +61,6 @@ if __name__ == "__main__":
             shutil.copytree(path, target / path, dirs_exist_ok=True)
         else:
             shutil.copy2(path, target)
-    for folder in ("aoi_exact/analysis/cut_method", "aoi_exact/offsets"):
-        for path in Path(folder).glob("*.py"):
-            (target / path).write_text(prepared(path.read_text("utf-8")), "utf-8")
-            shutil.copystat(path, target / path)
+    for path in (path for pattern in PREPARED for path in Path("aoi_exact").glob(pattern)):
+        (target / path).write_text(prepared(path.read_text("utf-8")), "utf-8")
+        shutil.copystat(path, target / path)

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple, TypeAlias
 from gmpy2 import mpq
 
 from aoi_exact.analysis.of_chain import ChainAnalysis, worst_of_all_offsets
-from aoi_exact.chain import Chain
+from aoi_exact.chain import Chain, Clock
 from aoi_exact.chain.points import passed
 from aoi_exact.errors import InputError, LimitError, blame
 from aoi_exact.exact.interval import Enclosure, ends
@@ -16,6 +16,12 @@ from aoi_exact.exact.parsing import NumberLike, rational
 from aoi_exact.system import in_ticks
 
 Verdict: TypeAlias = Literal["met", "missed", "undecided", "no-deadline"]
+
+_ONLY_A_BOUND = (
+    "it returns to an earlier clock, so its worst case has only a bound, which is too high, and it "
+    "has no miss probability"
+)
+_TOO_CLOSE = "the miss probability is too close to the allowed one; move that a little"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,19 +68,26 @@ def allowance(allow: NumberLike) -> mpq:
     return share
 
 
+def _longest_span(clock: Clock, jobs: int) -> int:
+    """Return the longest time from a start until that many jobs later."""
+    return int(max(clock.start(j + jobs) - clock.start(j) for j in range(len(clock.slots))))
+
+
 def _worst_any_phase(age: ChainAnalysis) -> mpq | None:
+    """Return the largest age that any offsets give, or None if losses can go on for any time."""
+    lossless = worst_of_all_offsets(age.chain, age.at)
     if not age.chain.has_loss:
-        return worst_of_all_offsets(age.chain, age.at)
+        return lossless
     if not age.ticks.is_bounded:
         return None
-    clocks = passed(age.chain.clocks, age.at)
-    # Each loss is a single one, so an output lasts for two gaps.
-    lost = sum(
-        max(x.start(j + 2) - x.start(j) for j in range(len(x.slots))) - max(x.gaps)
-        for x in clocks
-        if x.loss
-    )
-    return worst_of_all_offsets(age.chain, age.at) + lost * age.chain.tick
+    # Each loss is a single one. An output is then in use for two jobs in place of one, and a
+    # write that is lost shows the data of the job before.
+    lost, clocks = 0, passed(age.chain.clocks, age.at)
+    for place, clock in enumerate(clocks, 1):
+        if clock.loss:
+            jobs = 0 if age.at == "write" and place == len(clocks) else 1
+            lost += _longest_span(clock, jobs + 1) - _longest_span(clock, jobs)
+    return lossless + lost * age.chain.tick
 
 
 def _misses_with_free_clocks(age: ChainAnalysis, deadline: mpq, allow: mpq) -> bool:
@@ -86,38 +99,68 @@ def _misses_with_free_clocks(age: ChainAnalysis, deadline: mpq, allow: mpq) -> b
         return False
 
 
-class _Finding(NamedTuple):
-    verdict: Verdict
+class Figures(NamedTuple):
+    """What is printed of a chain, and all that its verdict follows from."""
+
+    #: None if loss leaves no largest age, or if it is not known.
+    worst: mpq | None
+    worst_any_phase: mpq | None
+    #: Whether `worst` is known, and is reached within what the input says.
+    is_worst_reached: bool
     miss_probability: mpq | Enclosure | None = None
-    reason: str | None = None
+
+    def is_always_within(self, deadline: mpq) -> bool:
+        bound = self.worst_any_phase if self.worst is None else self.worst
+        return bound is not None and bool(bound <= deadline)
 
 
-def _by_probability(age: ChainAnalysis, deadline: mpq, allow: mpq, is_passed: bool) -> _Finding:
-    """`is_passed` says that some age is known to be above the deadline."""
-    try:
-        missed = age.miss_probability(deadline)
-    except LimitError as error:
-        return _Finding("missed" if is_passed and not allow else "undecided", None, str(error))
-    lower, upper = ends(missed)
-    if lower > allow or (is_passed and not allow):
-        return _Finding("missed", missed)
-    if upper <= allow:
-        return _Finding("met", missed)
-    tie = "the miss probability is too close to the allowed one; move that a little"
-    return _Finding("undecided", missed, tie)
+def verdict_of(figures: Figures, deadline: mpq | None, allow: mpq) -> Verdict:
+    """Return the verdict. No other rule calls a deadline met.
+
+    >>> figures = Figures(mpq(9), mpq(9), is_worst_reached=True, miss_probability=mpq(1, 20))
+    >>> [verdict_of(figures, *terms) for terms in [(9, 0), (5, 0), (5, mpq(1, 10))]]
+    ['met', 'missed', 'met']
+    """
+    if deadline is None:
+        return "no-deadline"
+    if figures.is_always_within(deadline):
+        return "met"
+    if figures.is_worst_reached and not allow:
+        return "missed"
+    if figures.miss_probability is None:
+        return "undecided"
+    lower, upper = ends(figures.miss_probability)
+    if lower > allow:
+        return "missed"
+    return "met" if upper <= allow else "undecided"
 
 
-def _past_the_bound(chain: Chain, at: str, deadline: mpq, allow: mpq) -> _Finding:
-    """Judge a chain that returns to a clock. That it misses is sure only if some phase shows it."""
-    reason = "it returns to an earlier clock, so "
-    if allow:
-        return _Finding("undecided", None, reason + "it has no miss probability to hold to --allow")
+def _misses_in_phase(chain: Chain, at: str, deadline: mpq) -> bool:
     with suppress(LimitError):
-        if (worst := ChainAnalysis(chain.in_phase(), at).max) is None or worst > deadline:
-            return _Finding("missed")
-    return _Finding(
-        "undecided", None, reason + "its worst case has only a bound, which is too high"
-    )
+        worst = ChainAnalysis(chain.in_phase(), at).max
+        return worst is None or bool(worst > deadline)
+    return False
+
+
+def _figures(chain: Chain, age: ChainAnalysis, deadline: mpq | None) -> tuple[Figures, str | None]:
+    """Return the chain's figures, and why one is missing, if one is."""
+    worst = reason = None
+    try:
+        worst = age.max
+    except LimitError as error:
+        reason = str(error)
+    figures = Figures(worst, _worst_any_phase(age), is_worst_reached=reason is None)
+    if deadline is None:
+        return figures, reason
+    if figures.is_always_within(deadline):
+        return figures._replace(miss_probability=mpq(0)), reason
+    if chain.returns:
+        is_shown = _misses_in_phase(chain, age.at, deadline)
+        return figures._replace(is_worst_reached=is_shown), _ONLY_A_BOUND
+    try:
+        return figures._replace(miss_probability=age.miss_probability(deadline)), reason
+    except LimitError as error:
+        return figures, str(error)
 
 
 def hold(
@@ -135,36 +178,24 @@ def hold(
     limit = None if deadline is None else in_ticks(chain, deadline, "deadline") * chain.tick
     if limit is not None and limit < 0:
         raise InputError("deadline: cannot be negative")
-    worst = reason = None
-    try:
-        worst = age.max
-    except LimitError as error:
-        reason = str(error)
-    any_phase, only_in_phase = _worst_any_phase(age), False
-    if limit is None:
-        found = _Finding("no-deadline")
-    elif any_phase is not None and any_phase <= limit:
-        found = _Finding("met", mpq(0))
-    else:
-        if worst is not None and worst <= limit:
-            found = _Finding("met", mpq(0))
-        elif chain.returns:
-            found = _past_the_bound(chain, at, limit, share)
-        else:
-            found = _by_probability(age, limit, share, is_passed=reason is None)
-        if found.verdict == "met":
-            only_in_phase = not share or _misses_with_free_clocks(age, limit, share)
+    figures, reason = _figures(chain, age, limit)
+    verdict = verdict_of(figures, limit, share)
+    if verdict == "undecided" and figures.miss_probability is not None:
+        reason = _TOO_CLOSE
+    only_in_phase = False
+    if verdict == "met" and (figures.worst_any_phase is None or figures.worst_any_phase > limit):
+        only_in_phase = not share or chain.returns or _misses_with_free_clocks(age, limit, share)
     return Outcome(
         name=name,
         chain=chain,
-        verdict=found.verdict,
+        verdict=verdict,
         deadline=limit,
         deadline_at=at,
         allow=share,
-        worst=worst,
-        worst_any_phase=any_phase,
-        miss_probability=found.miss_probability,
+        worst=figures.worst,
+        worst_any_phase=figures.worst_any_phase,
+        miss_probability=figures.miss_probability,
         only_in_phase=only_in_phase,
-        reason=found.reason or reason,
+        reason=reason,
         assumptions=assumptions,
     )

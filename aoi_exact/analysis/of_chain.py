@@ -59,8 +59,13 @@ def check_point(at: str | None) -> None:
 def point(chain: Chain, at: str | None) -> str:
     """Where the age is taken: by default at the last stage's read, or else at its write."""
     if at is None:
-        return "read" if chain.has_read else "write"
+        return "read" if chain.has_read else "any" if chain.has_unbounded_writes else "write"
     check_point(at)
+    if at == "write" and chain.has_unbounded_writes:
+        raise InputError(
+            "at: the last outputs can overtake one another and be lost, so no figure at a write is "
+            "known; use any, whose max bounds that at a write"
+        )
     if at == "read" and not chain.has_read:
         kind = "ends in an event stage" if len(chain.stages) > 1 else "has one stage"
         raise InputError(f"at: a chain that {kind} has no read; use write or any")
@@ -112,12 +117,14 @@ class ChainAnalysis(AgeStatistics):
     @property
     def _is_best_at_any(self) -> bool:
         """Otherwise the reaction times come from the age at a write, which has closed forms."""
-        return isinstance(self.ticks, WalkedAges) or self.chain.clocks[-1].is_slotted
+        if isinstance(self.ticks, WalkedAges):
+            return True
+        return self.chain.clocks[-1].is_slotted or self.chain.has_unbounded_writes
 
     @property
     def max_reduced_data_age(self) -> mpq | None:
         """The largest age when the last stage writes, or None where loss leaves none."""
-        return self.taken_at("write").max
+        return self.taken_at("any" if self.chain.has_unbounded_writes else "write").max
 
     @property
     def max_reaction_time(self) -> mpq | None:

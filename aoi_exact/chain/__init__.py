@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
 from gmpy2 import mpq
 
 from aoi_exact.chain.clock import Clock
-from aoi_exact.chain.clocking import clock_of, fixed_delay, lengths
+from aoi_exact.chain.clocking import clock_of, fixed_delay, lengths, spread
 from aoi_exact.chain.delays import Delay
 from aoi_exact.chain.named_clocks import first_return, freed_by_names
 from aoi_exact.chain.plain import Plain
@@ -155,6 +155,21 @@ class Chain:
             return mpq(0)
         last = self.stages[-1]
         return mpq((last.wcrt or 0) + (last.jitter or 0))
+
+    def spread(self, index: int) -> mpq:
+        """By how much the time from a start of this clock to its output can vary."""
+        return mpq(sum(spread(self.stages[place]) for place in self.groups[index]))
+
+    @property
+    def has_unbounded_writes(self) -> bool:
+        """Whether the last outputs can be lost, and can also overtake one another.
+
+        A lost write may then come before an earlier job's, and find older data than it would with
+        the longest delays. So those give no bound at a write, though they do at any instant.
+        """
+        if not self.has_loss or not (last := self.clocks[-1]).loss:
+            return False
+        return bool(self.spread(-1) > last.shortest_gap * self.tick)
 
     @cached_property
     def has_read(self) -> bool:

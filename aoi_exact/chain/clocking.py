@@ -85,3 +85,9 @@ def _loss(losses: list[Loss]) -> Loss:
             "modelled; give one p and one burst for them all"
         )
     return Loss.of(prod(x.p for x in losses))
+
+
+def spread(stage: Stage) -> mpq:
+    """Return by how much the time from a nominal start to the output can vary."""
+    width = stage.delay.most - stage.delay.least if isinstance(stage.delay, Delay) else 0
+    return width + (stage.wcrt or 0) + (stage.jitter or 0)

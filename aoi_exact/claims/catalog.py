@@ -20,6 +20,7 @@ from aoi_exact.claims import (
     stages,
     theorem_1,
     theorem_2,
+    verdicts,
 )
 from aoi_exact.errors import InputError, quoted, suggestion
 
@@ -42,6 +43,7 @@ _MODULES = (
     routes,
     free_clocks,
     offsets,
+    verdicts,
 )
 KINDS = ("result", "erratum", "analysis", "step")
 
@@ -66,7 +68,8 @@ def select(ids: Iterable[str], among: Sequence[Claim] = CLAIMS) -> list[Claim]:
     for id in ids:
         if id == "errata" and id not in known:
             id = "erratum"
-        group = [id] if id in known else [x for x in known if x.startswith(id.rstrip(".") + ".")]
+        beginnings = (id.rstrip(".") + ".", id.rstrip("-") + "-")
+        group = [id] if id in known else [x for x in known if x.startswith(beginnings)]
         group += [x.id for x in among if x.finding and x.finding.name == id]
         if not group:
             groups = [x.rpartition(".")[0] for x in known if "." in x]

@@ -89,18 +89,19 @@ RESPONSES = forms_space(
 )
 
 
-def _points(chain: Chain) -> Iterator[simulation.Point]:
+def points(chain: Chain) -> Iterator[simulation.Point]:
     """Those that the chain has and that the simulator takes."""
     if len(chain.stages) > 1 and not chain.stages[-1].is_event:
         yield "read"
-    yield "write"
+    if not chain.has_unbounded_writes:
+        yield "write"
     last = chain.stages[chain.heads[-1] :]
     if not any(isinstance(x.delay, Delay) and x.delay.law == "uniform" for x in last):
         yield "any"
 
 
 def _against_the_simulator(chain: Chain) -> Checks:
-    for at in _points(chain):
+    for at in points(chain):
         simulated = simulation.steady_state(chain, at)
         yield from by_cuts(chain, at, simulated)
         yield from by_cuts(chain, at, simulated, stops=False)
@@ -140,7 +141,7 @@ def slots(chain: Chain) -> Checks:
     yield from _against_the_simulator(chain)
 
 
-def _steady(stage: Stage, is_worst: bool) -> Stage:
+def steady(stage: Stage, is_worst: bool) -> Stage:
     """The stage whose every job samples at once, and publishes as late or as early as it can."""
     delay = stage.wcrt or stage.delay
     if isinstance(delay, Delay) and delay.law == "any":
@@ -158,8 +159,8 @@ def _ages(run: simulation.Run, at: str, until: mpq) -> list[mpq]:
 def _bound(chain: Chain, case: str) -> Checks:
     """One pattern attains the "best" or the "worst" case, and no drawn one passes it at any age."""
     is_worst = case == "worst"
-    end = Chain(_steady(stage, is_worst) for stage in chain.stages)
-    for at in _points(chain):
+    end = Chain(steady(stage, is_worst) for stage in chain.stages)
+    for at in points(chain):
         age, s = analyze(chain, at), simulation.steady_state(end, at)
         bounds = [age.mean, age.quantile(_LEVEL), age.miss_probability(s.mean * end.tick)]
         extreme, simulated = (age.max, s.max) if is_worst else (age.min, s.min)
@@ -173,7 +174,7 @@ def _bound(chain: Chain, case: str) -> Checks:
         runs = [
             simulation.run(x, until, seed) for x in ((chain, end) if is_worst else (end, chain))
         ]
-        for at in _points(chain):
+        for at in points(chain):
             pairs = zip(*(_ages(run, at, until) for run in runs), strict=True)
             excess = max(lower - upper for lower, upper in pairs)
             yield at_most(**{f"past the {case} case at {at}, seed {seed}": excess}, allowed=0)

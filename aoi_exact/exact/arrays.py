@@ -51,6 +51,7 @@ def broadcast(array: NDArray[Any], rows: int, columns: int) -> NDArray[Any]:
 def _as_objects(given: Any) -> NDArray[Any]:
     """Left to itself, NumPy would read True as 1, and [−1, 2^63] as floats."""
     if _length(given):
+        given = list(map(_as_it_is, given))
         lengths = list(map(_length, given))
         for row, length in enumerate(lengths):
             if length != lengths[0]:
@@ -62,6 +63,14 @@ def _as_objects(given: Any) -> NDArray[Any]:
         return np.array(given, object)
     except ValueError:
         raise InputError("give rows of numbers, not rows of arrays") from None
+
+
+def _as_it_is(row: Any) -> Any:
+    """Return an array's items with their masks and types, which an array of objects would drop."""
+    if np.ma.is_masked(row):
+        return row.tolist()
+    is_of_times = getattr(getattr(row, "dtype", None), "kind", None) in ("m", "M")
+    return list(row) if is_of_times and row.ndim else row
 
 
 def _length(item: Any) -> int | None:

@@ -116,6 +116,8 @@ def test_no_chains_have_no_figures(none):
         ([np.ones((1, 2), bool)], "row 0, column 0 .*not the bool"),
         ([np.ones((1, 2), "m8[ns]")], "row 0, column 0 .*not the timedelta64"),
         ([np.ma.array([[1, 2]], mask=[[0, 1]])], "row 0, column 1 .*'None'"),
+        ([list(np.ma.array([[10, 15, 7]], mask=[[0, 0, 1]]))], "row 0, column 2 .*'None'"),
+        ([list(np.ones((1, 2), "m8[ns]"))], "row 0, column 0 .*not the timedelta64"),
         ([[[1, "2"]]], "row 0, column 1 .*not the str"),
         ([[[1, 2], [3]]], "periods: .*row 0 has 2 and row 1 has 1"),
         ([[[1, 2], 3]], "row 1 has a lone value"),

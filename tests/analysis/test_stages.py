@@ -17,7 +17,7 @@ from tests.analysis.naive_stages import masses, random_chain, starts_back
 
 def points(chain):
     has_read = len(chain.stages) > 1 and not chain.stages[-1].is_event
-    return ["read"] * has_read + ["write", "any"]
+    return ["read"] * has_read + ["write"] * (not chain.has_unbounded_writes) + ["any"]
 
 
 def test_known_values():

@@ -5,7 +5,9 @@ import textwrap
 
 import pytest
 
-from aoi_exact import Analysis, simulation
+from aoi_exact import Analysis, Chain, simulation
+from aoi_exact.analysis import deadline
+from aoi_exact.analysis.bounds import BoundedAnalysis
 from aoi_exact.analysis.cut_method import cumulative, cuts, extremes, polynomials, relays
 from aoi_exact.analysis.cut_method.masses import Masses
 from aoi_exact.analysis.cut_method.runs import Runs
@@ -93,6 +95,24 @@ FAULTS = [
     ("analysis.chain.free-clocks", cumulative.Cumulative.__init__, "factorial(m)", "max(m, 1)"),
     ("analysis.chain.offsets", candidates._above, ".all(axis=1)", ".any(axis=1)"),
     ("analysis.chain.offsets", candidates._sampled, "shared // g", "1"),
+    ("analysis.check.verdicts", Chain.late_read.fget, " + (last.jitter or 0)", ""),
+    ("analysis.check.verdicts", deadline.Figures.is_always_within, "<= deadline", "< deadline"),
+    (
+        "analysis.check.verdicts",
+        deadline.Figures.is_always_within,
+        "<= deadline",
+        "<= deadline + 1",
+    ),
+    ("analysis.check.any-phase", deadline._worst_any_phase, "lost * age.chain.tick", "lost"),
+    ("analysis.check.any-phase", deadline._worst_any_phase, "jobs = 0 if", "jobs = 1 if"),
+    ("analysis.check.allowed-misses", deadline.verdict_of, "lower > allow", "lower > 2 * allow"),
+    ("analysis.check.allowed-misses", deadline.verdict_of, "upper <= allow", "upper < allow"),
+    (
+        "analysis.check.bounded-figures",
+        BoundedAnalysis.mean_reaction_time.fget,
+        "x.mean_reaction_time",
+        "x.mean",
+    ),
 ]
 
 #: The same, for faults that no bounded space shows, however large.
