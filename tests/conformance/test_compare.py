@@ -295,3 +295,18 @@ def test_our_own_results_for_chains_compare_equal(words, tmp_path):
     with opened(next(tmp_path.iterdir()), Options(), NOTHING) as table:
         result = compare(table, NOTHING, None, level_from("1e-6"))
     assert result.compared >= 12 and not result.findings
+
+
+def test_the_ids_of_our_vectors_suffice(tmp_path):
+    case = document("vectors", "--model", "chain")["cases"][0]
+    right = case["max_reaction_time"]["exact"]
+    (path := tmp_path / "mine.csv").write_text(f"id,max_reaction_time\n{case['id']},{right}\n")
+    assert document("compare", path)["compared"] == 1
+    path.write_text(f"id,max_reaction_time\n{case['id']},12345\n")
+    assert document("compare", path, status=1)["mismatches"][0]["right"] == right
+
+
+def test_a_rounding_error_names_the_tolerance(tmp_path):
+    (path := tmp_path / "mine.csv").write_text("stages,mean\n1:p=0.6 1,0.6666666666666666\n")
+    assert "--tolerance 1e-10%" in run("compare", path, status=1).stdout
+    run("compare", path, "--tolerance", "1e-10%")

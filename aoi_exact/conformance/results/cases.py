@@ -12,6 +12,7 @@ from aoi_exact.conformance.samples.cells import is_no_age
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.parsing import NumberLike
 from aoi_exact.quantity import DEFAULT_WINDOW, FIGURES, RUNS, Quantity
+from aoi_exact.readers import carried
 from aoi_exact.readers.columns import WORDS
 from aoi_exact.readers.request import Reading
 from aoi_exact.readers.samples import SAMPLES
@@ -77,6 +78,9 @@ CHAIN_ROWS = _with_claims(
     Vocabulary(dict.fromkeys(("stages", "deadline", "unit"), ""), ("stages",), words=WORDS),
     of_chains=True,
 )
+VECTOR_ROWS = _with_claims(
+    Vocabulary({"id": "", "deadline": ""}, ("id",), words={*WORDS, "id"}), of_chains=True
+)
 
 
 @dataclass(frozen=True)
@@ -126,16 +130,17 @@ def opened(path: Path, options: Options, given: Given) -> Iterator[Table]:
         options = replace(options, defaults={**options.defaults, "age": ""})
     elif options.defaults.keys() - {"unit"}:
         kinds = [SYSTEM_ROWS]
-    with open_table(path, options, *kinds, samples, results=True) as table:
+    by_id = [VECTOR_ROWS] if STAGE_ROWS in kinds else []
+    with open_table(path, options, *kinds, samples, *by_id, results=True) as table:
         if table.vocabulary is SYSTEM_ROWS and (given.let or given.at):
             raise InputError("--let and --at go with chains, and this is a table of systems")
         if holds_samples(table) and "age" not in table.places:
             raise InputError("the table has no column age; name it with --column age=TITLE")
-        if table.vocabulary.spellings is CHAIN_ROWS.spellings:
+        if table.vocabulary.spellings is CHAIN_ROWS.spellings or table.vocabulary is VECTOR_ROWS:
             _refuse_parameters(table)
         if table.unnamed("version") and table.unnamed("flags"):
             table.take(_OF_VECTORS)
-        table.take("assumptions")
+        table.take("|".join(("assumptions", "tasks", *carried.COLUMNS)))
         yield table
 
 
@@ -169,6 +174,16 @@ def _of_chain(rows: list[Row], chain: Chain, deadline: NumberLike, given: Given)
     return replace(case, at=at, deadline_at=case.own("deadline_at").lower() or at, window=window)
 
 
+def _of_vector(row: Row, given: Given) -> Case:
+    from aoi_exact.conformance.results.by_id import vector
+
+    subject, columns = vector(row.required("id"))
+    deadline = row.own("deadline") or columns["deadline"]
+    if isinstance(subject, System):
+        return Case([row], subject, deadline)
+    return _of_chain([row], subject, deadline, replace(given, at=given.at or columns.get("at")))
+
+
 def _chain_in(row: Row, given: Given) -> Chain:
     if given.chain and not row.own("stages"):
         if row.own("unit"):
@@ -191,6 +206,8 @@ def cases(table: Table, given: Given) -> Iterator[Case]:
         with row.blamed():
             if table.vocabulary is SYSTEM_ROWS:
                 case = Case([row], subject_of(row), deadline_of(row))
+            elif table.vocabulary is VECTOR_ROWS:
+                case = _of_vector(row, given)
             else:
                 case = _of_chain([row], _chain_in(row, given), row.own("deadline") or None, given)
         if case:

@@ -13,7 +13,14 @@ from aoi_exact.chain import Chain
 from aoi_exact.conformance.bugs.answers import Model, Unknown
 from aoi_exact.conformance.bugs.catalogue import of_results
 from aoi_exact.conformance.claimed import Claimed, Tolerance, claimed
-from aoi_exact.conformance.results.cases import SYSTEM_ROWS, Case, Given, cases, claimed_quantity
+from aoi_exact.conformance.results.cases import (
+    SYSTEM_ROWS,
+    VECTOR_ROWS,
+    Case,
+    Given,
+    cases,
+    claimed_quantity,
+)
 from aoi_exact.conformance.samples.frequencies import log_below
 from aoi_exact.errors import InputError, blame
 from aoi_exact.exact.parsing import integer, rational
@@ -46,6 +53,10 @@ _IF_SAMPLED = (
 _ONLY_A_BOUND = (
     "With a response time or jitter, the right maximum is the upper bound that follows from those "
     "alone. A real schedule, or an analysis that knows more, can stay below it."
+)
+_ROUNDED = (
+    "A value is off only after its 12th digit, as floating point can be. To allow that, give "
+    "--tolerance 1e-10%."
 )
 _OF_SAMPLING = (
     r"n|(.*_)?(std|stdev|stddev|sd|sigma|ci_?\d*|conf|confidence|runs|reps|replications|trials|seed"
@@ -174,7 +185,10 @@ def _explains(model: Model, case: Case, claims: list[_Claim], wrong: _Wrong) -> 
 
 
 def _causes(table: Table, given: Given, read: _ClaimReader, wrong: _Wrong) -> dict[str, str]:
-    bugs = of_results(table.vocabulary is SYSTEM_ROWS)
+    of_systems = {table.vocabulary is SYSTEM_ROWS}
+    if table.vocabulary is VECTOR_ROWS:
+        of_systems = {isinstance(case.subject, System) for case in cases(table, given)}
+    bugs = of_results(*of_systems) if len(of_systems) == 1 else ()
     suspects = [(bug, model) for bug in bugs for model in bug.models]
     wrong_lines = {line for line, _ in wrong}
     for mismatched in (True, False):  # the mismatches rule out most bugs, so they go first
@@ -205,8 +219,10 @@ def _judged(case: Case, read: _ClaimReader) -> Iterator[tuple[_Claim, Value, str
     claims = list(read(case))
     for claim in claims:
         age = analysis(_point(case, claim.quantity))
+        if claim.quantity.at and isinstance(case.subject, System):
+            raise InputError(f"{claim.quantity}: is a figure of a chain, and this is a system")
         right = claim.quantity.of(age, case.deadline, case.window)
-        is_unknown = right is None and claim.quantity.statistic in ("min", "variance")
+        is_unknown = right is None and claim.quantity.statistic not in ("max", "longest_exceedance")
         if isinstance(case.subject, Chain) and (is_unknown or isinstance(right, Bounds)):
             user = f"{claim.quantity} has no one right value, so compare"
             case.subject.refuse_bounds(user)
@@ -214,6 +230,12 @@ def _judged(case: Case, read: _ClaimReader) -> Iterator[tuple[_Claim, Value, str
         if verdict != "match" and is_sampled and _may_be_sampled(case, claim, analysis):
             verdict = "mismatch" if _is_crossed(case, claim, claims) else "sampled"
         yield claim, right, verdict
+
+
+def _is_off_by_rounding(value: Claimed, right: Value) -> bool:
+    if value.lower is None or right is None:
+        return False
+    return value.widened(abs(value.lower) / 10**12).judge(right) == "match"
 
 
 def _is_lossy(subject: System | Chain) -> bool:
@@ -230,7 +252,7 @@ def compare(table: Table, given: Given, tolerance: Tolerance | None, level: mpq)
         judged = []
         with case.rows[0].blamed():
             judged = list(_judged(case, read))
-        for (row, title, text, quantity, _), right, verdict in judged:
+        for (row, title, text, quantity, value), right, verdict in judged:
             if verdict == "sampled":
                 result.sampled += 1
                 result.notes[_UNEVEN if _has_stderr(case, quantity) else _SAMPLED] = None
@@ -240,6 +262,8 @@ def compare(table: Table, given: Given, tolerance: Tolerance | None, level: mpq)
                 result.findings.append(WrongValue(row.line, title, text, right, verdict))
             if verdict == "mismatch":
                 wrong.add((row.line, quantity))
+                if tolerance is None and _is_off_by_rounding(value, right):
+                    result.notes[_ROUNDED] = None
                 if isinstance(case.subject, Chain) and case.subject.has_only_upper_bounds:
                     result.notes[_ONLY_A_BOUND] = None
                 if quantity.statistic == "age" and _is_lossy(case.subject):

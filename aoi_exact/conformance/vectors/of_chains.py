@@ -18,6 +18,7 @@ from aoi_exact.conformance.vectors.suite import (
     Case,
     Suite,
     differs,
+    id_of,
     numbers,
     size,
     stage_fields,
@@ -91,7 +92,7 @@ def _case(chain: Chain) -> Case:
     age, deadline = analyze(chain), analyze(chain, "write").mean // chain.tick * chain.tick
     right = exactly(chain)
     return {
-        "id": "_".join(chain.words()),
+        "id": id_of(chain),
         "model": "chain",
         "size": size(chain),
         "flags": [bug.flag for bug in OF_CHAINS if _catches(bug, chain, right)],

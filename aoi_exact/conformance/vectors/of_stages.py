@@ -9,6 +9,7 @@ from aoi_exact.conformance.vectors.suite import (
     LEVELS,
     Case,
     Suite,
+    id_of,
     numbers,
     size,
     stage_fields,
@@ -57,7 +58,7 @@ def _case(chain: Chain) -> Case:
     age, deadline = analyze(chain), analyze(chain.worst_case()).mean // chain.tick * chain.tick
     figures = {name: getattr(age, name) for name in FIGURES}
     return {
-        "id": "_".join(chain.words()),
+        "id": id_of(chain),
         "model": "stages",
         "size": size(chain),
         "flags": [],

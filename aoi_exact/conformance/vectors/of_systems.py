@@ -13,6 +13,7 @@ from aoi_exact.conformance.vectors.suite import (
     Case,
     Suite,
     differs,
+    id_of,
     numbers,
     size,
     value_columns,
@@ -88,7 +89,7 @@ def _case(system: System) -> Case:
     age, values = analyze(system), parameters(system)
     deadline, paper = age.estimate // 1, _paper(age)
     case = {
-        "id": "_".join(values.values()),
+        "id": id_of(system),
         "model": "general" if not paper else "extended" if system.generation_delay else "basic",
         "size": size(system),
         "flags": [],

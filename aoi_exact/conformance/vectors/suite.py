@@ -16,7 +16,7 @@ from aoi_exact.errors import InputError
 from aoi_exact.exact.printing import decimal
 from aoi_exact.quantity import STATISTICS, Quantity
 from aoi_exact.simulation import clocks_of, hyperperiod
-from aoi_exact.system import System
+from aoi_exact.system import PARAMETERS, System
 
 Case: TypeAlias = dict[str, Any]
 
@@ -69,6 +69,15 @@ class Suite:
             if not number:
                 yield list(row)
             yield list(row.values())
+
+
+def id_of(subject: System | Chain) -> str:
+    words = (
+        subject.words()
+        if isinstance(subject, Chain)
+        else (str(getattr(subject, name)) for name in PARAMETERS)
+    )
+    return "_".join(words)
 
 
 def size(subject: System | Chain) -> str:
