@@ -13,6 +13,7 @@ from aoi_exact.readers.files import read_task_set
 from aoi_exact.readers.request import Reading
 from aoi_exact.reports.assumptions import doubts, of_phases, of_stages
 from aoi_exact.reports.wording import sentences
+from aoi_exact.strict import objections
 from aoi_exact.tables.reading import Options
 from aoi_exact.task_set import ListedChain, TaskSet
 from aoi_exact.verdicts import Terms, common_terms, in_doubt, outcome_of, own_terms, with_disputes
@@ -25,6 +26,8 @@ class Check:
     """Made by `check`. It is true if every deadline is met, and there is one."""
 
     results: tuple[Outcome, ...]
+    #: With `strict`, what keeps it from passing even if every deadline is met.
+    objections: tuple[str, ...] = ()
 
     @property
     def status(self) -> int:
@@ -32,7 +35,7 @@ class Check:
         verdicts = {x.verdict for x in self.results}
         if "missed" in verdicts:
             return 1
-        return 0 if verdicts - {"no-deadline"} == {"met"} else 2
+        return 0 if verdicts - {"no-deadline"} == {"met"} and not self.objections else 2
 
     def __bool__(self) -> bool:
         return self.status == 0
@@ -47,10 +50,15 @@ def _outcomes(task_set: TaskSet, common: Terms) -> Iterator[Outcome]:
 
 
 def check_task_set(
-    task_set: TaskSet, deadline: NumberLike = None, at: str | None = None, allow: NumberLike = 0
+    task_set: TaskSet,
+    deadline: NumberLike = None,
+    at: str | None = None,
+    allow: NumberLike = 0,
+    strict: bool = False,
 ) -> Check:
     """Hold each chain against its deadline, and put what that assumes into words."""
-    return Check(tuple(_outcomes(task_set, common_terms(task_set, deadline, at, allow))))
+    results = tuple(_outcomes(task_set, common_terms(task_set, deadline, at, allow)))
+    return Check(results, tuple(objections(task_set.chains, results)) if strict else ())
 
 
 def check(
@@ -59,6 +67,7 @@ def check(
     *,
     at: str | None = None,
     allow: NumberLike = 0,
+    strict: bool = False,
     let: bool = False,
     unit: str | None = None,
     columns: Mapping[str, str] | None = None,
@@ -69,8 +78,8 @@ def check(
 
     `chains` is the path of a file, one chain, or chains by their names. `deadline` is for those
     that have none of their own. It is end to end, unless the file or `at` says otherwise, and is
-    met if it is missed with the probability `allow` at most. The other arguments say how to read a
-    file, as the flags of those names do. Raises InputError for a file that the command refuses.
+    met if it is missed with the probability `allow` at most. The other arguments do as the flags
+    of those names do. Raises InputError for a file that the command refuses.
 
     >>> found = check({"brake": Chain("10ms:wcrt=3ms 20ms:wcrt=5ms")}, "36ms")
     >>> [(x.verdict, x.worst, x.slack, x.only_in_phase) for x in found.results], found.status
@@ -80,9 +89,9 @@ def check(
         keep, paths = ([x] if isinstance(x, str) else x for x in (keep, paths))
         options = Options(keep=keep, columns=list((columns or {}).items()))
         task_set = read_task_set(Path(chains), Reading(options, let, unit, paths=paths))
-        return check_task_set(task_set, deadline, at, allow)
+        return check_task_set(task_set, deadline, at, allow, strict)
     if let or unit or columns or keep or paths:
         raise InputError("let, unit, columns, keep and paths are for reading a file")
     named = chains.items() if isinstance(chains, Mapping) else [(None, chains)]
     listed = [ListedChain.of(as_chain(chain), name) for name, chain in named]
-    return check_task_set(TaskSet(listed), deadline, at, allow)
+    return check_task_set(TaskSet(listed), deadline, at, allow, strict)

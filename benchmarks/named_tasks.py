@@ -50,7 +50,8 @@ def checked(checkout, path):
         lambda: subprocess.run(command, cwd=path.parent, env=env, capture_output=True, text=True)
     )
     assert done.returncode == 1, done.stderr
-    return [line for line in done.stdout.splitlines() if line.startswith("Chain ")], time
+    lines = (line.split() for line in done.stdout.splitlines() if line.startswith("Chain "))
+    return sorted(words[:12] for words in lines), time
 
 
 def parsed_by_csv(path):

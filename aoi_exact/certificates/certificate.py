@@ -9,7 +9,8 @@ from gmpy2 import mpq
 from aoi_exact.analysis.cut_method.work import Cost
 from aoi_exact.certificates import source
 from aoi_exact.certificates.cost import PROOFS, of_masses, of_moments
-from aoi_exact.certificates.stages import is_lossless, listed_stages
+from aoi_exact.certificates.executions import Bound
+from aoi_exact.certificates.stages import is_lossless, listed_stages, needs_executions
 from aoi_exact.chain import Chain
 from aoi_exact.errors import InputError, LimitError, quoted
 from aoi_exact.exact.parsing import NumberLike
@@ -19,14 +20,6 @@ from aoi_exact.reports.rows import with_unit
 from aoi_exact.reports.values import Reported, Withheld
 from aoi_exact.system import in_ticks
 
-_OPENING = (
-    "A certificate written by aoi-exact. To check it, run coqc on this file; it needs Coq 8.16 and "
-    "its standard library. The status is 0 only if everything here is proved.",
-    "Read the definitions, up to the heading The cut method, and the chain and Theorem certified "
-    "at the end. What lies between is proof, which Coq checks. It is the same in every "
-    "certificate: compare it with the project's folder proofs, to know that it redefines nothing.",
-)
-_NO_CACHES = "From Coq Require Lia Lqa. Unset Lia Cache. Unset Nia Cache. Unset Nra Cache.\n"
 _EVENTS = (
     "Each event stage is merged into the stage before it: their delays are added, and their shares "
     "of delivered outputs multiplied."
@@ -45,6 +38,8 @@ def check_name(path: Path) -> None:
 
 def predicted(chain: Chain, at: str, deadline: NumberLike, deadline_at: str) -> Cost:
     """What coqc will need. Raises InputError if there is nothing that it could certify."""
+    if needs_executions(chain):
+        return PROOFS.then(Bound.of(chain, at, mpq(-1)).cost)  # no limit is lower, and so dearer
     stages = listed_stages(chain)
     cost = PROOFS
     if is_lossless(stages, at):
@@ -65,11 +60,15 @@ def _exact(name: str, value: Reported) -> mpq:
     return value
 
 
+def _title(report: Report) -> str:
+    title = "The chain" if report.name is None else f"The chain {report.name}"
+    return f"{title}: {' '.join(report.chain.words())}"
+
+
 def _about(report: Report) -> list[str]:
     chain = report.chain
-    title = "The chain" if report.name is None else f"The chain {report.name}"
     return [
-        f"{title}: {' '.join(chain.words())}",
+        _title(report),
         *([_EVENTS] if "event" in chain.features else []),
         *report.assumptions,
         f"All times below are in ticks of {with_unit(chain.tick, chain.unit)}. "
@@ -79,6 +78,10 @@ def _about(report: Report) -> list[str]:
 
 def certificate(report: Report) -> str:
     """The figures are those of the report. Coq computes them again, and compares."""
+    if needs_executions(report.chain):
+        bound = Bound.of(report.chain, report.at, _exact("max", report.statistics.max))
+        about = [_title(report), *report.assumptions]
+        return "\n".join([source.preamble(), bound.source("chain", "certified", about)])
     stages, tick, found = listed_stages(report.chain), report.chain.tick, report.statistics
     figures = []
     if is_lossless(stages, report.at):
@@ -91,9 +94,7 @@ def certificate(report: Report) -> str:
             source.has_miss_probability("chain", report.deadline_at, report.deadline / tick, missed)
         )
     parts = [
-        source.comment(_OPENING),
-        _NO_CACHES,
-        source.proofs(),
+        source.preamble(),
         source.comment(_about(report)),
         source.definition("chain", stages),
         source.theorem("certified", figures),
@@ -106,8 +107,11 @@ def write_certificate(path: Path, report: Report) -> None:
     text = certificate(report)
     with atomic(path) as file:
         file.write(text.encode())
-    stated = ["min, max and mean"] * is_lossless(listed_stages(report.chain), report.at)
-    stated += ["miss probability"] * (report.deadline is not None)
+    if needs_executions(report.chain):
+        stated = ["max, as a bound"]
+    else:
+        stated = ["min, max and mean"] * is_lossless(listed_stages(report.chain), report.at)
+        stated += ["miss probability"] * (report.deadline is not None)
     logging.getLogger(__name__).warning(
         "%s states only the %s, in ticks of %s. Nothing is proved until coqc has checked it",
         quoted(path.name),

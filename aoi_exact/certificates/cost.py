@@ -132,12 +132,15 @@ def of_masses(stages: Sequence[ListedStage], at: str, bound: int) -> Cost:
     return reduce(Cost.then, map(cost, _steps(stages, at, bound)), Cost())
 
 
-def require(cost: Cost) -> None:
-    """Refuse a certificate that coqc could not check within the limits, and announce a slow one."""
-    seconds = cost.nanoseconds // SECOND
-    is_slow = seconds > 60 * MAX_MINUTES
+def refuse_past_the_limit(cost: Cost) -> None:
+    is_slow = cost.nanoseconds // SECOND > 60 * MAX_MINUTES
     if is_slow or cost.bytes + _BYTES_OF_COQ > MAX_GIGABYTES * 10**9:
         limit = f"about {MAX_MINUTES} minutes" if is_slow else f"{MAX_GIGABYTES} GB"
         raise LimitError(f"checking it would take coqc past the limit of {limit}")
-    if seconds >= _SECONDS_WORTH_A_NOTE:
+
+
+def require(cost: Cost) -> None:
+    """Refuse a certificate that coqc could not check within the limits, and announce a slow one."""
+    refuse_past_the_limit(cost)
+    if (seconds := cost.nanoseconds // SECOND) >= _SECONDS_WORTH_A_NOTE:
         logging.getLogger(__name__).warning("coqc may take about %d s for the certificate", seconds)

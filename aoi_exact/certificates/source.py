@@ -7,12 +7,31 @@ from pathlib import Path
 
 from gmpy2 import mpq
 
-from aoi_exact.certificates.stages import ListedStage
+from aoi_exact.certificates.stages import BoundedTask, ListedStage
 from aoi_exact.exact.printing import fraction
 
 #: Each needs only those before it. pyproject.toml puts them into the wheel.
-MODULES = ("Chains", "ChainAges", "Averages", "CutMethod", "ChainTheorems", "Tables", "Figures")
+MODULES = (
+    "Chains",
+    "Executions",
+    "ChainAges",
+    "Averages",
+    "CutMethod",
+    "ChainTheorems",
+    "Tables",
+    "Figures",
+    "Deadlines",
+)
 _WIDTH = 96
+_OPENING = (
+    "A certificate written by aoi-exact. To check it, run coqc on this file; it needs Coq 8.16 and "
+    "its standard library. The status is 0 only if everything here is proved.",
+    "Read the definitions, up to the heading The cut method and under the heading Executions, and "
+    "the chains and theorems at the end. What lies between is proof, which Coq checks. It is the "
+    "same in every certificate: compare it with the project's folder proofs, to know that it "
+    "redefines nothing.",
+)
+_NO_CACHES = "From Coq Require Lia Lqa. Unset Lia Cache. Unset Nia Cache. Unset Nra Cache.\n"
 
 
 def proofs() -> str:
@@ -21,6 +40,11 @@ def proofs() -> str:
     folder = here / "coq" if (here / "coq").is_dir() else here.parents[1] / "proofs"
     text = "\n".join((folder / f"{name}.v").read_text("utf-8") for name in MODULES)
     return re.sub(r"^From AoI Require Import [\w\s]+\.\n", "", text, flags=re.M)
+
+
+def preamble() -> str:
+    """What every certificate begins with."""
+    return "\n".join([comment(_OPENING), _NO_CACHES, proofs()])
 
 
 def comment(paragraphs: Iterable[str]) -> str:
@@ -81,3 +105,24 @@ def has_miss_probability(name: str, at: str, deadline: mpq, missed: mpq) -> str:
 def theorem(name: str, figures: Iterable[str]) -> str:
     """With its proof."""
     return f"Theorem {name} :\n  " + "\n  /\\ ".join(figures) + ".\nProof. certify. Qed.\n"
+
+
+def _task(task: BoundedTask) -> str:
+    return (
+        f"  {{| task_period := {_whole(task.period)}; task_offset := {_whole(task.offset)}; "
+        f"response := {_whole(task.response)}; free := {str(task.is_free).lower()} |}}"
+    )
+
+
+def tasks_definition(name: str, tasks: Sequence[BoundedTask]) -> str:
+    """With each task's name in a comment above it."""
+    listed = ";\n".join(f"  {comment([task.name])}{_task(task)}" for task in tasks)
+    return f"Definition {name} : list task := [\n{listed}].\n"
+
+
+def deadline_theorem(name: str, chain: str, at: str, deadline: mpq, reads: Iterable[int]) -> str:
+    """With its proof. `reads` is what `at_release` takes in proofs/Deadlines.v."""
+    return (
+        f"Theorem {name} : meets {chain} {at.title()} {_rational(deadline)}.\n"
+        f"Proof. certify_deadline [{'; '.join(map(_whole, reads))}]. Qed.\n"
+    )

@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from aoi_exact.chain import Chain, Clock, Delay, label
+from aoi_exact.chain import Chain, Clock, label
 from aoi_exact.chain.lateness import Loss
+from aoi_exact.chain.points import passed
+from aoi_exact.chain.stage import FEATURES
 from aoi_exact.errors import InputError, LimitError, blame
 
 #: Coq's parser overflows its stack on much longer lists.
@@ -27,15 +29,38 @@ class ListedStage(NamedTuple):
         return 1 / (1 - self.loss.again)
 
 
+class BoundedTask(NamedTuple):
+    """A task of proofs/Executions.v: a stage with the event stages after it, in ticks."""
+
+    name: str
+    period: int
+    offset: int
+    response: int
+    is_free: bool
+
+
+def needs_executions(chain: Chain) -> bool:
+    """Whether only a bound on the max is proved for such stages, and not exact figures."""
+    is_uniform = any(spread.law is None for clock in chain.clocks for spread in clock.spreads)
+    return chain.has_bounds or chain.has_free_clock or is_uniform
+
+
+def bounded_tasks(chain: Chain, at: str) -> list[BoundedTask]:
+    """Raises InputError at the first stage whose executions the proofs do not describe."""
+    chain.refuse_features("the proofs", but=FEATURES.keys() - {"slots"})
+    for number, stage in enumerate(passed(chain.stages, at), 1):
+        if stage.p < 1:
+            raise InputError(f"{label(number, stage)}: the proofs for executions cannot take loss")
+    tasks = []
+    for group, clock in zip(chain.groups, chain.clocks, strict=True):
+        name = " and then ".join(chain.names[place] or f"stage {place + 1}" for place in group)
+        tasks.append(BoundedTask(name, clock.period, clock.offset, clock.longest_delay, clock.free))
+    return tasks
+
+
 def listed_stages(chain: Chain) -> list[ListedStage]:
-    """Raises InputError at the first stage that the proofs do not cover."""
+    """For a chain that does not need executions. Raises InputError at a stage with slots."""
     chain.refuse_features("the proofs", but=("event", "distribution"))
-    for number, stage in enumerate(chain.stages, 1):
-        with blame(label(number, stage)):
-            if stage.free:
-                raise InputError("the proofs cannot take a free clock")
-            if isinstance(stage.delay, Delay) and stage.delay.law == "uniform":
-                raise InputError("the proofs cannot take a uniform delay, only a list of weights")
     found = []
     for head, clock in zip(chain.heads, chain.clocks, strict=True):
         with blame(label(head + 1, chain.stages[head])):

@@ -65,6 +65,17 @@ def check_plots(*paths: Path | None, beside: Path | None = None) -> None:
         plots.file_format(path)
 
 
+def check_certificate(path: Path | None, beside: Path | None) -> None:
+    """Refuse, before the work, a certificate that could not be written or checked."""
+    if path:
+        from aoi_exact.certificates.certificate import check_name
+
+        with blame("--certificate"):
+            check_name(path)
+            if beside and beside.resolve() == path.resolve():
+                raise InputError("--output names the same file; give each its own")
+
+
 def save_listing(report: Report, path: Path | None, decimals_only: bool) -> None:
     if path is not None and isinstance(report.listing, Listing):
         write_listing(path, report.listing, report.chain.unit, decimals_only)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import accumulate
-from typing import Any
+from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
@@ -12,6 +12,7 @@ from aoi_exact.exact.printing import decimal
 from aoi_exact.plots.style import (
     BLUE,
     DARK,
+    ORANGE,
     RED,
     Figure,
     drawn,
@@ -22,14 +23,33 @@ from aoi_exact.plots.style import (
     styled,
     time_axis,
 )
-from aoi_exact.reports.deadlines import POINTS, totals
+from aoi_exact.reports.deadlines import POINTS, by_urgency, totals
 
 MAX_CHAINS = 150
 _WIDEST_RATIO = 8  # of two chains' lengths, on one axis of time
-_LETTERS_ACROSS = 100  # of a stage's name, over the whole axis
-_MOST_ASSUMED = 380  # characters, under the title
-_FILLS = {"missed": ("#f0b3ba", "#f8d9dd"), "met": (BLUE, "#c3d7ea")}
-_GREYS = ("0.78", "0.88")
+_SHORTEST_NAME = 4  # letters that are worth showing
+_NAME_MARGIN = 4  # pixels
+_IN_PHASE = "met only in phase"
+#: By verdict: the two fills between which a chain's stages alternate, and the colour of its text.
+_COLOURS = {
+    "missed": ("#f0b3ba", "#f8d9dd", RED),
+    "met": (BLUE, "#c3d7ea", DARK),
+    _IN_PHASE: ("#f2c988", "#f9e4c2", ORANGE),
+}
+_GREYS = ("0.78", "0.88", "0.3")
+
+
+class _Name(NamedTuple):
+    """A stage's name, and the stretch of its row in which that may stand."""
+
+    text: str
+    row: int
+    left: float
+    right: float
+
+
+def _verdict(outcome: Outcome) -> str:
+    return _IN_PHASE if outcome.only_in_phase else outcome.verdict
 
 
 def check_count(count: int) -> None:
@@ -59,23 +79,25 @@ def _said(outcome: Outcome) -> str:
         text = "≤ " * is_bound + text
     if outcome.deadline is None:
         return f"{text}, no deadline"
-    verdict = outcome.verdict + " only in phase" * outcome.only_in_phase
+    verdict = _verdict(outcome)
     if outcome.miss_probability and (outcome.allow or outcome.worst is None):
         text = f"{number(outcome.miss_probability, digits=2)} is the chance to miss"
         return f"{verdict}: {text} {number(outcome.deadline, unit)}"
     return f"{verdict}: {text} of {number(outcome.deadline, unit)}"
 
 
-def _draw_chain(axes: Any, row: int, outcome: Outcome, scale: mpq, end: mpq) -> None:
+def _draw_chain(axes: Any, row: int, outcome: Outcome, scale: mpq, end: mpq) -> list[_Name]:
+    """Draw the chain's bar, and return where its names could go."""
     shares = [(name, share * scale) for name, share in _shares(outcome) if share]
     starts = list(accumulate((share for _, share in shares), initial=mpq(0)))
-    fills = _FILLS.get(outcome.verdict, _GREYS)
+    fills = _COLOURS.get(_verdict(outcome), _GREYS)
+    deadline, names = (outcome.deadline or 0) * scale, []
     for i, (name, share) in enumerate(shares):
         axes.barh(row, drawn(share), 0.62, drawn(starts[i]), color=fills[i % 2], ec="white", lw=0.5)
-        room = int(_LETTERS_ACROSS * share / end)
-        if room >= min(len(name), 4):
-            middle = drawn(starts[i] + share / 2)
-            axes.text(middle, row, literal(name, room), ha="center", va="center", fontsize=6.5)
+        left, right = starts[i], starts[i + 1]
+        if left < deadline < right:  # its mark would cross the name
+            left, right = (left, deadline) if 2 * deadline > left + right else (deadline, right)
+        names.append(_Name(name, row, drawn(left), drawn(right)))
     if outcome.worst_any_phase is None:
         label = "losses make it longer, without a bound"
         axes.plot(drawn(starts[-1] + end / 80), row, ">", color="0.3", ms=5, label=label)
@@ -88,12 +110,32 @@ def _draw_chain(axes: Any, row: int, outcome: Outcome, scale: mpq, end: mpq) -> 
     if outcome.deadline is not None:
         place = drawn(outcome.deadline * scale)
         axes.plot([place] * 2, [row - 0.45, row + 0.45], color="black", lw=2, label="deadline")
+    return names
+
+
+def _write_names(figure: Figure, axes: Any, names: Sequence[_Name]) -> None:
+    """Write as much of each name as fits. Only a figure that is laid out can tell."""
+    figure.draw_without_rendering()
+    pixels_per_unit = axes.get_window_extent().width / axes.get_xlim()[1]
+    for name in names:
+        room = (name.right - name.left) * pixels_per_unit - _NAME_MARGIN
+        middle, letters = (name.left + name.right) / 2, len(name.text)
+        text = axes.text(middle, name.row, "", ha="center", va="center", fontsize=6.5)
+        text.set_in_layout(False)
+        while letters >= min(len(name.text), _SHORTEST_NAME):
+            text.set_text(literal(name.text, letters))
+            if (width := text.get_window_extent().width) <= room:
+                break
+            letters = min(letters - 1, int(letters * room / width))
+        else:
+            text.remove()
 
 
 @styled()
 def slack_chart(outcomes: Sequence[Outcome]) -> Figure:
-    """Chains of very different lengths are each drawn as a share of their own deadline."""
+    """Draw the most urgent chain on top. Lengths that differ much are shares of their deadlines."""
     check_count(len(outcomes))
+    outcomes = by_urgency(outcomes)
     lengths = [
         max(x.deadline or 0, x.worst_any_phase or sum(y for _, y in _shares(x))) or mpq(1)
         for x in outcomes
@@ -107,15 +149,16 @@ def slack_chart(outcomes: Sequence[Outcome]) -> Figure:
     end = max(length * scale for length, scale in zip(lengths, scales, strict=True))
     figure = Figure(figsize=(9, 1.9 + 0.26 * len(outcomes)), layout="constrained")
     axes, rows = figure.subplots(), range(len(outcomes))
+    names = []
     for row, outcome, scale in zip(rows, outcomes, scales, strict=True):
-        _draw_chain(axes, row, outcome, scale, end)
+        names += _draw_chain(axes, row, outcome, scale, end)
     axes.set_yticks(rows, [literal(x.name or "") for x in outcomes])
     axes.set(xlim=(0, 1.03 * drawn(end)), ylim=(len(outcomes) - 0.4, -0.6))
     verdicts = axes.secondary_yaxis("right")
     verdicts.set_yticks(rows, list(map(_said, outcomes)), fontsize=8)
     verdicts.tick_params(length=0)
     for text, outcome in zip(verdicts.get_yticklabels(), outcomes, strict=True):
-        text.set_color({"missed": RED, "met": DARK}.get(outcome.verdict, "0.3"))
+        text.set_color(_COLOURS.get(_verdict(outcome), _GREYS)[2])
     points = " or ".join(POINTS[at] for at in sorted({x.deadline_at for x in outcomes}))
     if is_in_time:
         measure = f" ({unit})" if (unit := units.pop()) else ""
@@ -125,7 +168,7 @@ def slack_chart(outcomes: Sequence[Outcome]) -> Figure:
         )
     axes.set_xlabel(f"worst case {points}{measure}\neach stage: its delay and the wait after it")
     time_axis(axes)
-    shared = [x for x in outcomes[0].assumptions if all(x in y.assumptions for y in outcomes)]
-    entitle(figure, literal(" ".join(shared), _MOST_ASSUMED), totals(outcomes))
+    entitle(figure, totals(outcomes))
     legend_below(figure, axes)
+    _write_names(figure, axes, names)
     return figure

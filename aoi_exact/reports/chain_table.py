@@ -11,10 +11,11 @@ from gmpy2 import mpq
 from aoi_exact.analysis.bounds import Bounds
 from aoi_exact.chain import Chain
 from aoi_exact.exact.printing import short
+from aoi_exact.readers.carried import CHECKED_AT
 from aoi_exact.reports.documents import assumed, runs_document
 from aoi_exact.reports.results import Listing, Report
 from aoi_exact.reports.values import Withheld
-from aoi_exact.reports.writer import ResultRow, Writer
+from aoi_exact.reports.writer import ResultRow, Writer, number_cell
 from aoi_exact.reports.written_back import chain_cells, stages_cell, without_empty_columns
 from aoi_exact.tables.formats.writing import form_of
 from aoi_exact.task_set import ListedChain
@@ -57,13 +58,19 @@ def _in_cases(row: ResultRow, kind: str) -> ResultRow:
     return ResultRow([*row.before, ("figures", kind)], values, row.after)
 
 
+def _terms(listed: ListedChain) -> dict[str, Any]:
+    """Return what `check` needs in order to hold the deadline as it would in the input."""
+    is_end_to_end = listed.deadline is not None and not listed.deadline_at
+    return {CHECKED_AT: "any" if is_end_to_end else None, "allow": number_cell(listed.allow)}
+
+
 def write_chains(
     target: Path, chains: Sequence[ListedChain], reports: Iterable[Report], decimals_only: bool
 ) -> None:
     """The last chain can still change the columns, so the rows wait in a file."""
     with tempfile.TemporaryFile() as waiting:
         kinds = []
-        further = without_empty_columns(list(map(chain_cells, chains)))
+        further = without_empty_columns([_terms(listed) | chain_cells(listed) for listed in chains])
         for report, listed, cells in zip(reports, chains, further, strict=True):
             pickle.dump(_chain_row(report, listed, cells), waiting)
             kinds.append(_kind(report.chain))

@@ -1,5 +1,6 @@
 """Chains against their deadlines, as text, as JSON and as a table."""
 
+import sys
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -27,6 +28,9 @@ _TOTALS = {
     "undecided": "undecided",
     "no-deadline": "without a deadline",
 }
+_URGENCY = ("missed", "undecided", "met")
+_BEYOND_MEASURE = 10**100  # the share of its deadline that a chain without a worst case takes
+_SCREENFUL = 20
 _MOST_NAMED = 3
 #: Past this many chains that miss, the stages that hold their worst cases are not looked for.
 _MOST_EXPLAINED = 200
@@ -153,6 +157,15 @@ def _text_row(outcome: Outcome, with_point: bool, explain: bool) -> list[str]:
     return [printable(outcome.name or ""), worst, deadline, _time(outcome.slack, outcome), verdict]
 
 
+def end_to_end_sentence(outcome: Outcome) -> str:
+    """Say what `check` finds, beside a report that holds the deadline at another point."""
+    _, worst, deadline, _, verdict = _text_row(outcome, with_point=False, explain=False)
+    return (
+        f"End to end, where check holds the file's deadline of {deadline}, the worst case is "
+        f"{worst}, and the deadline is {verdict}."
+    )
+
+
 def totals(outcomes: Sequence[Outcome]) -> str:
     counts = Counter[str](x.verdict for x in outcomes)
     parts = {key: f"{counts[key]:,} {word}" for key, word in _TOTALS.items() if key in counts}
@@ -161,25 +174,52 @@ def totals(outcomes: Sequence[Outcome]) -> str:
     return f"{len(outcomes):,} chain{'s' * (len(outcomes) != 1)}: {', '.join(parts.values())}."
 
 
-def _assumptions(outcomes: Sequence[Outcome]) -> Iterator[str]:
-    """Each once, with the chains that it is for unless that is all."""
+def _assumptions(outcomes: Sequence[Outcome], wanted: set[str]) -> Iterator[str]:
+    """Each that is wanted once, with the chains that it is for unless that is all."""
     chains: dict[str, list[str]] = {}
     for outcome in outcomes:
         for sentence in dict.fromkeys(outcome.assumptions):
             chains.setdefault(sentence, []).append(printable(outcome.name or ""))
     for sentence, names in chains.items():
-        yield sentence if len(names) == len(outcomes) else f"{_listed(names)}: {sentence}"
+        if sentence in wanted:
+            yield sentence if len(names) == len(outcomes) else f"{_listed(names)}: {sentence}"
 
 
-def print_outcomes(outcomes: Sequence[Outcome]) -> None:
-    """A line for each chain, one of totals, and what was assumed."""
+def by_urgency(outcomes: Sequence[Outcome]) -> list[Outcome]:
+    """Return the missed chains, the undecided ones, and then the others, the tightest first."""
+
+    def urgency(outcome: Outcome) -> tuple[int, mpq]:
+        if outcome.deadline is None:
+            return len(_URGENCY), mpq(0)
+        if outcome.allow and outcome.miss_probability:
+            used = ends(outcome.miss_probability)[1] / outcome.allow
+        elif outcome.worst is not None and outcome.deadline:
+            used = outcome.worst / outcome.deadline
+        else:
+            return _URGENCY.index(outcome.verdict), mpq(-_BEYOND_MEASURE)
+        return _URGENCY.index(outcome.verdict), -used
+
+    return sorted(outcomes, key=urgency)
+
+
+def print_outcomes(outcomes: Sequence[Outcome], every_chain: bool = True) -> None:
+    """Print a line for each chain, one of totals, and what was assumed.
+
+    Unless `every_chain` is to stand in its place, a long report has the most urgent first, and on
+    a terminal only those.
+    """
+    shown = outcomes
+    if not every_chain and len(outcomes) > _SCREENFUL:
+        shown = by_urgency(outcomes)[: _SCREENFUL if sys.stdout.isatty() else None]
     points = {x.deadline_at for x in outcomes}
     title = "deadline" + (f" {POINTS[min(points)]}" if len(points) == 1 else "")
     rows, missed = [["chain", "worst case", title, "slack", "verdict"]], 0
-    for outcome in outcomes:
+    for outcome in shown:
         missed += outcome.verdict == "missed"
         rows.append(_text_row(outcome, len(points) > 1, missed <= _MOST_EXPLAINED))
     print_columns(rows)
+    if hidden := len(outcomes) - len(shown):
+        print(f"… and {hidden:,} less urgent. To see all, give --all, --output FILE or --json.")
     print(totals(outcomes))
-    if assumed := list(_assumptions(outcomes)):
+    if assumed := list(_assumptions(outcomes, {x for each in shown for x in each.assumptions})):
         print("", *assumed, sep="\n")

@@ -4,6 +4,7 @@ from typing import Any
 
 from aoi_exact.chain import Delay
 from aoi_exact.chain.stage import FEATURES, Stage
+from aoi_exact.reports.deadlines import end_to_end_sentence, outcome_document
 from aoi_exact.reports.estimates import PaperValues
 from aoi_exact.reports.results import Listing, Report
 from aoi_exact.system import parameters
@@ -35,7 +36,8 @@ def stage_document(stage: Stage) -> dict[str, Any]:
 def assumed(report: Report) -> list[str]:
     verb = "may be" if report.chain.has_bounds else "is"
     missed = f"The deadline is held at {report.at}, where it is met; end to end it {verb} missed."
-    return [*report.assumptions, missed] if report.missed_end_to_end else report.assumptions
+    said = [*report.assumptions, missed] if report.missed_end_to_end else report.assumptions
+    return [*said, end_to_end_sentence(report.end_to_end)] if report.end_to_end else said
 
 
 def document(report: Report) -> dict[str, Any]:
@@ -54,6 +56,8 @@ def document(report: Report) -> dict[str, Any]:
         fields |= {"stages": list(map(stage_document, report.chain.stages)), "at": report.at}
         fields |= {"deadline_at": report.deadline_at, **shared, **(report.figures or {})}
         fields |= {"contributions": report.contributions, **runs_document(report)}
+    if report.end_to_end:
+        fields["end_to_end"] = outcome_document(report.end_to_end)
     if report.formula:
         fields["mean_formula"] = report.formula
     if isinstance(listing := report.listing, Listing):

@@ -9,6 +9,7 @@ from typing import TypeVar
 from gmpy2 import mpq
 
 from aoi_exact.analysis.age_statistics import AgeStatistics
+from aoi_exact.analysis.deadline import Outcome
 from aoi_exact.analysis.statistics import Analysis, Bounds, ChainAnalysis, analyze
 from aoi_exact.chain import Chain
 from aoi_exact.errors import InputError, LimitError
@@ -17,11 +18,12 @@ from aoi_exact.formulas.algebra import readable
 from aoi_exact.formulas.symbolic import symbolic
 from aoi_exact.quantity import FIGURES, STATISTICS, Quantity
 from aoi_exact.readers.systems import listed_system
-from aoi_exact.reports.assumptions import assumptions
+from aoi_exact.reports.assumptions import assumptions, doubts
 from aoi_exact.reports.estimates import Estimate, PaperValues, paper_values, sharper_estimate
 from aoi_exact.reports.values import Reported, Withheld, in_each_case
 from aoi_exact.system import System, in_ticks
 from aoi_exact.task_set import ListedChain
+from aoi_exact.verdicts import Terms, in_doubt, outcome_of, own_terms
 
 T = TypeVar("T")
 
@@ -141,6 +143,8 @@ class Report:
     runs: RunFigures | None = None
     formula: str | Bounds | Withheld | None = None
     missed_end_to_end: bool = False  # though the miss probability is 0
+    #: A file's deadline as `check` holds it, if the report holds it at another point.
+    end_to_end: Outcome | None = None
 
     def withheld(self) -> Iterator[tuple[str, Withheld]]:
         """The values that are missing, but for the contributions, which no one has asked for."""
@@ -213,6 +217,9 @@ def chain_report(listed: ListedChain, request: Request, at: str | None = None) -
     if report.deadline is not None and request.deadline_at is None:
         missed = attempt(lambda: age.is_missed_only_later(report.deadline))
         report = replace(report, missed_end_to_end=missed is True)
+    if listed.deadline is not None and not listed.deadline_at and age.at != "any":
+        outcome = outcome_of(listed, own_terms(listed, Terms(None, "any", mpq(0))))
+        report = replace(report, end_to_end=in_doubt(outcome, doubts(listed)))
     if request.formula:
         formula = attempt(lambda: in_each_case(readable, symbolic(chain, age.at).mean))
     figures = {title: attempt(partial(figure.of, age)) for title, figure in FIGURES.items()}

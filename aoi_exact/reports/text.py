@@ -7,6 +7,7 @@ from aoi_exact.chain import Chain
 from aoi_exact.exact.interval import scaled
 from aoi_exact.exact.printing import short
 from aoi_exact.reports.columns import print_columns
+from aoi_exact.reports.deadlines import end_to_end_sentence
 from aoi_exact.reports.estimates import Estimate
 from aoi_exact.reports.results import Listing, Report
 from aoi_exact.reports.rows import (
@@ -170,6 +171,8 @@ def print_report(report: Report) -> None:
     print_columns(stage_rows(report.chain))
     for assumption in report.assumptions:
         print(assumption)
+    if report.end_to_end:
+        print(end_to_end_sentence(report.end_to_end))
     rows = [[""], *_statistics_rows(report), *_figure_rows(report), *_run_rows(report)]
     print_columns(rows + _contribution_rows(report) + _paper_rows(report))
     if report.formula:

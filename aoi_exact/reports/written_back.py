@@ -20,8 +20,9 @@ def stages_cell(listed: ListedChain) -> str:
     """Return the stages without their names, in which a space would start another stage."""
     chain = listed.chain
     words = [written(replace(stage, name=None), chain.unit or "") for stage in chain.stages]
-    if listed.has_offsets and not any(stage.offset for stage in chain.stages):
-        words[0] += ":offset=0"
+    for place in chain.heads:
+        if listed.tasks[place].has_offset and not chain.stages[place].offset:
+            words[place] += ":offset=0"
     if listed.has_delays and not any(chain.longest_delays):
         words[0] += ":delay=0"
     return " ".join(words)

@@ -32,7 +32,7 @@ def test_a_zero_says_that_the_deadline_is_missed_end_to_end(saved):
     assert line.split()[4] == "0" and "missed end to end" in line
     (found,) = document(*words)["results"]
     assert (found["miss_probability"], found["max_reaction_time"]) == ("0", "112")
-    assert "end to end it is missed" in found["assumptions"][-1]
+    assert "end to end it is missed" in " ".join(found["assumptions"])
 
 
 @pytest.mark.parametrize(("deadline", "is_said"), [(7, False), (8, True), (11, True), (12, False)])

@@ -11,7 +11,7 @@ import typer
 
 from aoi_exact.analysis.cut_method.work import watched
 from aoi_exact.analysis.of_chain import point
-from aoi_exact.certificates.certificate import check_name, predicted, write_certificate
+from aoi_exact.certificates.certificate import predicted, write_certificate
 from aoi_exact.certificates.cost import require
 from aoi_exact.cli import asking, measured, options
 from aoi_exact.cli.given import At, Changes, Input, Let, Only, Paths, Stages, Unit, given_task_set
@@ -86,11 +86,7 @@ def chain(
         refuse_overwriting(source, output)
         refuse_overwriting(source, certificate)
     asking.check_plots(plot, timeline, beside=output)
-    if certificate:
-        with blame("--certificate"):
-            check_name(certificate)
-            if output and output.resolve() == certificate.resolve():
-                raise InputError("--output names the same file; give each its own")
+    asking.check_certificate(certificate, beside=output)
     request = replace(request, formula=symbolic)
     task_set = given_task_set(
         stages,

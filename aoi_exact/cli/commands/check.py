@@ -3,7 +3,7 @@
 import shlex
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -22,7 +22,7 @@ from aoi_exact.cli.given import (
 )
 from aoi_exact.cli.options import refuse, text_option
 from aoi_exact.cli.output import print_json
-from aoi_exact.deadlines import check_task_set
+from aoi_exact.deadlines import Check, check_task_set
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.files import check_target
 from aoi_exact.readers.changes import read_changes
@@ -32,6 +32,9 @@ from aoi_exact.reports.rows import printable
 from aoi_exact.reports.writer import refuse_overwriting
 from aoi_exact.tables.reading import Options
 from aoi_exact.task_set import TaskSet
+
+if TYPE_CHECKING:
+    from aoi_exact.certificates.executions import Coverage
 
 
 @options.with_table_flags
@@ -57,6 +60,14 @@ def check(
     allow: Annotated[
         str, text_option("P", "The miss probability that is acceptable. Default 0.")
     ] = "0",
+    strict: Annotated[
+        bool,
+        typer.Option(
+            "--strict",
+            help="For a build: pass only if every chain has a deadline, nothing is left over "
+            "without --keep, and no pass rests on phases that nobody gave.",
+        ),
+    ] = False,
     let: Let = False,
     unit: Unit = None,
     delays: measured.Delays = None,
@@ -67,6 +78,12 @@ def check(
     plot: Annotated[
         Path | None, text_option("FILE", "Draw each worst case against its deadline.")
     ] = None,
+    certificate: Annotated[
+        Path | None, text_option("FILE.v", "Write a proof of each deadline that is met, for coqc.")
+    ] = None,
+    every_chain: Annotated[
+        bool, typer.Option("--all", help="List every chain, in the order of the file.")
+    ] = False,
     paths: Paths = None,
     changes: Changes = None,
     reading: Options,
@@ -74,15 +91,17 @@ def check(
 ) -> None:
     """Say whether each chain of a system meets its deadline.
 
-    Exit status: 0 if every deadline is met, 1 if one is missed, 2 if one is undecided or there is
-    none.
+    Exit status: 0 if every deadline is met, 1 if one is missed, 2 if one is undecided if there is
+    none, or if --strict objects.
     """
     if output is None:
         refuse("goes with --output", decimals_only=decimals_only)
     check_target(output, workbook=True)
     for source in (file, *measured.paths(delays)):
         refuse_overwriting(source, output)
+        refuse_overwriting(source, certificate)
     asking.check_plots(plot, beside=output)
+    asking.check_certificate(certificate, beside=output)
     request = Reading(reading, let, unit, only, paths or (), read_changes(changes or ()))
     task_set = given_task_set(None, file, request, delays).missing(len(reading.bad_rows))
     if free_running:
@@ -92,7 +111,7 @@ def check(
 
         with blame("--plot"):
             slack.check_count(len(task_set.chains))
-    found = check_task_set(task_set, deadline, at, allow)
+    found = check_task_set(task_set, deadline, at, allow, strict)
     if not found.results:  # every row was bad
         return
     if output:
@@ -100,10 +119,23 @@ def check(
     if plot:
         with blame("--plot"):
             save(slack.slack_chart(found.results), plot)
+    coverage = []
+    if certificate:
+        from aoi_exact.certificates.executions import write_deadlines
+
+        with blame("--certificate"):
+            coverage = write_deadlines(certificate, found.results)
     if as_json:
-        print_json({"results": list(map(outcome_document, found.results))})
+        document: dict[str, Any] = {"results": list(map(outcome_document, found.results))}
+        if strict:
+            document["objections"] = found.objections
+        if certificate:
+            document["certificate"] = [chain._asdict() for chain in coverage]
+        print_json(document)
     else:
-        print_outcomes(found.results)
+        print_outcomes(found.results, every_chain)
+        if certificate:
+            print("", *map(printable, _coverage_lines(certificate, coverage)), sep="\n")
         words = ["--input", str(file), *reading_words(request)]
         words += flag_words({"--deadline": [deadline], "--delays": delays or ()})
         if free_running:
@@ -111,14 +143,27 @@ def check(
         for line in _next_steps(task_set, found.results, words, at, only):
             print(printable(line))
     if found.status == 2:
-        raise InputError(_why_no_verdict(found.results))
+        raise InputError(_why_no_verdict(found))
     raise typer.Exit(found.status)
 
 
-def _why_no_verdict(outcomes: Sequence[Outcome]) -> str:
-    for outcome in outcomes:
+def _coverage_lines(path: Path, coverage: Sequence["Coverage"]) -> Iterator[str]:
+    stated = sum(chain.theorem is not None for chain in coverage)
+    yield (
+        f"{path} has a theorem for {stated:,} of {len(coverage):,} chains. Nothing is proved until "
+        f"{shlex.join(['coqc', str(path)])} ends with status 0."
+    )
+    for chain in coverage:
+        if chain.reason:
+            yield f"Not certified: {chain.name}, as {chain.reason}."
+
+
+def _why_no_verdict(found: Check) -> str:
+    for outcome in found.results:
         if outcome.verdict == "undecided":
             return f"chain {quoted(outcome.name)} is undecided: {outcome.reason}"
+    if found.objections:
+        return f"--strict: {' '.join(found.objections)}"
     return "there is no deadline to check; give --deadline, or a column deadline"
 
 
