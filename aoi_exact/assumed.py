@@ -71,6 +71,7 @@ class Assumed(Enum):
     INDIRECT_ROUTE = auto()  # the writer, the reader, the tasks and runnables between
     UNSURE_CROSSING = auto()  # the task
     UNORDERED_TRIGGER = auto()  # the task that triggers, the one that is triggered
+    SEVERAL_ECUS = auto()
     PATHS_FOR_CHAINS = auto()
     PERIOD_AS_LET = auto()  # the tasks
     LIMIT_AS_WCRT = auto()  # the tasks
@@ -92,6 +93,7 @@ class Assumed(Enum):
     HELD_AT_WRITE = auto()
     HELD_AT_ANY = auto()
     DISPUTED_TASK = auto()  # the task, the setting
+    STALE_ROW = auto()  # the task
 
     # Of the stages as they are:
     IN_PHASE = auto()

@@ -1,22 +1,23 @@
 """Whether the chains of a system meet their deadlines."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 
 from aoi_exact.analysis.deadline import Outcome
 from aoi_exact.chain import Chain, as_chain
+from aoi_exact.disputes import Disputes
 from aoi_exact.errors import InputError
 from aoi_exact.exact.parsing import NumberLike
 from aoi_exact.readers.files import read_task_set
 from aoi_exact.readers.request import Reading
 from aoi_exact.reports.assumptions import doubts, of_phases, of_stages
-from aoi_exact.reports.wording import sentences
+from aoi_exact.reports.wording import doubt, sentences
 from aoi_exact.strict import objections
 from aoi_exact.tables.reading import Options
 from aoi_exact.task_set import ListedChain, TaskSet
-from aoi_exact.verdicts import Terms, common_terms, in_doubt, outcome_of, own_terms, with_disputes
+from aoi_exact.verdicts import Terms, common_terms, in_doubt, outcome_of, own_terms
 
 __all__ = ["Check", "Outcome", "check"]
 
@@ -42,11 +43,14 @@ class Check:
 
 
 def _outcomes(task_set: TaskSet, common: Terms) -> Iterator[Outcome]:
-    for listed in with_disputes(task_set).chains:
+    disputes = Disputes(task_set)
+    for listed in map(disputes.told, task_set.chains):
         terms = own_terms(listed, common)
-        assumed = sentences([*terms.assumed, *of_phases(listed)]) + of_stages(listed)
-        outcome = outcome_of(listed, terms, tuple(dict.fromkeys(assumed)))
-        yield in_doubt(outcome, doubts(listed))
+        said = sentences([*terms.assumed, *of_phases(listed)]) + of_stages(listed)
+        outcome = outcome_of(listed, terms, tuple(dict.fromkeys(said)))
+        if stale := list(map(doubt, disputes.doubts(listed, outcome))):
+            outcome = replace(outcome, assumptions=(*outcome.assumptions, *stale))
+        yield in_doubt(outcome, doubts(listed) + stale)
 
 
 def check_task_set(

@@ -42,6 +42,6 @@ def objections(chains: Sequence[ListedChain], outcomes: Sequence[Outcome]) -> It
     if names:
         yield (
             f"The pass of {_some(names)} may rest on phases that nobody gave. Add an offset for "
-            f"{_some(list(tasks))} (0, if they start together), or a column clock if they do not "
-            "share one."
+            f"{_some(list(tasks))} (0, if they start together). If they share no clock, give "
+            "--free-running, or name each one's with a column clock or --set TASK:clock=NAME."
         )

@@ -11,12 +11,10 @@ from aoi_exact.analysis.deadline import Outcome, allowance, hold
 from aoi_exact.analysis.of_chain import check_point
 from aoi_exact.assumed import Assumed, Assumption
 from aoi_exact.chain import Chain
-from aoi_exact.chain.clocking import longest_delay
-from aoi_exact.chain.settings import EVENT
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.parsing import NumberLike
-from aoi_exact.exact.times import SECONDS, Time
-from aoi_exact.task_set import ListedChain, TaskSet, Use
+from aoi_exact.exact.times import Time
+from aoi_exact.task_set import ListedChain, TaskSet
 
 
 class Terms(NamedTuple):
@@ -112,40 +110,3 @@ def _with_further_jobs(outcome: Outcome, jobs: Sequence[int]) -> Outcome:
             return replace(outcome, only_in_phase=held.only_in_phase)
     reason = "it is met only if the data crosses each task in one job; name its runnables in --path"
     return replace(outcome, verdict="undecided", only_in_phase=False, reason=reason)
-
-
-def _timing(use: Use) -> dict[str, mpq | str]:
-    """Return what must be the same in every use of a task, in seconds."""
-    stage, scale = use.stage, SECONDS[use.listed.chain.unit or "s"]
-    return {
-        "period": EVENT if stage.is_event else stage.period * scale,
-        "offset": 0 if stage.is_event else stage.offset % stage.period * scale,
-        "delay": longest_delay(stage) * scale,
-        "clock": stage.clock or "",
-    }
-
-
-def _disputed_setting(first: Use, *others: Use) -> str | None:
-    """Return a setting in which the uses of one task differ, if there is one."""
-    for other in others:
-        if not other.is_like(first):
-            timing = _timing(first)
-            for setting, value in _timing(other).items():
-                if value != timing[setting]:
-                    return setting
-    return None
-
-
-def with_disputes(task_set: TaskSet) -> TaskSet:
-    """Return it with each chain saying which of its tasks are given in two ways."""
-    disputes = {
-        name: Assumed.DISPUTED_TASK.of(name, setting)
-        for name, uses in task_set.tasks(least_uses=2).items()
-        if (setting := _disputed_setting(*uses))
-    }
-
-    def told(listed: ListedChain) -> ListedChain:
-        names = dict.fromkeys(listed.chain.names)
-        return listed.assuming(*(disputes[name] for name in names if name in disputes))
-
-    return task_set.with_chains(map(told, task_set.chains)) if disputes else task_set

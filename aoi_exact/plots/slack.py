@@ -8,6 +8,7 @@ from gmpy2 import mpq
 
 from aoi_exact.analysis.deadline import Outcome
 from aoi_exact.errors import LimitError
+from aoi_exact.exact.interval import ends
 from aoi_exact.exact.printing import decimal
 from aoi_exact.plots.style import (
     BLUE,
@@ -28,6 +29,7 @@ from aoi_exact.reports.deadlines import POINTS, by_urgency, totals
 MAX_CHAINS = 150
 _WIDEST_RATIO = 8  # of two chains' lengths, on one axis of time
 _SHORTEST_NAME = 4  # letters that are worth showing
+_LONGEST_LABEL = 32  # letters
 _NAME_MARGIN = 4  # pixels
 _IN_PHASE = "met only in phase"
 #: By verdict: the two fills between which a chain's stages alternate, and the colour of its text.
@@ -50,6 +52,13 @@ class _Name(NamedTuple):
 
 def _verdict(outcome: Outcome) -> str:
     return _IN_PHASE if outcome.only_in_phase else outcome.verdict
+
+
+def _label(name: str) -> str:
+    """Shorten a long name in its middle, since similar chains mostly differ at the end."""
+    half = _LONGEST_LABEL // 2
+    shortened = f"{name[: half - 1]}…{name[-half:]}" if len(name) > _LONGEST_LABEL else name
+    return literal(shortened, _LONGEST_LABEL)
 
 
 def check_count(count: int) -> None:
@@ -81,8 +90,8 @@ def _said(outcome: Outcome) -> str:
         return f"{text}, no deadline"
     verdict = _verdict(outcome)
     if outcome.miss_probability and (outcome.allow or outcome.worst is None):
-        text = f"{number(outcome.miss_probability, digits=2)} is the chance to miss"
-        return f"{verdict}: {text} {number(outcome.deadline, unit)}"
+        chance = decimal(ends(outcome.miss_probability)[1], 3, "up")
+        return f"{verdict}: P(miss) ≤ {chance}, {number(outcome.allow)} allowed"
     return f"{verdict}: {text} of {number(outcome.deadline, unit)}"
 
 
@@ -102,10 +111,10 @@ def _draw_chain(axes: Any, row: int, outcome: Outcome, scale: mpq, end: mpq) -> 
         label = "losses make it longer, without a bound"
         axes.plot(drawn(starts[-1] + end / 80), row, ">", color="0.3", ms=5, label=label)
     elif outcome.worst_any_phase != outcome.worst:
-        ends = drawn(starts[-1]), drawn(outcome.worst_any_phase * scale)
+        whisker = drawn(starts[-1]), drawn(outcome.worst_any_phase * scale)
         label = "worst case in any phase of the clocks"
         axes.plot(
-            ends, [row, row], color="0.45", lw=0.9, marker="o", ms=3, markevery=[1], label=label
+            whisker, [row, row], color="0.45", lw=0.9, marker="o", ms=3, markevery=[1], label=label
         )
     if outcome.deadline is not None:
         place = drawn(outcome.deadline * scale)
@@ -152,7 +161,7 @@ def slack_chart(outcomes: Sequence[Outcome]) -> Figure:
     names = []
     for row, outcome, scale in zip(rows, outcomes, scales, strict=True):
         names += _draw_chain(axes, row, outcome, scale, end)
-    axes.set_yticks(rows, [literal(x.name or "") for x in outcomes])
+    axes.set_yticks(rows, [_label(x.name or "") for x in outcomes])
     axes.set(xlim=(0, 1.03 * drawn(end)), ylim=(len(outcomes) - 0.4, -0.6))
     verdicts = axes.secondary_yaxis("right")
     verdicts.set_yticks(rows, list(map(_said, outcomes)), fontsize=8)

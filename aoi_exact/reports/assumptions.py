@@ -78,8 +78,8 @@ def of_chain(chain: Chain, at_read: bool = False) -> Iterator[Assumption]:
 def of_input(listed: ListedChain) -> Iterator[Assumption]:
     """Yield what was assumed in reading the chain, and what was left over and is harmless."""
     is_free = listed.chain.has_free_clock  # perhaps only since it was read
-    yield from (x for x in listed.assumed if not (is_free and sentence(x).startswith(ONE_CLOCK)))
-    yield from (left.said for left in listed.leftovers if not left.is_doubt)
+    said = [*listed.assumed, *(left.said for left in listed.leftovers if not left.is_doubt)]
+    yield from (x for x in said if not (is_free and sentence(x).startswith(ONE_CLOCK)))
     if not listed.has_delays and not any(listed.chain.longest_delays):
         yield Assumed.NO_DELAYS.of()
 

@@ -123,7 +123,8 @@ def _culprits(outcome: Outcome) -> str:
             break
         found.append(f"{name(i)} ({_time(shares[i], outcome)})")
         held += shares[i]
-    return f"most of it is in {_listed(found)}"
+    whole = "the age without loss" if outcome.worst is None else "it"
+    return f"most of {whole} is in {_listed(found)}"
 
 
 def _remarks(outcome: Outcome, explain: bool) -> Iterator[str]:
@@ -133,7 +134,8 @@ def _remarks(outcome: Outcome, explain: bool) -> Iterator[str]:
         sign = (
             "=" if mpq(upper) == outcome.miss_probability and not outcome.chain.has_bounds else "≤"
         )
-        yield f"P(miss) {sign} {upper}, {short(outcome.allow)} allowed"
+        average = " on average over the phases" * outcome.chain.has_free_clock
+        yield f"P(miss) {sign} {upper}{average}, {short(outcome.allow)} allowed"
     if outcome.only_in_phase:
         worst = _time(outcome.worst_any_phase, outcome)
         yield "only while its clocks stay in phase" + (worst and f" (else up to {worst})")

@@ -97,6 +97,8 @@ SENTENCES = {
     "switch or counter, which the figures leave out.",
     Assumed.UNORDERED_TRIGGER: "In an unordered group, {0:name} may trigger {1:name} before it "
     "writes, which the figures leave out.",
+    Assumed.SEVERAL_ECUS: ONE_CLOCK + ", though the model has several ECUs; if each has its own, "
+    "name them with --set TASK:clock=NAME.",
     Assumed.PATHS_FOR_CHAINS: "Only the chains of --path are checked, not the model's event "
     "chains.",
     Assumed.PERIOD_AS_LET: "With --let and no limit on the response time, the LET is the period: "
@@ -120,6 +122,8 @@ SENTENCES = {
     Assumed.HELD_AT_ANY: "The last outputs can overtake and be lost, so the deadline is held at "
     "any instant.",
     Assumed.DISPUTED_TASK: "Task {0:name} is given different {1}s, so it counts as several.",
+    Assumed.STALE_ROW: "The rows of {0:name} disagree, and with another row's values the deadline "
+    "may be missed. Make them agree, or give different tasks different names.",
     Assumed.IN_PHASE: f"{_IN_PHASE}.",
     Assumed.IN_PHASE_OR_UP_TO: _IN_PHASE + "; otherwise the {0:?bound on the age|age} can "
     "approach {1:time}{2:? with nothing lost|} (see --free-running).",

@@ -148,3 +148,9 @@ def test_a_chain_past_the_limits_is_named():
 def test_numpy_is_imported_on_first_use():
     code = "import sys, aoi_exact; assert 'numpy' not in sys.modules; aoi_exact.analyze_many([[1]])"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_a_far_negative_offset_does_not_wrap():
+    arrays = [[4, 6]], [[-(2**63), -(2**63) + 1]], [[1, 1]]
+    assert figures(*arrays) == one_by_one(*arrays)
+    assert figures([[4, 6]], [[0, -(10**30)]]) == one_by_one([[4, 6]], [[0, -(10**30)]], [[0, 0]])

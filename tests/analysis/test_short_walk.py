@@ -10,6 +10,7 @@ import pytest
 from gmpy2 import mpq
 
 from aoi_exact import Chain, InputError, Stage, analyze
+from aoi_exact.analysis.cut_method.ages import ChainAges
 from aoi_exact.analysis.cut_method.short_walk import WalkedAges
 from aoi_exact.analysis.cut_method.tuning import every_cut
 from aoi_exact.analysis.deadline import hold
@@ -98,3 +99,11 @@ def test_plain_lines_are_read_as_any_table_is(tmp_path, monkeypatch, keys, last,
     assert is_plain == (not isinstance(found, str) and "stages" not in vars(found[0].chain))
     monkeypatch.setattr(files, "read_plain_lines", lambda *_: None)
     assert found == read(path, let=True, unit="ms")
+
+
+def test_the_curve_and_the_reach_of_a_short_walk():
+    ticks = analyze(Chain("2 4:delay=1 8 4"), "any").ticks
+    assert isinstance(ticks, WalkedAges)
+    ages = [mpq(age) for age in range(16)]
+    assert ticks.curve(ages) == ChainAges(Chain("2 4:delay=1 8 4").clocks, "any").curve(ages)
+    assert ticks.tail(mpq(ticks.beyond(mpq(1, 2)))) == 0

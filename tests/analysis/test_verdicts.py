@@ -10,8 +10,9 @@ from aoi_exact.analysis.deadline import Figures, hold, verdict_of
 from aoi_exact.analysis.of_chain import ChainAnalysis
 from aoi_exact.assumed import Assumed
 from aoi_exact.deadlines import check, check_task_set
+from aoi_exact.disputes import Disputes
 from aoi_exact.task_set import Leftover, ListedChain, Task, TaskSet
-from aoi_exact.verdicts import Terms, own_terms, with_disputes
+from aoi_exact.verdicts import Terms, own_terms
 
 LOSSY = "10:p=0.9 10"
 RETURNING = "4:delay=1:clock=a 3:delay=2:clock=b 6:offset=1:delay=1:clock=a"
@@ -89,7 +90,8 @@ def test_allowed_misses_and_their_phase():
     assert {(x.worst, x.worst_any_phase, x.miss_probability) for x in at_read} == {
         (None, None, mpq(1, 100))
     }
-    assert at_read[1].allow == mpq(1, 100)
+    assert (at_read[1].allow, at_read[1].slack) == (mpq(1, 100), None)
+    assert outcome(LOSSY, 25, allow="0.02").only_in_phase
 
 
 def test_a_return_to_a_clock_is_missed_only_with_a_witness():
@@ -169,6 +171,10 @@ def test_terms_that_the_stages_change(stages, common, terms, assumed):
 
 def test_a_common_deadline_is_for_the_units_of_the_chains_without_their_own():
     chains = [listed("4ms"), listed("4s", deadline=mpq(3))]
+    assert [x.deadline_at for x in check_task_set(TaskSet(chains), at="write").results] == [
+        "write"
+    ] * 2
+    assert check_task_set(TaskSet(chains), "1s").results[0].deadline == 1000
     assert [x.deadline for x in check_task_set(TaskSet(chains), 5).results] == [5, 3]
     chains.append(listed("4us"))
     assert [x.deadline for x in check_task_set(TaskSet(chains), "5ms").results] == [5, 3, 5000]
@@ -199,6 +205,7 @@ def test_a_doubt_leaves_only_a_miss_standing(deadline, verdict):
         ("4ms 6ms:delay=1ms", (9, "write"), "met", True),
         ("4ms:p=0.9 6ms:delay=1ms", (99, "any", "0.5"), "met", False),
         ("4ms event", (99,), "undecided", False),
+        ("4ms 6ms:delay=1ms", (9,), "undecided", False),
     ],
 )
 def test_a_task_that_may_take_two_jobs(stages, terms, verdict, only_in_phase):
@@ -206,6 +213,7 @@ def test_a_task_that_may_take_two_jobs(stages, terms, verdict, only_in_phase):
     (found,) = check_task_set(TaskSet([slow]), *terms).results
     assert (found.verdict, found.only_in_phase) == (verdict, only_in_phase)
     assert (found.reason is None) == (verdict == "met")
+    assert check_task_set(TaskSet([slow]), 1).results[0].verdict == "missed"
 
 
 @pytest.mark.parametrize(
@@ -220,12 +228,13 @@ def test_a_task_that_may_take_two_jobs(stages, terms, verdict, only_in_phase):
 )
 def test_a_task_that_is_given_in_two_ways(other, setting):
     chains = [listed(f"{x}:name=t") for x in ("10ms:offset=2ms:delay=3ms", other)]
-    found = with_disputes(TaskSet([*chains, listed("5:name=u")])).chains
+    chains.append(listed("5:name=u"))
+    found = map(Disputes(TaskSet(chains)).told, chains)
     said = (Assumed.DISPUTED_TASK.of("t", setting),) if setting else ()
     assert [x.assumed for x in found] == [said, said, ()]
 
 
-@pytest.mark.parametrize("at", ["read", "write"])
+@pytest.mark.parametrize("at", ["read", "write", "any"])
 def test_each_bounded_figure_is_that_of_the_two_ends(at):
     chain = Chain("4:delay=1..3 6")
     age = analyze(chain, at)
@@ -252,3 +261,53 @@ def test_a_response_time_leaves_no_best_case():
     )
     assert (age.mean, age.min, age.min_reaction_time) == (Bounds(None, worst.mean), None, None)
     assert age.contributions == tuple(Bounds(None, part) for part in worst.contributions)
+
+
+@pytest.mark.parametrize(
+    ("other", "least_deadline"),
+    [
+        ("10ms:wcrt=1ms", 21),
+        ("10ms:wcrt=9ms", 30),
+        ("10ms:wcrt=3ms:offset=5ms", 24),
+        ("10ms:wcrt=3ms:clock=a", 24),
+        ("20ms:wcrt=9ms", 21),
+    ],
+)
+def test_a_pass_must_hold_whichever_row_of_a_task_is_stale(other, least_deadline):
+    chains = {"a": Chain("10ms:wcrt=3ms:name=t 10ms:wcrt=1ms"), "b": Chain(f"{other}:name=t")}
+    met, below = (check(chains, x).results[0] for x in (least_deadline, least_deadline - 1))
+    assert (met.verdict, below.verdict) == (
+        "met",
+        "missed" if least_deadline == 21 else "undecided",
+    )
+    assert bool(below.doubts) == (least_deadline > 21)
+    assert all("'t' disagree" in text and text in below.assumptions for text in below.doubts)
+
+
+def test_two_stale_rows_add_up_and_an_event_has_no_offset():
+    own, other = (f"10:name=t:wcrt={x} event:name=u:wcrt={x}" for x in (1, 2))
+    chains = {"a": Chain(own), "b": Chain(other)}
+    assert [check(chains, x).results[0].verdict for x in (13, 14)] == ["undecided", "met"]
+
+
+def test_an_outcome_has_its_name_and_assumptions_and_takes_events_in_one_job():
+    chain = listed("4 event 6", "c")._replace(tasks=(Task(), Task(), Task(jobs=2)))
+    (found,) = check_task_set(TaskSet([chain]), 99).results
+    assert (found.name, found.verdict, len(found.assumptions)) == ("c", "met", 2)
+    with pytest.raises(InputError, match=r"^deadline"):
+        check(Chain("4"), -1)
+
+
+def test_only_a_sure_miss_with_free_clocks_counts_as_only_in_phase(monkeypatch):
+    exact = ChainAnalysis.miss_probability
+
+    def refused():
+        raise LimitError("too much")
+
+    for free in (refused, lambda: Enclosure(mpq(0), mpq(1))):
+
+        def probability(age, deadline, free=free):
+            return free() if age.chain.has_free_clock else exact(age, deadline)
+
+        monkeypatch.setattr(ChainAnalysis, "miss_probability", probability)
+        assert not outcome(LOSSY, 15, at="read", allow="0.01").only_in_phase

@@ -138,3 +138,28 @@ def test_a_zip_of_zipped_models(tmp_path):
         inner = tmp_path / name
     assert verdicts(tmp_path / "twice.zip", status=0) == {"c": ("met", "15")}
     assert "unpack it" in refusal("check", inner)
+
+
+@pytest.mark.parametrize(
+    ("body", "cause"),
+    [
+        (call("q") + call("p"), "one job"),
+        (call("p") + call("q", '<counter prescaler="9"/>'), "counter"),
+    ],
+    ids=["order", "counter"],
+)
+def test_the_last_task_must_bring_the_data_to_an_output(saved, body, cause):
+    steps = runnable("p", read("x") + write("y")) + runnable("q", read("y") + write("z"))
+    path = saved(model(A, steps, task("B", 20, body)))
+    assert cause in reason(path, "--path", "A,B", "--deadline", "40ms")
+
+
+def test_several_control_units_are_left_over(saved):
+    units = (
+        "<hwModel><structures>"
+        + '<structures structureType="ECU"/>' * 2
+        + "</structures></hwModel>"
+    )
+    path = saved(model(A, B, units))
+    assert "several ECUs" in run("check", path, *PATH).stdout
+    assert "--keep ECUs" in run("check", path, *PATH, "--strict", status=2).stderr

@@ -27,7 +27,7 @@ from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.files import check_target
 from aoi_exact.readers.changes import read_changes
 from aoi_exact.readers.request import Reading
-from aoi_exact.reports.deadlines import outcome_document, print_outcomes, write_outcomes
+from aoi_exact.reports.deadlines import by_urgency, outcome_document, print_outcomes, write_outcomes
 from aoi_exact.reports.rows import printable
 from aoi_exact.reports.writer import refuse_overwriting
 from aoi_exact.tables.reading import Options
@@ -91,7 +91,7 @@ def check(
 ) -> None:
     """Say whether each chain of a system meets its deadline.
 
-    Exit status: 0 if every deadline is met, 1 if one is missed, 2 if one is undecided if there is
+    Exit status: 0 if every deadline is met, 1 if one is missed, 2 if one is undecided, if there is
     none, or if --strict objects.
     """
     if output is None:
@@ -149,10 +149,13 @@ def check(
 
 def _coverage_lines(path: Path, coverage: Sequence["Coverage"]) -> Iterator[str]:
     stated = sum(chain.theorem is not None for chain in coverage)
-    yield (
-        f"{path} has a theorem for {stated:,} of {len(coverage):,} chains. Nothing is proved until "
-        f"{shlex.join(['coqc', str(path)])} ends with status 0."
-    )
+    if stated:
+        yield (
+            f"{path} has a theorem for {stated:,} of the {len(coverage):,} chains above. Nothing "
+            f"is proved until {shlex.join(['coqc', str(path)])} ends with status 0."
+        )
+    else:
+        yield f"{path} has no theorem for any chain, so it proves no deadline, whatever coqc says."
     for chain in coverage:
         if chain.reason:
             yield f"Not certified: {chain.name}, as {chain.reason}."
@@ -207,7 +210,7 @@ def _next_steps(
         words = [*words, *flag_words({"--at": [at], "--chain": [only]}), "--together"]
         yield f"Try other offsets: {shlex.join(['aoi-exact', 'offsets', *words])}"
         return
-    first = missed[0]
+    first = by_urgency(missed)[0]
     command = ["aoi-exact", "chain", *words]
     command += flag_words({"--chain": [first.name], "--at": [first.deadline_at]})
     is_chancy = first.chain.is_random

@@ -47,12 +47,18 @@ def _in_one_job(a: Stop, b: Stop) -> bool:
     return is_ordered and a.places.stop <= b.places.start and not is_deferred
 
 
-def _crossing(before: Stop, group: list[Stop], after: Stop) -> tuple[set[str], set[str]] | None:
-    """Return the labels by which data enters and leaves a task whose runnables are not named."""
+def _crossing(
+    before: Stop, group: list[Stop], after: Stop | None
+) -> tuple[set[str], set[str]] | None:
+    """Return the labels by which data enters and leaves a task whose runnables are not named.
+
+    It leaves the last task by the labels that are written there and not read.
+    """
     stop = group[0]
-    if not all(x.is_task for x in group) or stop.task in (before.task, after.task):
+    if not all(x.is_task for x in group) or stop.task in (before.task, after and after.task):
         return None
-    return _shared(before, stop), _shared(stop, after)
+    outputs = accessed(stop.job, "write") - accessed(stop.job, "read")
+    return _shared(before, stop), _shared(stop, after) if after else outputs
 
 
 def _jobs_to_cross(job: list[Action], reached: set[str], wanted: set[str]) -> int | None:
@@ -80,8 +86,9 @@ def visits(stops: list[Stop]) -> list[list[Stop]]:
 
 
 def _crossings(groups: list[list[Stop]]) -> Iterator[tuple[int, set[str], set[str]]]:
-    for place in range(1, len(groups) - 1):
-        if labels := _crossing(groups[place - 1][-1], groups[place], groups[place + 1][0]):
+    for place in range(1, len(groups)):
+        after = groups[place + 1][0] if place + 1 < len(groups) else None
+        if labels := _crossing(groups[place - 1][-1], groups[place], after):
             yield place, *labels
 
 

@@ -1,4 +1,4 @@
-"""The requirements of a model that we do not check."""
+"""The requirements of a model that we do not check, and its control units."""
 
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
@@ -31,5 +31,7 @@ def unchecked(model: Model, has_paths: bool) -> Iterator[Leftover]:
     for name in sorted({kind(x) for x in requirements if not _is_used(x)}):
         is_doubt = not has_paths and name not in _OF_ONE_PART
         yield Leftover(name, Assumed.OTHER_LIMITS.of(name), is_doubt)
+    if len(list(model.all("hwModel//structures[@structureType='ECU']"))) > 1:
+        yield Leftover("ECUs", Assumed.SEVERAL_ECUS.of())
     if has_paths and any(True for _ in model.all("constraintsModel/eventChains")):
         yield Leftover("event chains", Assumed.PATHS_FOR_CHAINS.of())
