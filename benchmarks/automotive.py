@@ -113,7 +113,9 @@ def time_one(chains, maxima):
 
 def time_check(chains, maxima):
     deadline = median_low(maxima)
-    done, time = command(CHECKOUT, ["check", "--deadline", str(deadline)], json_lines(chains))
+    done, time = command(
+        CHECKOUT, ["check", "--all", "--deadline", str(deadline)], json_lines(chains)
+    )
     rows = re.findall(r"^\d+ +(\d+) .*? (met|missed)", done.stdout, re.M)
     assert rows == [(str(x), "met" if x <= deadline else "missed") for x in maxima]
     return time

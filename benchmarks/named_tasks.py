@@ -11,6 +11,7 @@ import argparse
 import csv
 import os
 import random
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -50,8 +51,8 @@ def checked(checkout, path):
         lambda: subprocess.run(command, cwd=path.parent, env=env, capture_output=True, text=True)
     )
     assert done.returncode == 1, done.stderr
-    lines = (line.split() for line in done.stdout.splitlines() if line.startswith("Chain "))
-    return sorted(words[:12] for words in lines), time
+    lines = re.findall(r"^Chain .*? (?:met|missed)", done.stdout, re.M)
+    return sorted(map(str.split, lines)), time
 
 
 def parsed_by_csv(path):
