@@ -48,7 +48,8 @@ def test_no_erratum_is_shown_as_proved():
 def test_the_manual_lists_exactly_the_theorems():
     page = (PROOFS.parent / "docs" / "proofs.md").read_text("utf-8")
     first_column = " ".join(re.findall(r"^\| (`.*?) \|", page, re.M))
-    assert set(re.findall(r"`(\w+)`", first_column)) == THEOREMS | theorems("ChainTheorems.v")
+    of_chains = theorems("ChainTheorems.v") | theorems("Deadlines.v")
+    assert set(re.findall(r"`(\w+)`", first_column)) == THEOREMS | of_chains
 
 
 @pytest.fixture(scope="module")

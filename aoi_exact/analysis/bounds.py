@@ -25,6 +25,13 @@ class Bounds:
     worst: Any
 
 
+def in_each_case(function: Callable[[Any], Any], value: Any) -> Any:
+    """Apply the function to a plain value, or to each case that Bounds has."""
+    if not isinstance(value, Bounds):
+        return function(value)
+    return Bounds(None if value.best is None else function(value.best), function(value.worst))
+
+
 class BoundedAnalysis(ChainAnalysis):
     """For a chain with a range, a response time or jitter. Made by `analyze`.
 

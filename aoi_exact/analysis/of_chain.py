@@ -72,7 +72,7 @@ def point(chain: Chain, at: str | None) -> str:
     return at
 
 
-class _Advising(NamedTuple):
+class Advising(NamedTuple):
     """Adds what to round to the message of a limit."""
 
     chain: Chain
@@ -106,7 +106,7 @@ class ChainAnalysis(AgeStatistics):
         return f"analyze({self.chain!r}, at={self.at!r})"
 
     def advising(self) -> AbstractContextManager[None]:
-        return _Advising(self.chain)
+        return Advising(self.chain)
 
     def taken_at(self, at: str) -> "ChainAnalysis":
         """The same chain's age at another point."""

@@ -259,9 +259,13 @@ class Chain:
                 if name not in but:
                     raise InputError(f"{label(number, stage)}: {user} cannot take {FEATURES[name]}")
 
+    def refuse_return(self, user: str) -> None:
+        """Raise InputError at a stage that is back on an earlier clock."""
+        self.refuse_features(user, but=FEATURES.keys() - {"return"})
+
     def worst_case(self) -> Chain:
         """The chain with each range, response time and jitter as the longest fixed delay."""
-        self.refuse_features("figures other than the max", but=FEATURES.keys() - {"return"})
+        self.refuse_return("figures other than the max")
         return Chain(map(_at_worst, self.stages), unit=self.unit)
 
     def best_case(self) -> Chain | None:

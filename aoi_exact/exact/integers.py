@@ -10,8 +10,10 @@ Integer: TypeAlias = Any
 
 
 def whole(x: Integer) -> Integer:
-    """Let an int or a block pass, and convert anything else, such as a NumPy int, which wraps."""
-    return x if type(x) is int or hasattr(x, "low") else integer(x)
+    """Let an int, a block or a symbol pass. Convert the rest, such as a NumPy int, which wraps."""
+    if type(x) is int or hasattr(x, "low") or getattr(x, "is_Symbol", False):
+        return x
+    return integer(x)
 
 
 def _operands(x: Any, y: Any) -> tuple[Any, Any]:

@@ -14,13 +14,14 @@ def to_sympy(value: int | mpq) -> Any:
     return Rational(int(value.numerator), int(value.denominator))
 
 
-def readable(formula: Any) -> str:
-    """The formula as text for `sympify`, which takes minutes over a long sum unless grouped."""
-    from sympy import Add, Symbol
+def readable(formula: Any, order: str | None = None) -> str:
+    """Return it as text for `sympify`, which takes minutes over a long sum unless grouped."""
+    from sympy import Add, Symbol, sstr
 
     def grouped(total: Any) -> Any:
-        terms = total.as_ordered_terms()
+        terms = total.as_ordered_terms(order)
         groups = (Add(*terms[i : i + _GROUP]) for i in range(0, len(terms), _GROUP))
-        return Symbol("(" + " + ".join(f"({group})" for group in groups) + ")")
+        return Symbol("(" + " + ".join(f"({sstr(group, order=order)})" for group in groups) + ")")
 
-    return str(formula.replace(lambda x: x.is_Add and len(x.args) > _GROUP, grouped))
+    short = formula.replace(lambda x: x.is_Add and len(x.args) > _GROUP, grouped)
+    return str(sstr(short, order=order))

@@ -1,18 +1,24 @@
 """A system's statistics as rational functions of p. sympy is imported on first use."""
 
+from dataclasses import replace
 from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import Any
 
 from gmpy2 import mpq
 
+from aoi_exact.analysis.bounds import Bounds
 from aoi_exact.analysis.three_clocks.discounting import Discounting
 from aoi_exact.analysis.three_clocks.moments import mean_fraction, variance_fraction
 from aoi_exact.analysis.three_clocks.one_index import OneIndex
 from aoi_exact.analysis.three_clocks.tails import Tail
+from aoi_exact.chain import Chain
 from aoi_exact.errors import LimitError
 from aoi_exact.exact.parsing import NumberLike
 from aoi_exact.formulas.algebra import to_sympy
+from aoi_exact.formulas.formula import Formula
+from aoi_exact.formulas.in_p import StatisticsInP
+from aoi_exact.formulas.of_chain import ChainFormulas
 from aoi_exact.system import System, in_ticks
 
 MAX_DEGREE = 2000
@@ -26,6 +32,14 @@ def _polynomial(coefficients: list[Any]) -> Any:
     return Poly([to_sympy(c) for c in reversed(coefficients)], Symbol("q"))
 
 
+def _sparse(polynomial: Any) -> Any:
+    """Return a polynomial in q as one of the ring that the formulas of chains use."""
+    from sympy import QQ, ring
+
+    terms = {(0, power): value for (power,), value in polynomial.terms()}
+    return ring("z, q", QQ)[0].from_dict(terms)
+
+
 def _limit(degree: int) -> None:
     if degree > MAX_DEGREE:
         raise LimitError(
@@ -34,10 +48,11 @@ def _limit(degree: int) -> None:
         )
 
 
-class Formulas:
-    """Reduced, float-free sympy expressions in the plain symbol `p`. Made by `symbolic`.
+class Formulas(StatisticsInP):
+    """A system's statistics in the plain symbol `p`. Made by `symbolic`.
 
-    A polynomial of degree over 12 is written in powers of 1 − p, to keep its coefficients short.
+    The mean, the variance and the miss probability are reduced. A polynomial of degree over 12 is
+    written in powers of 1 − p, to keep its coefficients short.
     """
 
     def __init__(self, system: System) -> None:
@@ -65,12 +80,55 @@ class Formulas:
         return self._reduced(*variance_fraction(self._form, *self._parts), self.system.tick**2)
 
     def miss_probability(self, deadline: NumberLike) -> Any:
-        """P(age > deadline), a polynomial."""
+        """Return P(age > deadline), a polynomial."""
+        return _in_p(self._missed(deadline), self.p)
+
+    @cached_property
+    def domain(self) -> dict[Any, Any]:
+        """The interval in which p can lie."""
+        return self._as_chain.domain
+
+    def written(self, name: str, argument: NumberLike = None) -> Formula | Bounds | None:
+        from aoi_exact.formulas.expressions import of_polynomial
+
+        if name == "mean":
+            return self._split(order=1)
+        if name == "variance":
+            return self._split(order=2).or_else(self.variance)
+        if name == "miss_probability":
+            missed = self._missed(argument)
+            return of_polynomial(_sparse(missed)).or_else(_in_p(missed, self.p))
+        return self._as_chain.written(name, argument)
+
+    @cached_property
+    def _as_chain(self) -> ChainFormulas:
+        lossy = replace(self.system, p=mpq(1, 2))
+        return ChainFormulas(Chain.from_system(lossy), "read", same_p=True)
+
+    def _split(self, order: int) -> Formula:
+        """Return the mean or the variance as a constant, the losses and a correction."""
+        from aoi_exact.formulas.expressions import of_moment
+        from aoi_exact.formulas.factors import Losses
+        from aoi_exact.formulas.moments import Moment, Ratio, at_no_loss
+        from aoi_exact.formulas.series import Link
+
+        form = self._form
+        _limit(order * form.L)
+        q, S, _ = self._parts
+        top, bottom = (mean_fraction if order == 1 else variance_fraction)(form, *self._parts)
+        bottom = bottom.exquo((1 - q) ** order)
+        top = (top - q * form.Np**order * bottom).exquo((1 - q) ** order)
+        constant, rest = at_no_loss(Ratio(_sparse(top) / int(bottom.TC()), [_sparse(S)] * order))
+        losses = Losses(Link(_sparse(q), None), form.Np, slots=1, width=form.L)
+        corrections = [rest] if rest.numerator else []
+        return of_moment(Moment(order, constant, [losses], corrections), self.system.tick)
+
+    def _missed(self, deadline: NumberLike) -> Any:
         x = int(in_ticks(self.system, deadline, "deadline") // 1)
         tail = Tail(Discounting(self._form, self.system.p), x)
         _limit(tail.last + 1)
         shares = [0, *map(tail.share, range(max(tail.last, 0) + 2))]
-        return _in_p(_polynomial([after - before for before, after in pairwise(shares)]), self.p)
+        return _polynomial([after - before for before, after in pairwise(shares)])
 
     def _reduced(self, top: Any, bottom: Any, scale: mpq) -> Any:
         from sympy import Mul

@@ -53,18 +53,18 @@ class BasicModel(Model):
     def remainder_sum(self) -> mpq:
         """The double sum in the exact expectation."""
         N, a, b, n = self.N, self.a, self.b, self.n
-        return mpq(sum((j - i * b // a) * n % b for i, j in self._indices(N % b)), b)
+        return self._ratio(self._sum(lambda i, j: (j - i * b // a) * n % b, N % b), b)
 
     def correction(self) -> mpq:
         """The term b/N·(…) that the exact expectation subtracts."""
         N, a, b = self.N, self.a, self.b
-        return mpq(b, N) * (
-            mpq(a * (b + 1), 2) * (N // b) + ceil_div(N % b * a, b) + self.remainder_sum()
+        return self._ratio(b, N) * (
+            self._ratio(a * (b + 1), 2) * (N // b) + ceil_div(N % b * a, b) + self.remainder_sum()
         )
 
     def exact_mean(self) -> mpq:
         """The exact expectation E[α_k]."""
-        return mpq(self.Bp + self.Np - self.n + self.a * self.b, 2) - self.correction()
+        return self._ratio(self.Bp + self.Np - self.n + self.a * self.b, 2) - self.correction()
 
     def estimate(self) -> mpq:
         """Ê of Corollary 1."""

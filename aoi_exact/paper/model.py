@@ -1,8 +1,11 @@
 """What the paper's two models share: their letters and the assumption on the periods."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+
+from gmpy2 import mpq
 
 from aoi_exact.errors import InputError, LimitError
+from aoi_exact.exact.integers import Integer
 from aoi_exact.system import System
 
 MAX_TERMS = 1_000_000
@@ -27,6 +30,14 @@ class Model:
     def period(self) -> int:
         """aBN, the period that Theorems 1 and 2 state."""
         return self.a * self.B * self.N
+
+    # formulas/of_model.py replaces these two, to run the formulas on symbols.
+    def _ratio(self, top: Integer, bottom: int) -> mpq:
+        return mpq(top, bottom)
+
+    def _sum(self, term: Callable[[int, int], int], count: int) -> int:
+        """Σ term(i, j) over i = 0…a−1 and j = 0…count−1."""
+        return sum(term(i, j) for i, j in self._indices(count))
 
     def _indices(self, count: int) -> Iterator[tuple[int, int]]:
         """The pairs i = 0…a−1, j = 0…count−1."""

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from gmpy2 import mpq
 
 from aoi_exact.analysis.age_statistics import Ages
-from aoi_exact.analysis.bounds import BoundedAnalysis, Bounds
+from aoi_exact.analysis.bounds import BoundedAnalysis, Bounds, in_each_case
 from aoi_exact.analysis.statistics import Analysis, ChainAnalysis, analyze
 from aoi_exact.chain import Chain, as_chain
 from aoi_exact.errors import blame
@@ -32,7 +32,7 @@ from aoi_exact.plots.style import (
 )
 from aoi_exact.reports.assumptions import overtaking
 from aoi_exact.reports.estimates import paper_values
-from aoi_exact.reports.values import cases, in_each_case
+from aoi_exact.reports.values import cases
 from aoi_exact.system import System, in_ticks
 
 _MAX_BARS, _MAX_POINTS, _PROBES = 160, 320, 24

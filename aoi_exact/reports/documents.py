@@ -6,6 +6,7 @@ from aoi_exact.chain import Delay
 from aoi_exact.chain.stage import FEATURES, Stage
 from aoi_exact.reports.deadlines import end_to_end_sentence, outcome_document
 from aoi_exact.reports.estimates import PaperValues
+from aoi_exact.reports.formulas import for_sympify
 from aoi_exact.reports.results import Listing, Report
 from aoi_exact.system import parameters
 
@@ -59,7 +60,7 @@ def document(report: Report) -> dict[str, Any]:
     if report.end_to_end:
         fields["end_to_end"] = outcome_document(report.end_to_end)
     if report.formula:
-        fields["mean_formula"] = report.formula
+        fields["mean_formula"] = for_sympify(report.formula)
     if isinstance(listing := report.listing, Listing):
         fields["distribution"] = [{"age": x, "probability": p} for x, p in listing.masses]
         fields["tail"] = listing.tail

@@ -14,13 +14,13 @@ from aoi_exact.analysis.statistics import Analysis, Bounds, ChainAnalysis, analy
 from aoi_exact.chain import Chain
 from aoi_exact.errors import InputError, LimitError
 from aoi_exact.exact.parsing import NumberLike
-from aoi_exact.formulas.algebra import readable
+from aoi_exact.formulas.formula import Formula
 from aoi_exact.formulas.symbolic import symbolic
 from aoi_exact.quantity import FIGURES, STATISTICS, Quantity
 from aoi_exact.readers.systems import listed_system
 from aoi_exact.reports.assumptions import assumptions, doubts
 from aoi_exact.reports.estimates import Estimate, PaperValues, paper_values, sharper_estimate
-from aoi_exact.reports.values import Reported, Withheld, in_each_case
+from aoi_exact.reports.values import Reported, Withheld
 from aoi_exact.system import System, in_ticks
 from aoi_exact.task_set import ListedChain
 from aoi_exact.verdicts import Terms, in_doubt, outcome_of, own_terms
@@ -141,7 +141,7 @@ class Report:
     figures: dict[str, Reported] | None = None
     contributions: tuple[Reported, ...] | Withheld | None = None
     runs: RunFigures | None = None
-    formula: str | Bounds | Withheld | None = None
+    formula: Formula | Bounds | Withheld | None = None
     missed_end_to_end: bool = False  # though the miss probability is 0
     #: A file's deadline as `check` holds it, if the report holds it at another point.
     end_to_end: Outcome | None = None
@@ -221,7 +221,7 @@ def chain_report(listed: ListedChain, request: Request, at: str | None = None) -
         outcome = outcome_of(listed, own_terms(listed, Terms(None, "any", mpq(0))))
         report = replace(report, end_to_end=in_doubt(outcome, doubts(listed)))
     if request.formula:
-        formula = attempt(lambda: in_each_case(readable, symbolic(chain, age.at).mean))
+        formula = attempt(lambda: symbolic(chain, age.at).written("mean"))
     figures = {title: attempt(partial(figure.of, age)) for title, figure in FIGURES.items()}
     contributions = attempt(lambda: age.contributions)
     return replace(

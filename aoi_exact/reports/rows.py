@@ -44,17 +44,6 @@ def value_row(label: str, value: Reported, unit: str | None = "") -> list[str]:
     return [label, rounded(value, unit), *([] if value.denominator == 1 else [str(value)])]
 
 
-def formula_lines(name: str, formula: str | Bounds, latex: bool = False) -> list[str]:
-    if not isinstance(formula, Bounds):
-        return [f"{name} = {formula}"]
-    if formula.best is None:
-        return [rf"{name} \le {formula.worst}" if latex else f"{name} ≤ {formula.worst}"]
-    return [
-        rf"{name}_\mathrm{{{case}}} = {text}" if latex else f"{case} {name} = {text}"
-        for case, text in vars(formula).items()
-    ]
-
-
 def printable(name: str) -> str:
     """A user's name for something, unable to move the cursor or to start a line."""
     return name if name.isprintable() else repr(name)

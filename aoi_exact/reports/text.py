@@ -6,12 +6,13 @@ from aoi_exact.analysis.bounds import Bounds
 from aoi_exact.chain import Chain
 from aoi_exact.exact.interval import scaled
 from aoi_exact.exact.printing import short
+from aoi_exact.formulas.symbolic import symbolic
 from aoi_exact.reports.columns import print_columns
 from aoi_exact.reports.deadlines import end_to_end_sentence
 from aoi_exact.reports.estimates import Estimate
+from aoi_exact.reports.formulas import formula_lines, symbol_notes
 from aoi_exact.reports.results import Listing, Report
 from aoi_exact.reports.rows import (
-    formula_lines,
     heading,
     rounded,
     stage_name,
@@ -175,9 +176,12 @@ def print_report(report: Report) -> None:
         print(end_to_end_sentence(report.end_to_end))
     rows = [[""], *_statistics_rows(report), *_figure_rows(report), *_run_rows(report)]
     print_columns(rows + _contribution_rows(report) + _paper_rows(report))
-    if report.formula:
-        formula = "withheld" if isinstance(report.formula, Withheld) else report.formula
-        print("", *formula_lines("mean", formula), sep="\n")
+    if isinstance(report.formula, Withheld):
+        print("\nmean = withheld")
+    elif report.formula:
+        domain = symbolic(report.chain, report.at).domain
+        lines = formula_lines({"mean": report.formula})
+        print("", *lines, *symbol_notes([report.formula], domain), sep="\n")
     if isinstance(report.listing, Listing):
         print_columns(_listing_rows(report.listing, report.chain.unit))
     if report.ages:

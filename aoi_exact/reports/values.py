@@ -1,6 +1,5 @@
 """One exact value as text or JSON."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -31,12 +30,6 @@ def cases(value: Any) -> list[Any]:
     """A plain value alone, or the best case, if there is one, and the worst."""
     both = [value.best, value.worst] if isinstance(value, Bounds) else [value]
     return [x for x in both if x is not None]
-
-
-def in_each_case(function: Callable[[Any], Any], value: Any) -> Any:
-    if not isinstance(value, Bounds):
-        return function(value)
-    return Bounds(None if value.best is None else function(value.best), function(value.worst))
 
 
 def for_json(value: Any) -> Any:

@@ -85,7 +85,7 @@ def test_symbolic():
     )
     for name, value in found["at_p"].items():
         assert sympy.sympify(found[name]).subs(p, sympy.Rational(9, 10)) == sympy.Rational(value)
-    assert found["latex"]["mean"].startswith(r"\frac")
+    assert found["latex"]["mean"].endswith(r",\quad q = 1 - p")
 
 
 def test_a_long_formula_can_be_read_back():
@@ -143,7 +143,8 @@ def test_a_table_with_free_clocks():
 
 def test_latex_has_no_bare_names():
     lines = run("symbolic", *PERIODS, "--deadline", 30, "--latex", "--p", 0.5).stdout.splitlines()
-    assert [x[0] for x in lines] == ["\\"] * 3 + ["%"] * 3 and "_" not in "".join(lines[:3])
+    assert [x[0] for x in lines] == ["\\"] * 3 + ["%"] * (len(lines) - 3)
+    assert "_" not in "".join(lines[:3])
 
 
 def test_a_table_says_which_clocks_run_free():

@@ -36,7 +36,7 @@ def test_a_return_leaves_only_a_bound_on_the_max():
     assert (age.mean, age.min, age.miss_probability(1), age.quantile("0.5")) == (None,) * 4
 
 
-@pytest.mark.parametrize(("middle", "last"), product((3, 4, 6), (0, 1, 2)))
+@pytest.mark.parametrize(("middle", "last"), list(product((3, 4, 6), (0, 1, 2))))
 def test_the_bound_holds_in_every_phase(middle, last):
     bound = analyze(Chain(f"4:clock=a {middle}:delay=1:clock=b 6:offset={last}:clock=a")).max
     phases = (mpq(half, 2) for half in range(2 * middle))

@@ -67,18 +67,8 @@ class ChainAges:
         )
 
     def moment(self, second: bool) -> mpq | Enclosure:
-        """The mean, or with `second` the variance. Both add up over independent parts."""
-        x = self.parts
-        if second:
-            total = mpq(sum(u * u * (W * W - 1) for u, W in x.windows.values()), 12)
-            total += mpq(sum(T * T for T in x.uniforms.values()), 12)
-            total += sum(spread.variance for spread in x.spreads)
-            total += sum(late.period**2 * late.loss.variance for late in x.losses.values())
-        else:
-            total = x.plain_mean
-            total += sum(late.period * late.loss.mean for late in x.losses.values())
-        bounds = [stretch.moment(second) for stretch in x.stretches.values()]
-        return between(total + sum(x for x, _ in bounds), total + sum(x for _, x in bounds))
+        """The mean, or with `second` the variance."""
+        return between(*self.parts.moment(second))
 
     @cached_property
     def least(self) -> int:

@@ -53,6 +53,19 @@ class Parts:
         """Of the continuous parts, whether waits or delays."""
         return [*self.uniforms.values(), *(x.step for x in self.spreads if not x.law)]
 
+    def moment(self, second: bool) -> tuple[mpq, mpq]:
+        """Return bounds on the mean, or with `second` on the variance. Both add up over parts."""
+        if second:
+            total = mpq(sum(u * u * (W * W - 1) for u, W in self.windows.values()), 12)
+            total += mpq(sum(T * T for T in self.uniforms.values()), 12)
+            total += sum(spread.variance for spread in self.spreads)
+            total += sum(late.period**2 * late.loss.variance for late in self.losses.values())
+        else:
+            total = self.plain_mean
+            total += sum(late.period * late.loss.mean for late in self.losses.values())
+        bounds = [stretch.moment(second) for stretch in self.stretches.values()]
+        return total + sum(lower for lower, _ in bounds), total + sum(upper for _, upper in bounds)
+
 
 def pieces(clocks: Sequence[Clock]) -> Iterator[range]:
     """The stages that share each clock."""

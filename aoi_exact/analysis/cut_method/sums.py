@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from numbers import Integral
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -13,19 +12,6 @@ from aoi_exact.analysis.cut_method.tuning import tuning
 from aoi_exact.analysis.cut_method.work import tracked
 from aoi_exact.chain import Clock
 from aoi_exact.chain.lateness import Weights
-
-
-class Channel(NamedTuple):
-    """p = a/b and again = c/d, for integers or for polynomials in p."""
-
-    a: Any
-    b: Any
-    c: Any
-    d: Any
-
-    @classmethod
-    def of(cls, clock: Clock) -> "Channel":
-        return cls(*clock.loss.p.as_integer_ratio(), *clock.loss.again.as_integer_ratio())
 
 
 @dataclass(frozen=True)
@@ -40,11 +26,10 @@ class Sums:
     first: Array
     second: Array | None
     exact: bool = True
-    channel: Callable[[Clock], Channel] = Channel.of
 
     def _each(self, change: Callable[[Array], Array], total: Any) -> "Sums":
         second = None if self.second is None else change(self.second)
-        return Sums(total, change(self.first), second, self.exact, self.channel)
+        return Sums(total, change(self.first), second, self.exact)
 
     def moved(self, move: Callable[[Array], Array]) -> "Sums":
         return self._each(move, self.total)
@@ -53,12 +38,12 @@ class Sums:
         time = np.atleast_1d(np.asarray(time, self.first.dtype))
         first = self.first + time * _boxed(self.total, self.first.dtype)
         second = None if self.second is None else self.second + time * (self.first + first)
-        return Sums(self.total, first, second, self.exact, self.channel)
+        return Sums(self.total, first, second, self.exact)
 
     def union(self, other: "Sums") -> "Sums":
         second = None if self.second is None else self.second + other.second
         total = self.total + other.total
-        return Sums(total, self.first + other.first, second, self.exact, self.channel)
+        return Sums(total, self.first + other.first, second, self.exact)
 
     def folded(self, width: int) -> "Sums":
         total = self.total * (len(self.first) // width)
@@ -70,7 +55,8 @@ class Sums:
         B is the age given that job j's output was lost, and T the time since job j − 1 started.
         Each line clears its denominators.
         """
-        a, b, c, d = self.channel(clock)
+        a, b = clock.loss.p.as_integer_ratio()
+        c, d = clock.loss.again.as_integer_ratio()
         m = len(self.first)
         T = np.asarray(elapsed(clock, 1, m, object), object).reshape(-1)
         factor = d**m - c**m if self.exact else 1
@@ -91,11 +77,11 @@ class Sums:
             return kept * _boxed(a * scale) + lost * _boxed(b - a)
 
         scale = d * factor
-        lost = discounted(np.roll(self.first, 1, 0) * _boxed(d - c) + T * _boxed(d * self.total))
+        lost = discounted(np.roll(self.first, 1) * _boxed(d - c) + T * _boxed(d * self.total))
         first = mixed(self.first, lost, scale)
         if self.second is None:
             return replace(self, total=self.total * b * scale, first=first)
-        squares = np.roll(self.second, 1, 0) * ((d - c) * factor) + lost * (2 * T)
+        squares = np.roll(self.second, 1) * ((d - c) * factor) + lost * (2 * T)
         second = mixed(
             self.second, discounted(squares - T * T * (scale * self.total)), scale * factor
         )
@@ -118,7 +104,7 @@ class Sums:
 def _around(vector: Array, weights: Mapping[int, int]) -> Any:
     """Σ_l weights[l]·vector(j − l), round the circle. Numbers must not differ in sign."""
     m = len(vector)
-    if len(weights) <= tuning().few_weights or not all(isinstance(x, Integral) for x in vector):
+    if len(weights) <= tuning().few_weights:
         return sum(np.roll(vector, l) * _boxed(weight) for l, weight in weights.items())
     sizes, dense = np.abs(vector), [weights.get(l, 0) for l in range(m)]
     bits = (sizes.max() + 1).bit_length() + sum(dense).bit_length()
@@ -134,7 +120,7 @@ def _in_turn(terms: Array) -> Iterator[Any]:
 
 
 def _boxed(value: Any, dtype: Any = object) -> Array:
-    """An array of one entry. NumPy would take a polynomial for a mapping."""
+    """An array of one entry, which keeps a long integer from being cast."""
     box = np.empty(1, dtype)
     box[0] = value
     return box

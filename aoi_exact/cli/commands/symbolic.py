@@ -1,5 +1,6 @@
 """aoi-exact symbolic"""
 
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -13,22 +14,33 @@ from aoi_exact.cli.asking import check_plots
 from aoi_exact.cli.given import At, Let, Stages, chain_from_words
 from aoi_exact.cli.options import refuse, text_option
 from aoi_exact.cli.output import print_json
-from aoi_exact.formulas import symbolic as formulas
-from aoi_exact.formulas.algebra import readable
+from aoi_exact.errors import InputError, blame, quoted
+from aoi_exact.formulas import symbolic as front
 from aoi_exact.readers.request import Reading
 from aoi_exact.readers.systems import listed_system
-from aoi_exact.reports.assumptions import assumptions, of_varying_delays
-from aoi_exact.reports.columns import print_columns
-from aoi_exact.reports.rows import formula_lines
-from aoi_exact.reports.values import Value, exact_text, in_each_case
+from aoi_exact.reports.assumptions import assumptions, of_chain
+from aoi_exact.reports.formulas import (
+    Written,
+    as_latex,
+    for_sympify,
+    formula_lines,
+    symbol_notes,
+    unit_notes,
+)
+from aoi_exact.reports.values import Value, exact_text
 from aoi_exact.reports.wording import sentences
-from aoi_exact.system import System
+from aoi_exact.system import PERIODS, System
 
-_LATEX_NAMES = {
-    "mean": r"\mathrm{E}[\alpha]",
-    "variance": r"\mathrm{Var}[\alpha]",
-    "miss_probability": r"\Pr[\alpha > \mathrm{deadline}]",
-}
+#: The flags of a system that give a symbol of the paper's models its value.
+_SYMBOLS = {"p": "p", "source_offset": "Delta_B", "network_offset": "Delta_N"}
+_OF_THE_PERIODS = (
+    "The periods are A′ = A·b·n, B′ = B·b·a and N′ = N·n·a, in slots and with no factor common to "
+    "all three: a = gcd(B′, N′), b = gcd(A′, B′) and n = gcd(A′, N′)."
+)
+
+
+def _switch(name: str, help: str) -> Any:
+    return typer.Option(name, help=help)
 
 
 @options.with_system_flags
@@ -39,63 +51,116 @@ def symbolic(
     at: At = None,
     delays: measured.Delays = None,
     deadline: options.Deadline = None,
-    latex: Annotated[bool, typer.Option("--latex", help="Write the formulas in LaTeX.")] = False,
+    variance: Annotated[bool, _switch("--variance", "Also give a chain's variance.")] = False,
+    generating_function: Annotated[
+        bool, _switch("--generating-function", "Also give E[z^age], and its radius.")
+    ] = False,
+    same_p: Annotated[bool, _switch("--same-p", "Give all lossy stages the one p.")] = False,
+    values: Annotated[
+        list[str] | None,
+        text_option(
+            "SYMBOL=NUMBER", "For a model without periods, as in b=1. Repeatable.", "--set"
+        ),
+    ] = None,
+    latex: Annotated[bool, _switch("--latex", "Write the formulas in LaTeX.")] = False,
     plot: Annotated[Path | None, text_option("FILE", "Draw the mean against p.")] = None,
     as_json: options.Json = False,
 ) -> None:
-    """Give a system's statistics as formulas in p, or a chain's mean."""
-    import sympy
+    """Give the statistics of a system or a chain as formulas in p.
 
+    With --model and no periods, give the mean of the paper's model in every parameter.
+    """
     check_plots(plot)
+    if not stages:
+        refuse("goes with stages", let=let, at=at, delays=delays, same_p=same_p)
+    if not stages and "model" in flags and flags.keys().isdisjoint(PERIODS):
+        refuse("needs the periods", deadline=deadline, variance=variance, plot=plot)
+        refuse("needs the periods", generating_function=generating_function)
+        return _of_model(flags, values or [], latex, as_json)
+    refuse("goes with --model and no periods", set=values)
     subject: System | Chain
-    at_p: dict[str, Value]
+    formulas: front.Formulas | front.ChainFormulas
     if stages:
         unit = flags.pop("unit", None)
-        refuse("is for a system, not for stages", deadline=deadline, **flags)
+        refuse("is for a system, not for stages", **flags)
         listed = chain_from_words(stages, Reading(let=let, unit=unit), delays)
         subject = listed.chain
-        found, at_p = {"mean": formulas.symbolic(subject, at).mean}, {}
+        formulas = front.symbolic(subject, at, same_p=same_p)
     else:
-        refuse("goes with stages", let=let, at=at, delays=delays)
         subject = options.system_from(flags)
-        listed = listed_system(subject, flags)
-        found, at_p = _of_system(subject, deadline, "p" in flags)
-    chain = listed.chain
-    taken_at = point(chain, at)
-    texts = {name: in_each_case(readable, x) for name, x in found.items()}
-    in_latex = {name: in_each_case(sympy.latex, x) for name, x in found.items() if latex}
+        listed, formulas = listed_system(subject, flags), front.symbolic(subject)
+    wanted = {
+        "mean": True,
+        "variance": variance or not stages,
+        "miss_probability": deadline is not None,
+        "generating_function": generating_function,
+        "radius": generating_function,
+    }
+    names = [name for name, is_wanted in wanted.items() if is_wanted]
+    # The later ones are the first to pass a limit.
+    by_name = {name: _written(formulas, name, deadline) for name in reversed(names)}
+    written = {name: by_name[name] for name in names}
+    at_p = _values_at_p(subject, deadline) if "p" in flags else {}
+    taken_at = point(listed.chain, at)
     if plot is not None:
         from aoi_exact import plots
 
         plots.save(plots.mean_against_p(subject, at=at), plot)
     if as_json:
-        assumed = assumptions(listed, taken_at)
-        extras = {"latex": in_latex or None, "at_p": at_p or None, "assumptions": assumed}
-        print_json({"unit": subject.unit, "miss_probability": None} | texts | extras)
-        return
-    for name, text in (in_latex or texts).items():
-        print(*formula_lines(_LATEX_NAMES[name] if latex else name, text, latex), sep="\n")
-    lead = "% " if latex else ""  # what is no formula is a comment
-    if isinstance(subject, System):
-        print_columns([[f"{x} at p = {subject.p}", exact_text(y)] for x, y in at_p.items()], lead)
-    if subject.unit:
-        variance = f", and the variance in {subject.unit}²" if "variance" in found else ""
-        print(f"{lead}The mean is in {subject.unit}{variance}.")
-    if at is None and taken_at == "write":
-        print(f"{lead}The age is taken when the last stage writes.")
-    for assumption in sentences([*listed.assumed, *of_varying_delays(chain, taken_at == "read")]):
-        print(lead + assumption)
+        fields = {"unit": subject.unit, "miss_probability": None, **_formula_fields(written, latex)}
+        fields["domain"] = {str(p): str(interval) for p, interval in formulas.domain.items()}
+        return print_json(
+            fields | {"at_p": at_p or None, "assumptions": assumptions(listed, taken_at)}
+        )
+    notes = [*symbol_notes(written.values(), formulas.domain), *unit_notes(written, subject.unit)]
+    notes += [f"{name} at p = {flags['p']}: {exact_text(value)}" for name, value in at_p.items()]
+    if at is None and taken_at != "read":
+        where = "when the last stage writes" if taken_at == "write" else "at any instant"
+        notes.append(f"The age is taken {where}.")
+    notes += sentences([*listed.assumed, *of_chain(listed.chain, taken_at == "read")])
+    _print(written, notes, latex)
 
 
-def _of_system(
-    system: System, deadline: str | None, has_p: bool
-) -> tuple[dict[str, Any], dict[str, Value]]:
-    """The formulas, and their values at the system's p if one was given."""
-    in_p, age = formulas.symbolic(system), analyze(system)
-    miss = {} if deadline is None else {"miss_probability": in_p.miss_probability(deadline)}
-    variance = in_p.variance  # before the mean, as it is the first to pass the limit
-    found = {"mean": in_p.mean, "variance": variance} | miss
-    if not has_p:
-        return found, {}
-    at_p = {"mean": age.mean, "variance": age.variance}
-    return found, at_p | {name: age.miss_probability(deadline) for name in miss}
+def _written(formulas: Any, name: str, deadline: str | None) -> Written:
+    with blame(name.replace("_", " ")):
+        written: Written = formulas.written(name, deadline)
+    return written
+
+
+def _formula_fields(written: Mapping[str, Written], latex: bool) -> dict[str, Any]:
+    in_latex = {name: as_latex(formula) for name, formula in written.items()} if latex else None
+    return {name: for_sympify(formula) for name, formula in written.items()} | {"latex": in_latex}
+
+
+def _print(written: Mapping[str, Written], notes: Iterable[str], latex: bool) -> None:
+    """In LaTeX, what is no formula is a comment."""
+    print(*formula_lines(written, latex), *("% " * latex + note for note in notes), sep="\n")
+
+
+def _values_at_p(subject: System | Chain, deadline: str | None) -> dict[str, Value]:
+    age = analyze(subject)
+    missed = {} if deadline is None else {"miss_probability": age.miss_probability(deadline)}
+    return {"mean": age.mean, "variance": age.variance, **missed}
+
+
+def _of_model(flags: dict[str, str], assignments: list[str], latex: bool, as_json: bool) -> None:
+    from aoi_exact.formulas.of_model import ModelFormulas
+
+    formulas = ModelFormulas(flags.pop("model"))
+    values = {symbol: flags.pop(flag) for flag, symbol in _SYMBOLS.items() if flag in flags}
+    refuse("needs the periods", **flags)
+    for text in (text for assignment in assignments for text in assignment.split(",")):
+        name, _, value = (part.strip() for part in text.partition("="))
+        if not value or values.setdefault(name, value) != value:
+            raise InputError(f"--set: give each symbol once, as in b=1, not {quoted(text)}")
+    written = {"mean": formulas.written(**values)}
+    notes = [_OF_THE_PERIODS]
+    if values:
+        notes.append(f"It is for {', '.join(f'{name} = {x}' for name, x in values.items())}.")
+    if as_json:
+        fields = {"unit": None, "miss_probability": None, **_formula_fields(written, latex)}
+        return print_json(fields | {"at_p": None, "assumptions": notes})
+    domain = {} if "p" in values else formulas.domain
+    _print(
+        written, [*symbol_notes(written.values(), domain), "The mean is in slots.", *notes], latex
+    )

@@ -1,0 +1,28 @@
+"""The generating function of a progression, or of a union of them."""
+
+from functools import cached_property
+from typing import Any
+
+from aoi_exact.errors import InputError
+from aoi_exact.multiset import Multiset
+
+
+class MultisetFormulas:
+    """`generating_function` is E[z^x] for an element x, each equally likely. Made by `symbolic`."""
+
+    def __init__(self, multiset: Multiset) -> None:
+        from sympy import Symbol
+
+        if not multiset:
+            raise InputError("an empty multiset has no generating function")
+        self.multiset, self.z = multiset, Symbol("z")
+
+    @cached_property
+    def generating_function(self) -> Any:
+        from sympy import Add, factor_terms
+
+        from aoi_exact.formulas.expressions import of_progression
+
+        parts = self.multiset.parts
+        sums = (times * of_progression(x.start, x.step, x.count) for x, times in parts)
+        return factor_terms(Add(*sums) / self.multiset.size)
