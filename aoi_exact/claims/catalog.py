@@ -10,6 +10,7 @@ from aoi_exact.claims import (
     corollary_2,
     corollary_2_proof,
     exact_mean,
+    formulas,
     free_clocks,
     lemma_1,
     lemma_2,
@@ -42,6 +43,7 @@ _MODULES = (
     stages,
     routes,
     free_clocks,
+    formulas,
     offsets,
     verdicts,
 )

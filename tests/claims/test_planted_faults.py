@@ -19,11 +19,13 @@ from aoi_exact.chain import _at_best, _at_worst, clocking
 from aoi_exact.chain.lateness import Weights
 from aoi_exact.claims import lemma_1, lemma_2, lemma_3, verify
 from aoi_exact.claims.catalog import CLAIMS, kind
+from aoi_exact.formulas import expressions, moments, of_model, series
 from aoi_exact.offsets import candidates
 from aoi_exact.paper import BasicModel, ExtendedModel
 from aoi_exact.simulation import jobs
 
 FLOOR = ("ceil_div(", "int_floor(")
+FUNCTION = "analysis.formulas.generating-function"
 
 #: claim id, function, its text, the wrong text
 FAULTS = [
@@ -93,6 +95,11 @@ FAULTS = [
     ("analysis.chain.waits", extremes._oldest, "length - 1 - worst", "length - 1"),
     ("analysis.chain.long-runs", Runs.window_misses, "dtype_for(3 * jobs)", "dtype_for(jobs)"),
     ("analysis.chain.free-clocks", cumulative.Cumulative.__init__, "factorial(m)", "max(m, 1)"),
+    (FUNCTION, series.after_one_round, "1 / link.burst", "1 / (link.burst + 1)"),
+    (FUNCTION, expressions.generating_function, "losses.width * losses.period", "losses.period"),
+    (FUNCTION, moments.of_losses, "q * (p + again)", "q * p"),
+    ("analysis.formulas.basic-mean", of_model._with_ceilings, "-ceiling(", "-floor("),
+    ("analysis.formulas.extended-mean", of_model._Extended.summands, " - l * self.Np", ""),
     ("analysis.chain.offsets", candidates._above, ".all(axis=1)", ".any(axis=1)"),
     ("analysis.chain.offsets", candidates._sampled, "shared // g", "1"),
     ("analysis.check.verdicts", Chain.late_read.fget, " + (last.jitter or 0)", ""),
@@ -151,6 +158,7 @@ def plant(monkeypatch, function, right, wrong):
 def test_a_planted_fault_is_refuted(monkeypatch, id, function, right, wrong):
     plant(monkeypatch, function, right, wrong)
     monkeypatch.setattr(relays, "_rounded_up", relays._rounded_up.__wrapped__)  # past its cache
+    monkeypatch.setattr(of_model, "_summands", of_model._summands.__wrapped__)
     (result,) = verify(id, bound=10)
     assert result.verdict == "refuted"
     assert len(result.counterexample.values) >= 2
