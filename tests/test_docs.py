@@ -116,7 +116,7 @@ def test_each_result_erratum_and_public_name_is_documented():
 
 def test_notebooks_use_the_public_api_only():
     notebooks = [json.loads(path.read_text()) for path in ROOT.glob("notebooks/*.ipynb")]
-    assert len(notebooks) == 5
+    assert len(notebooks) == 6
     for cell in (cell for x in notebooks for cell in x["cells"] if cell["cell_type"] == "code"):
         for node in ast.walk(ast.parse("".join(cell["source"]).replace("%matplotlib", "#"))):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("aoi_exact"):
