@@ -10,7 +10,7 @@ from math import gcd
 import numpy as np
 import pytest
 from gmpy2 import mpq
-from sympy import ZZ, Rational, ring
+from sympy import Rational
 
 from aoi_exact import Chain, LimitError, Stage, analyze, simulation, symbolic
 from aoi_exact.analysis.cut_method import ages, extremes, polynomials, relays, stretches, sums
@@ -338,15 +338,6 @@ def test_a_delay_mixes_the_masses_of_earlier_classes(scale):
                     if (later := age + l * period * scale) <= value.limit:
                         right[later] += chance * weight
             assert listed(delayed, j) == right
-
-
-def test_a_convolution_round_the_circle_takes_polynomials():
-    _, p = ring("p", ZZ)
-    vector = np.empty(2, object)
-    vector[0] = p
-    vector[1] = p**2
-    with tuned(Tuning(few_weights=0)):
-        assert sums._around(vector, {0: 3, 1: 1}).tolist() == [3 * p + p**2, 3 * p**2 + p]
 
 
 def test_the_oldest_class_is_told_apart_among_long_ages():

@@ -77,11 +77,11 @@ class Sums:
             return kept * _boxed(a * scale) + lost * _boxed(b - a)
 
         scale = d * factor
-        lost = discounted(np.roll(self.first, 1) * _boxed(d - c) + T * _boxed(d * self.total))
+        lost = discounted(_of_previous(self.first) * _boxed(d - c) + T * _boxed(d * self.total))
         first = mixed(self.first, lost, scale)
         if self.second is None:
             return replace(self, total=self.total * b * scale, first=first)
-        squares = np.roll(self.second, 1) * ((d - c) * factor) + lost * (2 * T)
+        squares = _of_previous(self.second) * ((d - c) * factor) + lost * (2 * T)
         second = mixed(
             self.second, discounted(squares - T * T * (scale * self.total)), scale * factor
         )
@@ -99,6 +99,11 @@ class Sums:
         squares = int((law.variance + law.mean**2) * law.total) * period**2 * self.total
         second = _around(self.second, weights) + _around(self.first, moments) * (2 * period)
         return replace(self, total=total, first=first, second=second + squares)
+
+
+def _of_previous(classes: Array) -> Array:
+    """Return class j − 1 at j. In the search for offsets, each class has a row of candidates."""
+    return np.roll(classes, 1, axis=0)
 
 
 def _around(vector: Array, weights: Mapping[int, int]) -> Any:
