@@ -259,6 +259,12 @@ class Chain:
                 if name not in but:
                     raise InputError(f"{label(number, stage)}: {user} cannot take {FEATURES[name]}")
 
+    @property
+    def can_overtake(self) -> bool:
+        """Whether some delays vary by more than the time between two starts."""
+        gaps = (clock.shortest_gap * self.tick for clock in self.clocks)
+        return any(self.spread(index) > gap for index, gap in enumerate(gaps))
+
     def refuse_return(self, user: str) -> None:
         """Raise InputError at a stage that is back on an earlier clock."""
         self.refuse_features(user, but=FEATURES.keys() - {"return"})

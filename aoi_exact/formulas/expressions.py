@@ -94,7 +94,14 @@ def generating_function(factors: Factors) -> Formula:
         product += [of_progression(0, step * tick, count), Rational(1, count)]
     for spread in (*parts.spreads, *map(Spread, parts.uniforms.values())):
         product += _of_spread(spread, tick)
-    return Formula((Mul(*product),))
+    return Formula((_with_opposites_cancelled(Mul(*product)),))
+
+
+def _with_opposites_cancelled(product: Any) -> Any:
+    """A uniform wait's z^T − 1 can meet the 1 − z^T under a window."""
+    powers = product.as_powers_dict()
+    opposed = [x for x, power in powers.items() if x.is_Add and power > 0 > powers.get(-x, 0)]
+    return Mul(product, *(Mul(-1, -x, 1 / x) ** powers[x] for x in opposed))
 
 
 def radius(factors: Factors) -> Formula:
@@ -107,7 +114,8 @@ def radius(factors: Factors) -> Formula:
         return Formula((S.Infinity,))
     if len(exponents) == 1:
         ((again, exponent),) = exponents.items()
-        return Formula((Pow(again, to_sympy(-exponent), evaluate=False),))
+        base, power = (1 / again, exponent) if again.is_number else (again, -exponent)
+        return Formula((Pow(base, to_sympy(power), evaluate=False),))
     rates = (Pow(again, to_sympy(x), evaluate=False) for again, x in exponents.items())
     return Formula((1 / Max(*rates, evaluate=False),))
 
@@ -121,7 +129,8 @@ def exponential_cost(factors: Factors, base: mpq) -> Formula:
     longest = max((power.exp for power in function.atoms(Pow) if power.base == z), default=1)
     if longest * max(base.numerator, base.denominator).bit_length() * tick.denominator > _MOST_BITS:
         raise LimitError(
-            "the powers of z are past the limit of size; give the times in a longer unit"
+            "the exact powers of z are past the limit of size; give z or the times fewer digits, "
+            "or evaluate generating_function in floats, at a z below the radius"
         )
     diverges = []
     for losses in factors.losses:

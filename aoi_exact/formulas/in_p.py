@@ -43,8 +43,10 @@ class StatisticsInP(ABC):
         return self._in_p("radius")
 
     def exponential_cost(self, z: NumberLike) -> Any:
-        """Return E[z^age] for one z > 0, as an expression in p that is oo wherever the mean is."""
+        """Return E[z^age] for a rational z > 0, in p. It is oo wherever that mean is."""
         with blame("z"):
+            if not getattr(z, "is_Rational", True):
+                raise InputError("must be rational, so that the radius is decided exactly")
             if (base := rational(z)) <= 0:
                 raise InputError("must be above 0")
         return self._in_p("exponential_cost", base)
@@ -53,5 +55,7 @@ class StatisticsInP(ABC):
         """Return the formula of this name for a paper: in q where that is shorter."""
         if name not in NAMES:
             raise InputError(f"there is no formula {quoted(name)}, only {', '.join(NAMES)}")
+        if name == "miss_probability" and deadline is None:
+            raise InputError("miss_probability: needs a deadline")
         written = self.written(name, deadline)
         return in_each_case(lambda formula: formula and formula.whole_latex, written)

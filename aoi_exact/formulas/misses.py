@@ -6,7 +6,7 @@ from math import factorial, prod
 from gmpy2 import mpq
 
 from aoi_exact.analysis.cut_method.cumulative import Cumulative
-from aoi_exact.analysis.cut_method.work import OutOfReach
+from aoi_exact.errors import LimitError
 from aoi_exact.formulas.factors import Factors, Losses
 from aoi_exact.formulas.powers import Polynomial, PowersUpTo, coefficient
 from aoi_exact.formulas.sizes import require_terms
@@ -32,7 +32,10 @@ def _require_degrees(factors: Factors, limit: int) -> None:
     for losses in factors.losses:
         most_lost = limit * losses.slots // losses.period if losses.link.again else 1
         if most_lost > MAX_DEGREE:
-            raise OutOfReach(f"the formula's degree is past the limit of {MAX_DEGREE:,}", True)
+            raise LimitError(
+                f"the formula's degree is past the limit of {MAX_DEGREE:,}, as so many losses fit "
+                "into the deadline; take a shorter one, or use chain for the value at a given p"
+            )
         degrees[str(losses.link.q)] += 1 if losses.link.burst else most_lost
     # The lost jobs of all stages together must fit into the limit.
     simplex = factorial(len(degrees))

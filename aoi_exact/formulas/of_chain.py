@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from aoi_exact.analysis.bounds import Bounds
 from aoi_exact.analysis.of_chain import Advising, point
 from aoi_exact.chain import Chain
+from aoi_exact.errors import InputError
 from aoi_exact.exact.parsing import NumberLike
 from aoi_exact.formulas.algebra import to_sympy
 from aoi_exact.formulas.formula import Formula, q_of
@@ -56,7 +57,10 @@ class ChainFormulas(StatisticsInP):
         """Return P(age > deadline), a polynomial."""
         return self._in_p("miss_probability", deadline)
 
-    def written(self, name: str, argument: NumberLike = None) -> Formula | Bounds | None:
+    def written(self, name: str, argument: Any = None) -> Formula | Bounds | None:
+        is_bound = self.chain.has_bounds or self.chain.can_overtake
+        if name == "exponential_cost" and is_bound and argument < 1:
+            raise InputError("z: with these delays, the worst case bounds the cost only for z ≥ 1")
         if not self.chain.has_bounds or name == "radius":
             return self._of(self.chain, name, argument)
         if name == "variance":

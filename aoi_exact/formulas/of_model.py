@@ -7,7 +7,7 @@ from typing import Any
 
 from sympy import Add, Interval, Mod, S, Sum, Symbol, ceiling, floor, symbols, sympify
 
-from aoi_exact.errors import InputError, LimitError, blame, quoted, suggestion
+from aoi_exact.errors import InputError, LimitError, blame, quoted
 from aoi_exact.exact.parsing import NumberLike, integer, probability
 from aoi_exact.formulas.algebra import to_sympy
 from aoi_exact.formulas.formula import Formula
@@ -69,6 +69,10 @@ def _summands(model: str) -> list[Any]:
     return [_with_ceilings(term) for term in in_symbols.summands()]
 
 
+def _rounds_a_symbol(term: Any) -> bool:
+    return isinstance(term, floor | ceiling) and bool(term.args[0].is_Symbol)
+
+
 def _simplified(expression: Any) -> Any:
     """Drop what a factor of 1 makes needless. If that is the sum over l, p/(1 − q) is 1.
 
@@ -83,7 +87,7 @@ def _simplified(expression: Any) -> Any:
         return Sum(term.xreplace(lone), *others) if others else term.xreplace(lone)
 
     expression = expression.replace(Mod, lambda x, y: S.Zero if y == 1 else Mod(x, y))
-    expression = expression.replace(floor, lambda x: x if x.is_Symbol else floor(x))
+    expression = expression.replace(_rounds_a_symbol, lambda rounding: rounding.args[0])
     return expression.replace(Sum, shortened).xreplace({1 - Symbol("q"): Symbol("p")})
 
 
@@ -144,14 +148,16 @@ class ModelFormulas:
         a, b, N = (numbers[name] for name in "abN")
         if a * (N % b if self.model == "basic" else N * b) > _MOST_TERMS:
             raise LimitError(f"the sums have over {_MOST_TERMS:,} terms; give the periods instead")
-        return Formula(tuple(map(_summed, summands)))
+        return Formula(tuple(_simplified(_summed(term)) for term in summands))
 
     def _checked(self, values: dict[str, NumberLike]) -> dict[str, Any]:
         numbers = {}
         for name, value in values.items():
             if name not in self.symbols:
-                hint = suggestion(name, self.symbols)
-                raise InputError(f"the {self.model} model has no symbol {quoted(name)}.{hint}")
+                known = ", ".join(self.symbols)
+                raise InputError(
+                    f"the {self.model} model has no symbol {quoted(name)}, only {known}"
+                )
             with blame(name):
                 numbers[name] = probability(value) if name == "p" else integer(value)
                 if name in _FACTORS and numbers[name] < 1:
@@ -159,5 +165,6 @@ class ModelFormulas:
         for sides in _COPRIME:
             left, right = (prod(numbers.get(name, 1) for name in side) for side in sides)
             if gcd(left, right) > 1:
-                raise InputError(f"{sides[0]} and {sides[1]} must have no common factor")
+                given = ("·".join(name for name in side if name in numbers) for side in sides)
+                raise InputError(f"{' and '.join(given)} must have no common factor")
         return numbers

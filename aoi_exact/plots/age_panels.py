@@ -30,7 +30,6 @@ from aoi_exact.plots.style import (
     styled,
     time_axis,
 )
-from aoi_exact.reports.assumptions import overtaking
 from aoi_exact.reports.estimates import paper_values
 from aoi_exact.reports.values import cases
 from aoi_exact.system import System, in_ticks
@@ -210,7 +209,7 @@ def distribution(
         figure = _figure(age, deadline, quantiles, samples)
     caveat = ". If outputs overtake, the tail is an upper bound"
     chain = as_chain(system)
-    entitle(figure, described(chain) + (caveat if any(overtaking(chain)) else ""), title)
+    entitle(figure, described(chain) + (caveat if chain.can_overtake else ""), title)
     return figure
 
 

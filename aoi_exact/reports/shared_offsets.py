@@ -5,7 +5,6 @@ from typing import Any
 
 from aoi_exact.analysis.deadline import Outcome
 from aoi_exact.offsets.together import Together
-from aoi_exact.reports.assumptions import overtaking
 from aoi_exact.reports.columns import print_columns
 from aoi_exact.reports.deadlines import outcome_document, print_outcomes
 from aoi_exact.reports.rows import printable, value_row, with_unit
@@ -24,7 +23,7 @@ _KEYS = (
 
 def _meet(*outcomes: Outcome) -> str:
     """Where a worst case is only an upper bound, a real schedule may yet meet the deadline."""
-    is_bound = any(x.chain.has_only_upper_bounds or any(overtaking(x.chain)) for x in outcomes)
+    is_bound = any(x.chain.has_only_upper_bounds or x.chain.can_overtake for x in outcomes)
     return "can guarantee" if is_bound else "can meet"
 
 
