@@ -2,14 +2,13 @@
 
 from dataclasses import replace
 from functools import cached_property, lru_cache
-from itertools import pairwise
 from typing import Any
 
 from gmpy2 import mpq
 
 from aoi_exact.analysis.bounds import Bounds
 from aoi_exact.analysis.three_clocks.discounting import Discounting
-from aoi_exact.analysis.three_clocks.moments import mean_fraction, variance_fraction
+from aoi_exact.analysis.three_clocks.moments import fraction_in_q
 from aoi_exact.analysis.three_clocks.one_index import OneIndex
 from aoi_exact.analysis.three_clocks.tails import Tail
 from aoi_exact.chain import Chain
@@ -40,7 +39,7 @@ def _sparse(polynomial: Any) -> Any:
     return ring("z, q", QQ)[0].from_dict(terms)
 
 
-def _limit(degree: int) -> None:
+def require_degree(degree: int) -> None:
     if degree > MAX_DEGREE:
         raise LimitError(
             f"the formula's degree is past the limit of {MAX_DEGREE:,}; "
@@ -61,23 +60,17 @@ class Formulas(StatisticsInP):
         self.system, self.p = system, Symbol("p")
         self._form = OneIndex(system)
 
-    @cached_property
-    def _parts(self) -> tuple[Any, Any, list[Any]]:
-        form = self._form
-        rows = [form.row_moments(l) for l in range(form.L)]
-        shifted = [(f, mf + l * form.M * f, ff) for l, (f, mf, ff) in enumerate(rows)]
-        sums = [_polynomial(list(column)) for column in zip(*shifted, strict=True)]
-        return _polynomial([0, 1]), _polynomial([1] * form.L), sums
+    def _fraction(self, order: int) -> tuple[Any, Any]:
+        require_degree(order * self._form.L)
+        return fraction_in_q(self._form, _polynomial, second=order == 2)
 
     @cached_property
     def mean(self) -> Any:
-        _limit(self._form.L)
-        return self._reduced(*mean_fraction(self._form, *self._parts), self.system.tick)
+        return self._reduced(*self._fraction(order=1), self.system.tick)
 
     @cached_property
     def variance(self) -> Any:
-        _limit(2 * self._form.L)
-        return self._reduced(*variance_fraction(self._form, *self._parts), self.system.tick**2)
+        return self._reduced(*self._fraction(order=2), self.system.tick**2)
 
     def miss_probability(self, deadline: NumberLike) -> Any:
         """Return P(age > deadline), a polynomial."""
@@ -113,9 +106,8 @@ class Formulas(StatisticsInP):
         from aoi_exact.formulas.series import Link
 
         form = self._form
-        _limit(order * form.L)
-        q, S, _ = self._parts
-        top, bottom = (mean_fraction if order == 1 else variance_fraction)(form, *self._parts)
+        top, bottom = self._fraction(order)
+        q, S = _polynomial([0, 1]), _polynomial([1] * form.L)
         bottom = bottom.exquo((1 - q) ** order)
         top = (top - q * form.Np**order * bottom).exquo((1 - q) ** order)
         constant, rest = at_no_loss(Ratio(_sparse(top) / int(bottom.TC()), [_sparse(S)] * order))
@@ -126,9 +118,8 @@ class Formulas(StatisticsInP):
     def _missed(self, deadline: NumberLike) -> Any:
         x = int(in_ticks(self.system, deadline, "deadline") // 1)
         tail = Tail(Discounting(self._form, self.system.p), x)
-        _limit(tail.last + 1)
-        shares = [0, *map(tail.share, range(max(tail.last, 0) + 2))]
-        return _polynomial([after - before for before, after in pairwise(shares)])
+        require_degree(tail.last + 1)
+        return _polynomial(tail.coefficients())
 
     def _reduced(self, top: Any, bottom: Any, scale: mpq) -> Any:
         from sympy import Mul

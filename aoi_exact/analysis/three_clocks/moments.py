@@ -1,5 +1,6 @@
 """The mean and the variance, in ticks."""
 
+from collections.abc import Callable
 from typing import Any
 
 from gmpy2 import mpq
@@ -28,6 +29,20 @@ def variance_fraction(form: OneIndex, q: Any, S: Any, sums: list[Any]) -> tuple[
     covariance = (p * S * uf * 2 + (later_cycles - (q * (2 * M) + p * (M - 1)) * S) * f) * p
     of_f = (ff * S * M - f * f) * p * p
     return without_f + covariance * (12 * Np) + of_f * 12, p * p * S * S * (12 * M**2)
+
+
+def fraction_in_q(
+    form: OneIndex, polynomial: Callable[[list[int]], Any], second: bool
+) -> tuple[Any, Any]:
+    """Return the mean's or the variance's numerator and denominator as polynomials in q.
+
+    `polynomial` makes one from its coefficients, the constant first.
+    """
+    rows = [form.row_moments(l) for l in range(form.L)]
+    shifted = [(f, mf + l * form.M * f, ff) for l, (f, mf, ff) in enumerate(rows)]
+    sums = [polynomial(list(column)) for column in zip(*shifted, strict=True)]
+    fraction = variance_fraction if second else mean_fraction
+    return fraction(form, polynomial([0, 1]), polynomial([1] * form.L), sums)
 
 
 def moment(discounting: Discounting, second: bool) -> mpq | Enclosure:

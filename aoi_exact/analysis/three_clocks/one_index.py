@@ -32,6 +32,8 @@ def next_after(holds: Callable[[int], bool], below: int) -> int:
 
 
 class OneIndex:
+    """Two of these are equal if they give the same rows, whatever their systems are."""
+
     def __init__(self, system: System) -> None:
         self.system = s = system
         Ap, self.Bp, self.Np = s.receiver, s.source, s.network
@@ -53,6 +55,16 @@ class OneIndex:
         self.spacing = gcd(Ap, self.Bp)
         self.residue = -s.source_offset % self.spacing
         self._row_sums: dict[int, int] = {}
+
+    @property
+    def _rows(self) -> tuple[int, ...]:
+        return self.C, self.Bp, self.Np, self.n, self.h, self.alpha, self.beta
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, OneIndex) and self._rows == other._rows
+
+    def __hash__(self) -> int:
+        return hash(self._rows)
 
     def intercept(self, l: int) -> int:
         """f at the start of row l."""

@@ -1,5 +1,6 @@
 """P(age > x), and quantiles decided exactly. All times are in ticks."""
 
+from itertools import pairwise
 from typing import Any
 
 from gmpy2 import mpq
@@ -25,6 +26,11 @@ class Tail:
     def share(self, l: int) -> mpq:
         """P(age > x) given l. It does not fall as l grows."""
         return 1 - mpq(self.form.count(self.x, l), self.form.size)
+
+    def coefficients(self) -> list[mpq]:
+        """Return those of P(age > x) as a polynomial in q, the constant first."""
+        shares = [0, *map(self.share, range(max(self.last, 0) + 2))]
+        return [after - before for before, after in pairwise(shares)]
 
     def _from_row(self, lead: int, q: Any, effort: Effort) -> Any:
         """P(age > x)/q^lead, where no row before `lead` contributes."""
