@@ -13,6 +13,7 @@ from aoi_exact.checking.space import Space, unrank
 from aoi_exact.claims.own import chain_space
 from aoi_exact.claims.spaces import PROBABILITIES
 from aoi_exact.hunt.chain_case import ChainCase, EnumeratedCase
+from aoi_exact.hunt.chain_names import stage_number
 from aoi_exact.strategies import probabilities
 
 #: Shrinking tries this many of the smallest chains of each length, and values up to `_SMALL`.
@@ -33,31 +34,36 @@ def _size(case: ChainCase) -> tuple[Any, ...]:
 
 @dataclass(frozen=True)
 class ChainFamily:
-    """Chains of these `lengths`, of which the stages with the numbers `lossy` can lose outputs."""
+    """Chains of these `lengths`, in which the stages of the p's named `lossy` can lose outputs."""
 
     lengths: range
     max_period: int
     let: bool
-    lossy: Sequence[int]
+    lossy: Sequence[str]
     at: str
 
     def __str__(self) -> str:
         first, last = self.lengths[0], self.lengths[-1]
         stages = f"{first}…{last} stages" if first < last else f"{first} stage{'s' * (first > 1)}"
         delays = "each delay its period" if self.let else "delays from 0 to twice the period"
-        loss = ", ".join(f"any p{i}" for i in self.lossy)
+        loss = ", ".join(f"any {name}" for name in self.lossy)
         return (
             f"chains of {stages}, periods 1…{self.max_period}, offsets below their periods, "
             f"{delays}, {loss + ', no other loss' if loss else 'no loss'}"
         )
+
+    def _lossy(self, length: int) -> list[int]:
+        return sorted({stage_number(name, length) for name in self.lossy})
 
     def _delays(self, period: int) -> range:
         return range(period, period + 1) if self.let else range(2 * period + 1)
 
     def _case(self, rows: Iterable[_Row]) -> ChainCase:
         """The chain of these stages, with each value brought into the family's range."""
+        rows = list(rows)
+        lossy = self._lossy(len(rows))
         fitted = [
-            _Row(T, O % T, T if self.let else min(d, 2 * T), p if i in self.lossy else 1)
+            _Row(T, O % T, T if self.let else min(d, 2 * T), p if i in lossy else 1)
             for i, (T, O, d, p) in enumerate(rows, 1)
         ]
         T, O, d, p = zip(*fitted, strict=True)
@@ -71,11 +77,12 @@ class ChainFamily:
         @st.composite
         def cases(draw: st.DrawFn) -> ChainCase:
             periods, rows = draw(kinds), []
-            for number in range(1, draw(st.sampled_from(self.lengths)) + 1):
+            lossy = self._lossy(length := draw(st.sampled_from(self.lengths)))
+            for number in range(1, length + 1):
                 T = draw(periods)
                 O = draw(st.integers(0, T - 1))
                 d = T if self.let else draw(st.integers(0, 2 * T))
-                rows.append(_Row(T, O, d, draw(probabilities()) if number in self.lossy else 1))
+                rows.append(_Row(T, O, d, draw(probabilities()) if number in lossy else 1))
             return self._case(rows)
 
         return cases()
@@ -120,7 +127,7 @@ class ChainFamily:
     def space(self) -> Space:
         """The `chain_space` of the first length, whose cases reach a claim as ChainCases."""
         k = self.lengths[0]
-        losses: dict[str, Any] = {f"p{i}": PROBABILITIES for i in self.lossy}
+        losses: dict[str, Any] = {f"p{i}": PROBABILITIES for i in self._lossy(k)}
         space = chain_space(k, let=self.let, **losses)
         no_delays, no_loss = (0,) * k, (1,) * k
 
@@ -136,4 +143,4 @@ class ChainFamily:
         """The number of chains in `space`."""
         M = self.max_period
         chains: int = M * (M * (M + 1) // 2) ** (self.lengths[0] - 1)
-        return int(chains * len(PROBABILITIES) ** len(self.lossy))
+        return int(chains * len(PROBABILITIES) ** len(self._lossy(self.lengths[0])))

@@ -23,7 +23,7 @@ _REDUCTIONS: dict[str, Callable[[tuple[int, ...]], int]] = {
 }
 _OF_LISTS = tuple(f"{function}({name})" for function in _REDUCTIONS for name in _LISTS)
 _OF_THE_CHAIN = ("k", *FIGURES, "best_reaction_time")
-_OF_A_STAGE = re.compile(r"([TOdp])([1-9][0-9]*)")
+_OF_A_STAGE = re.compile(r"([TOdp])([1-9][0-9]*|k)")
 _OF_SYSTEMS = {*NAMES, "alpha", "α"} - {*STATISTICS}
 
 
@@ -31,10 +31,20 @@ def words_in(statements: Iterable[str]) -> list[str]:
     return [word for text in statements for word in re.findall(r"\b[^\W\d]\w*['′’]?", text)]
 
 
-def stages_named(statements: Iterable[str], letters: str = "TOdp") -> list[int]:
-    """The numbers of the stages that are named with one of these letters, in rising order."""
-    matches = filter(None, map(_OF_A_STAGE.fullmatch, words_in(statements)))
-    found = [match[2] for match in matches if match[1] in letters]
+def names_of_stages(statements: Iterable[str], letters: str = "TOdp") -> list[str]:
+    """The names such as T1 or pk that start with one of these letters, by their stages."""
+    names = {word for word in words_in(statements) if _OF_A_STAGE.fullmatch(word)}
+    chosen = (name for name in names if name[0] in letters)
+    return sorted(chosen, key=lambda name: (name[1] == "k", len(name), name))
+
+
+def stage_number(name: str, length: int) -> int:
+    return length if name[1] == "k" else int(name[1:])
+
+
+def stages_named(statements: Iterable[str]) -> list[int]:
+    """The numbers of the stages that are named by number, in rising order."""
+    found = [name[1:] for name in names_of_stages(statements) if name[1] != "k"]
     if any(len(digits) > len(str(MAX_STAGES)) or int(digits) > MAX_STAGES for digits in found):
         raise LimitError(f"a chain may have {MAX_STAGES:,} stages")
     return sorted(set(map(int, found)))
@@ -60,7 +70,7 @@ def is_about_chains(model: str | None, statements: Iterable[str]) -> bool:
 
 def chain_statement(text: str) -> Term:
     """Read a conjecture or an assumption about chains."""
-    of_stages = filter(_OF_A_STAGE.fullmatch, ["T1", "O1", "d1", "p1", *words_in([text])])
+    of_stages = filter(_OF_A_STAGE.fullmatch, ["T1", "O1", "d1", "p1", "Tk", *words_in([text])])
     term = parse(text, [*dict.fromkeys(of_stages), *_OF_THE_CHAIN, *STATISTICS, *_OF_LISTS])
     check_levels(term)
     return term
@@ -69,7 +79,7 @@ def chain_statement(text: str) -> Term:
 def chain_getter(name: str) -> Value:
     """What gives a name's value on a ChainCase."""
     if match := _OF_A_STAGE.fullmatch(name):
-        letter, index = match[1], int(match[2]) - 1
+        letter, index = match[1], -1 if match[2] == "k" else int(match[2]) - 1
         return lambda case: getattr(case, letter)[index]
     if name in _OF_LISTS:
         function, _, letter = name.removesuffix(")").partition("(")

@@ -7,6 +7,9 @@ from itertools import chain
 from math import gcd
 from os import PathLike
 from pathlib import Path
+from typing import Any, TypeAlias
+
+from gmpy2 import mpq
 
 from aoi_exact.analysis.statistics import Analysis, analyze
 from aoi_exact.checking.claim import Counterexample, Excluded
@@ -16,7 +19,7 @@ from aoi_exact.errors import InputError
 from aoi_exact.hunt.chain_conjecture import ChainConjecture
 from aoi_exact.hunt.chain_names import is_about_chains
 from aoi_exact.hunt.exhaustive import Running, decide
-from aoi_exact.hunt.expression import compiled, shown_values, statement
+from aoi_exact.hunt.expression import compiled, shown_values, statement, system_getter
 from aoi_exact.hunt.models import chosen_model
 from aoi_exact.hunt.search import (
     DEFAULT_EXAMPLES,
@@ -25,10 +28,13 @@ from aoi_exact.hunt.search import (
     check_max_period,
     search,
 )
+from aoi_exact.hunt.syntax import Term
 from aoi_exact.strategies import systems
 from aoi_exact.system import PERIODS, System, parameters
 
 _SMALL = 15
+#: Gives the values that show that a statement fails on a system, or None if it holds.
+_WrongValues: TypeAlias = Callable[[Analysis], dict[str, str] | None]
 
 
 def _triples(max_period: int) -> Iterator[tuple[int, ...]]:
@@ -48,7 +54,7 @@ def _smaller(system: System, model: str) -> Iterator[System]:
 
 
 def _judge(
-    wrong_values: Callable[[Analysis], dict[str, str] | None], assume: Iterable[str], model: str
+    wrong_values: _WrongValues, assume: Iterable[str], model: str
 ) -> Callable[[System], Counterexample | None]:
     assumptions = [compiled(statement(text, model)) for text in assume]
 
@@ -69,20 +75,26 @@ def describe(model: str, max_period: int) -> str:
 
 
 def search_systems(
-    wrong_values: Callable[[Analysis], dict[str, str] | None],
+    wrong_values: _WrongValues,
     model: str,
     assume: Iterable[str],
     examples: int,
     seed: int,
     max_period: int,
+    every_p: bool = False,
 ) -> Search:
-    """Look for a system that meets the assumptions and for which `wrong_values` is not None."""
+    """Look for a system that meets the assumptions and for which `wrong_values` is not None.
+
+    With `every_p`, that function sees to p, and gets each system at p = 1.
+    """
     check_max_period(max_period)
 
     def every_basic() -> Iterator[System]:
         return (System(*periods) for periods in _triples(max_period) if gcd(*periods) == 1)
 
     cases, judge = systems(model, max_period), _judge(wrong_values, assume, model)
+    if every_p:
+        cases = cases.map(lambda system: replace(system, p=mpq(1)))
     every = every_basic if model == "basic" else None
     result = search(cases, judge, examples, seed, partial(_smaller, model=model), every)
     return replace(result, space=describe(model, max_period))
@@ -100,6 +112,7 @@ def hunt(
     let: bool = False,
     at: str | None = None,
     exhaustive: bool = False,
+    every_p: bool = False,
     jobs: int | None = 1,
     checkpoint: str | PathLike[str] | None = None,
     scheduler: str | None = None,
@@ -112,6 +125,9 @@ def hunt(
     of a finite space, with periods up to 21 by default. It alone takes `jobs` (None: all cores, if
     the run is long), `checkpoint` and `scheduler`, as `verify` does, and calls `progress` with (a
     label, done, total).
+
+    With `every_p`, each system is decided for all real p, and each chain for the one p that is
+    named. The expression must then be rational in p.
 
     The model "chain" alone takes `stages`, `let` and `at`. Its periods go up to 20 by default, and
     an exhaustive search takes four stages with periods up to 8.
@@ -131,20 +147,50 @@ def hunt(
         raise InputError("jobs, checkpoint and scheduler go with exhaustive=True")
     running = Running(jobs, None if checkpoint is None else Path(checkpoint), scheduler, progress)
     if is_about_chains(model, [expression, *assume]):
-        on_chains = ChainConjecture(expression, assume, stages, max_period, let, at)
+        on_chains = ChainConjecture(expression, assume, stages, max_period, let, at, every_p)
         return on_chains.decide(running) if exhaustive else on_chains.search(examples, seed)
     if stages is not None or let or at is not None:
         raise InputError("--stages, --let and --at go with chains; add --model chain")
-    model = chosen_model(model, [expression, *assume])
+    model = chosen_model(model, [expression, *assume], every_p)
     conjecture = statement(expression, model)
     holds = compiled(conjecture)
     if max_period is None:
         max_period = DEFAULT_BOUND if exhaustive else DEFAULT_MAX_PERIOD
+    text = " ".join(", assuming ".join([expression, *assume]).split())
+
+    def run(wrong_values: _WrongValues, assume: list[str]) -> Search:
+        if exhaustive:
+            judge = _judge(wrong_values, assume, model)
+            return decide(judge, text, model, max_period, running, every_p)
+        return search_systems(wrong_values, model, assume, examples, seed, max_period, every_p)
 
     def wrong_values(age: Analysis) -> dict[str, str] | None:
         return None if holds(age) else shown_values(conjecture, age)
 
-    if not exhaustive:
-        return search_systems(wrong_values, model, assume, examples, seed, max_period)
-    judge, text = _judge(wrong_values, assume, model), ", assuming ".join([expression, *assume])
-    return decide(judge, " ".join(text.split()), model, max_period, running)
+    if not every_p:
+        return run(wrong_values, assume)
+    assumptions = [statement(text, model) for text in assume]
+    return _for_every_p(conjecture, assumptions, run, _judge(wrong_values, assume, model))
+
+
+def _for_every_p(
+    conjecture: Term,
+    assumptions: list[Term],
+    run: Callable[[_WrongValues, list[str]], Search],
+    judge_at_one_p: Callable[[System], Counterexample | None],
+) -> Search:
+    from aoi_exact.hunt.every_p import judging
+    from aoi_exact.hunt.every_p.cases import OpenSystem
+    from aoi_exact.hunt.every_p.decision import EveryP
+
+    every_p = EveryP(conjecture, assumptions, system_getter, ["p"])
+    result = run(lambda age: judging.wrong_values(every_p, "p", OpenSystem(age)), [])
+    result = replace(result, covers=judging.covered(every_p, "p"))
+    if not result.counterexample:
+        return result
+    case: dict[str, Any] = result.counterexample.parameters
+    system = System(**case)
+    decision = every_p.decide(OpenSystem(analyze(system)))
+    return judging.with_witness(
+        result, decision, "p", lambda p: judge_at_one_p(replace(system, p=p))
+    )

@@ -13,6 +13,7 @@ from aoi_exact.checking.claim import Undefined
 from aoi_exact.errors import InputError, LimitError, blame, quoted
 from aoi_exact.exact.interval import Enclosure
 from aoi_exact.exact.parsing import probability
+from aoi_exact.hunt.every_p.varying import Varying
 from aoi_exact.hunt.syntax import MAX_BITS, Term, parse
 from aoi_exact.paper import ExtendedModel
 from aoi_exact.quantity import STATISTICS
@@ -45,9 +46,11 @@ def _whole(values: tuple[mpq, ...]) -> Iterator[int]:
     return map(int, values)
 
 
-def _power(base: mpq, exponent: mpq) -> mpq:
+def _power(base: mpq | Varying, exponent: mpq) -> mpq | Varying:
     if exponent.denominator != 1:
         raise Undefined("a fractional exponent")
+    if isinstance(base, Varying):
+        return base ** int(exponent)
     size = (max(abs(base.numerator), base.denominator) - 1).bit_length()
     if max(size, 1) * abs(exponent) > MAX_BITS:
         raise LimitError("a power grows too large on the cases searched; use a smaller one")
@@ -104,7 +107,7 @@ def names_in(text: str) -> dict[str, str]:
     return {x.text: _ALIASES.get(x.text, x.text) for x in terms}
 
 
-def _getter(written: str) -> Value:
+def system_getter(written: str) -> Value:
     name = _ALIASES.get(written, written)
     if name == "K":
         return lambda age: ExtendedModel(age.system).K()
@@ -127,12 +130,12 @@ _CALLS: dict[str, Callable[..., Any]] = {
 }
 
 
-def _exact(value: Any, term: Term) -> mpq:
+def _exact(value: Any, term: Term) -> mpq | Varying:
     if value is None:
         raise Undefined(NO_MAX)
     if isinstance(value, Enclosure):
         raise Undefined(f"{quoted(term.text)} is too long to hold exactly")
-    return mpq(value)
+    return value if isinstance(value, Varying) else mpq(value)
 
 
 def _call(term: Term, parts: list[Value]) -> Value:
@@ -161,7 +164,7 @@ def _operation(term: Term, parts: list[Value]) -> Value:
     return value
 
 
-def compiled(term: Term, getter: Getter = _getter) -> Value:
+def compiled(term: Term, getter: Getter = system_getter) -> Value:
     """A function that gives an mpq, or a bool for a statement, or raises Undefined.
 
     `and` and `or` stop at the first part that decides.
@@ -182,11 +185,11 @@ def compiled(term: Term, getter: Getter = _getter) -> Value:
     return _call(term, parts) if term.operation in _CALLS else _operation(term, parts)
 
 
-def evaluate(term: Term, age: object, getter: Getter = _getter) -> Any:
+def evaluate(term: Term, age: object, getter: Getter = system_getter) -> Any:
     return compiled(term, getter)(age)
 
 
-def shown_values(conjecture: Term, age: object, getter: Getter = _getter) -> dict[str, str]:
+def shown_values(conjecture: Term, age: object, getter: Getter = system_getter) -> dict[str, str]:
     """The value of each side of each comparison, and then of each name and call."""
     terms = list(conjecture.walk())
     sides = [x for term in terms if term.is_statement for x in term.arguments if not x.is_statement]
@@ -199,7 +202,7 @@ def shown_values(conjecture: Term, age: object, getter: Getter = _getter) -> dic
     return values
 
 
-def flags_that_show(conjecture: Term, age: object, getter: Getter = _getter) -> list[str]:
+def flags_that_show(conjecture: Term, age: object, getter: Getter = system_getter) -> list[str]:
     """The flags that make `analyze` or `chain` show the conjecture's quantiles and first cdf."""
     flags: list[str] = []
     for term in conjecture.walk():

@@ -15,11 +15,15 @@ _FIXED = {
 }
 
 
-def chosen_model(given: str | None, statements: Iterable[str]) -> str:
+def chosen_model(given: str | None, statements: Iterable[str], every_p: bool = False) -> str:
     """The given model, or else the least in which each name of the statements varies."""
     if given and given not in _FIXED:
         raise InputError(f"model: must be basic, extended, general or chain, not {quoted(given)}")
     names = {text: name for x in statements for text, name in names_in(x).items()}
+    if every_p and given == "basic":
+        raise InputError("the basic model has no loss; --every-p needs extended or general")
+    if every_p:
+        names["p"] = "p"
 
     def fixed(model: str) -> str:
         values = _FIXED[model]

@@ -15,6 +15,7 @@ from hypothesis.errors import Flaky
 
 from aoi_exact.checking.claim import Counterexample, Excluded, Undefined
 from aoi_exact.errors import InputError, LimitError, RunError
+from aoi_exact.reports.search_text import undefined_counts
 from aoi_exact.system import MAX_DIGITS
 
 DEFAULT_EXAMPLES = 1000
@@ -35,6 +36,9 @@ class Search:
     `examples` are those on which the statement was decided. `excluded` failed an assumption, and
     `undefined` counts, by reason, those on which the statement has no value. If the search was
     `exhaustive`, it took all of its `space`, or all that comes before the least counterexample.
+
+    With `every_p`, `covers` says which p each example was decided for, and `fails_for` has the
+    intervals of p on which the counterexample fails, as in the command's JSON.
     """
 
     counterexample: Counterexample | None
@@ -44,19 +48,24 @@ class Search:
     seed: int | None
     exhaustive: bool = False
     space: str = ""
+    covers: str | None = None
+    fails_for: list[dict[str, Any]] | None = None
 
     def __str__(self) -> str:
+        for_p = f" for {self.covers}" if self.covers else ""
         case = "chain" if self.space.startswith("chains") else "system"
         if self.exhaustive and self.counterexample:
             before = f"{self.examples - 1:,} {case}{'s' * (self.examples != 2)}"
-            return f"a counterexample, the least, after {before} on which it holds"
+            return f"a counterexample, the least, after {before} on which it holds{for_p}"
         if self.exhaustive:
             cases = f"the one {case}" if self.examples == 1 else f"all {self.examples:,} {case}s"
             limits = {"the assumptions hold": self.excluded, "it is defined": self.undefined}
             where = " and ".join(text for text, count in limits.items() if count)
-            return f"holds on {cases} where {where}" if where else f"holds on {cases}"
+            holds = f"holds{for_p}," if for_p else "holds"
+            return f"{holds} on {cases} where {where}" if where else f"{holds} on {cases}"
         found = "a counterexample" if self.counterexample else "no counterexample"
-        return f"{found} in {self.examples:,} example{'s' * (self.examples != 1)}"
+        decided = f", each decided{for_p}" if for_p else ""
+        return f"{found} in {self.examples:,} example{'s' * (self.examples != 1)}{decided}"
 
 
 def check_max_period(max_period: int) -> None:
@@ -190,7 +199,7 @@ def search(
 
 def too_few(result: Search, wanted: int | None = None) -> str:
     """Why a search has nothing to say."""
-    lost = [f"{count:,} undefined ({reason})" for reason, count in result.undefined.items()]
+    lost = undefined_counts(result.undefined)
     if result.excluded:
         lost.append(f"{result.excluded:,} excluded by the assumptions")
     counts = " and ".join(lost) or "no more in the space"

@@ -14,7 +14,7 @@ Written: TypeAlias = Formula | Bounds | None
 _LATEX_NAMES = {
     "mean": r"\mathrm{E}[\alpha]",
     "variance": r"\mathrm{Var}[\alpha]",
-    "miss_probability": r"\Pr[\alpha > \mathrm{deadline}]",
+    "miss_probability": r"\Pr[\alpha > DEADLINE]",
     "generating_function": r"\mathrm{E}[z^\alpha]",
     "radius": "R",
 }
@@ -31,20 +31,28 @@ def as_latex(written: Written) -> Any:
     return written and in_each_case(lambda formula: formula.whole_latex, written)
 
 
-def formula_lines(formulas: Mapping[str, Written], latex: bool = False) -> Iterator[str]:
+def formula_lines(
+    formulas: Mapping[str, Written],
+    latex: bool = False,
+    deadline: str | None = None,
+    can_overtake: bool = False,
+) -> Iterator[str]:
     """Yield a line for each formula, or for each case of it."""
     for name, written in formulas.items():
         text = in_each_case(lambda x: x and (x.latex if latex else x.text), written)
-        title, at_most = (_LATEX_NAMES[name], r"\le") if latex else (name, "≤")
+        title = _LATEX_NAMES[name].replace("DEADLINE", str(deadline)) if latex else name
+        is_bound = can_overtake and name not in ("variance", "radius")
         if text is None:
             yield "% " * latex + f"Bounds on the delays give no bound on the {name}."
-        elif not isinstance(text, Bounds):
-            yield f"{title} = {text}"
-        elif text.best is None:
-            yield f"{title} {at_most} {text.worst}"
-        else:
+        elif isinstance(text, Bounds) and text.best is not None:
             for case, own in vars(text).items():
                 yield rf"{title}_\mathrm{{{case}}} = {own}" if latex else f"{case} {title} = {own}"
+        elif isinstance(text, Bounds) or is_bound:
+            at_most, from_one = (r"\le", r",\quad z \ge 1") if latex else ("≤", ", for z ≥ 1")
+            worst = getattr(text, "worst", text)
+            yield f"{title} {at_most} {worst}{from_one * (name == 'generating_function')}"
+        else:
+            yield f"{title} = {text}"
 
 
 def symbol_notes(formulas: Iterable[Written], domain: Mapping[Any, Any]) -> Iterator[str]:
@@ -70,7 +78,7 @@ def unit_notes(formulas: Mapping[str, Written], unit: str | None) -> Iterator[st
     if function := formulas.get("generating_function"):
         yield (
             f"The generating function is E[z^age], with the age in {name}, for 0 < z < radius. "
-            "From the radius on that mean is infinite, whatever the formula gives."
+            "From the radius on, any loss makes that mean infinite, whatever the formula gives."
         )
-        if isinstance(function, Bounds):
-            yield "It bounds that mean for z ≥ 1; below 1 the cases change places."
+        if isinstance(function, Bounds) and function.best:
+            yield "The cases bound that mean for z ≥ 1; below 1 they change places."

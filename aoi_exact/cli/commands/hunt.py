@@ -58,6 +58,9 @@ def hunt(
     exhaustive: Annotated[
         bool, typer.Option("--exhaustive", help="Decide every case of a finite space.")
     ] = False,
+    every_p: Annotated[
+        bool, typer.Option("--every-p", help="Decide each case for all p, not for some.")
+    ] = False,
     jobs: Annotated[
         int | None, typer.Option(help="Processes for --exhaustive. Default: all cores.")
     ] = None,
@@ -81,7 +84,7 @@ def hunt(
     if program is None:
         refuse("goes with --program", tolerance=tolerance, timeout=timeout)
     if expression is None:
-        refuse("goes with an expression", stages=stages, let=let, at=at)
+        refuse("goes with an expression", stages=stages, let=let, at=at, every_p=every_p)
     if claim is not None:
         refuse("does not go with --claim", model=model, assume=assume, max_period=max_period)
         refuse("does not go with --claim; verify enumerates a claim", exhaustive=exhaustive)
@@ -101,7 +104,7 @@ def hunt(
     elif program is not None:
         result, more = _program(program, tolerance, timeout, model, assume or [], max_period, how)
     else:
-        how |= {"stages": stages, "let": let, "at": at}
+        how |= {"stages": stages, "let": let, "at": at, "every_p": every_p}
         result, more = _expression(expression or "", model, assume or [], max_period, how)
     if as_json:
         print_json(asdict(result) | more)
@@ -170,7 +173,7 @@ def _expression(
         result = hunt(
             text, model=model, assume=assume, max_period=max_period, progress=progress, **how
         )
-    if result.counterexample is None:
+    if result.counterexample is None or _is_irrational(result):
         return result, {"command": None}
     case: dict[str, Any] = result.counterexample.parameters
     if stages := case.get("stages"):
@@ -183,3 +186,9 @@ def _expression(
         return result, more
     flags = analyze_flags(text, analyze(System(**case)))
     return result, {"command": analyze_command(case, *flags)}
+
+
+def _is_irrational(result: "Search") -> bool:
+    """Whether the counterexample's p is, so that no command takes it and it has no values."""
+    assert result.counterexample
+    return bool(result.fails_for) and not result.counterexample.values

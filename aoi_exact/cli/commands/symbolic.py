@@ -1,6 +1,6 @@
 """aoi-exact symbolic"""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,6 +8,7 @@ import typer
 
 from aoi_exact.analysis.of_chain import point
 from aoi_exact.analysis.statistics import analyze
+from aoi_exact.assumed import Assumed
 from aoi_exact.chain import Chain
 from aoi_exact.cli import measured, options
 from aoi_exact.cli.asking import check_plots
@@ -15,10 +16,11 @@ from aoi_exact.cli.given import At, Let, Stages, chain_from_words
 from aoi_exact.cli.options import refuse, text_option
 from aoi_exact.cli.output import print_json
 from aoi_exact.errors import InputError, blame, quoted
+from aoi_exact.exact.printing import short
 from aoi_exact.formulas import symbolic as front
 from aoi_exact.readers.request import Reading
 from aoi_exact.readers.systems import listed_system
-from aoi_exact.reports.assumptions import assumptions, of_chain
+from aoi_exact.reports.assumptions import assumptions, of_chain, of_phases
 from aoi_exact.reports.formulas import (
     Written,
     as_latex,
@@ -27,9 +29,11 @@ from aoi_exact.reports.formulas import (
     symbol_notes,
     unit_notes,
 )
+from aoi_exact.reports.spans import solution_lines, solution_notes
 from aoi_exact.reports.values import Value, exact_text
 from aoi_exact.reports.wording import sentences
-from aoi_exact.system import PERIODS, System
+from aoi_exact.system import PERIODS, System, in_ticks
+from aoi_exact.task_set import ListedChain
 
 #: The flags of a system that give a symbol of the paper's models its value.
 _SYMBOLS = {"p": "p", "source_offset": "Delta_B", "network_offset": "Delta_N"}
@@ -62,6 +66,13 @@ def symbolic(
             "SYMBOL=NUMBER", "For a model without periods, as in b=1. Repeatable.", "--set"
         ),
     ] = None,
+    solve: Annotated[
+        str | None, text_option("EXPRESSION", 'For which p is it true? As in "cdf(30) >= 0.99".')
+    ] = None,
+    unknown: Annotated[
+        str | None,
+        text_option("p2", "The one stage's p to solve for. Default: all share it.", "--for"),
+    ] = None,
     latex: Annotated[bool, _switch("--latex", "Write the formulas in LaTeX.")] = False,
     plot: Annotated[Path | None, text_option("FILE", "Draw the mean against p.")] = None,
     as_json: options.Json = False,
@@ -71,11 +82,18 @@ def symbolic(
     With --model and no periods, give the mean of the paper's model in every parameter.
     """
     check_plots(plot)
+    if solve is None:
+        refuse("goes with --solve", **{"for": unknown})
+    else:
+        others = {"deadline": deadline, "variance": variance, "latex": latex, "plot": plot}
+        refuse("does not go with --solve", **others, generating_function=generating_function)
+    if unknown is not None:
+        refuse("does not go with --for, which leaves the other stages their p", same_p=same_p)
     if not stages:
         refuse("goes with stages", let=let, at=at, delays=delays, same_p=same_p)
     if not stages and "model" in flags and flags.keys().isdisjoint(PERIODS):
         refuse("needs the periods", deadline=deadline, variance=variance, plot=plot)
-        refuse("needs the periods", generating_function=generating_function)
+        refuse("needs the periods", generating_function=generating_function, solve=solve)
         return _of_model(flags, values or [], latex, as_json)
     refuse("goes with --model and no periods", set=values)
     subject: System | Chain
@@ -89,6 +107,8 @@ def symbolic(
     else:
         subject = options.system_from(flags)
         listed, formulas = listed_system(subject, flags), front.symbolic(subject)
+    if solve is not None:
+        return _solve(subject, listed, solve, unknown, at, as_json)
     wanted = {
         "mean": True,
         "variance": variance or not stages,
@@ -112,13 +132,48 @@ def symbolic(
         return print_json(
             fields | {"at_p": at_p or None, "assumptions": assumptions(listed, taken_at)}
         )
+    shown_deadline = deadline and short(in_ticks(subject, deadline, "deadline") * subject.tick)
     notes = [*symbol_notes(written.values(), formulas.domain), *unit_notes(written, subject.unit)]
     notes += [f"{name} at p = {flags['p']}: {exact_text(value)}" for name, value in at_p.items()]
+    lines = formula_lines(written, latex, shown_deadline, listed.chain.can_overtake)
+    _print(lines, [*notes, *_assumed(listed, at)], latex)
+
+
+def _assumed(listed: ListedChain, at: str | None) -> Iterator[str]:
+    taken_at = point(listed.chain, at)
     if at is None and taken_at != "read":
         where = "when the last stage writes" if taken_at == "write" else "at any instant"
-        notes.append(f"The age is taken {where}.")
-    notes += sentences([*listed.assumed, *of_chain(listed.chain, taken_at == "read")])
-    _print(written, notes, latex)
+        yield f"The age is taken {where}."
+    of_stages = of_chain(listed.chain, taken_at == "read")
+    # That losses alternate is true of one p only.
+    for_every_p = (x for x in of_stages if x.kind is not Assumed.ALTERNATING_LOSS)
+    yield from sentences([*of_phases(listed), *listed.assumed, *for_every_p])
+
+
+def _solve(
+    subject: System | Chain,
+    listed: ListedChain,
+    expression: str,
+    unknown: str | None,
+    at: str | None,
+    as_json: bool,
+) -> None:
+    from aoi_exact.hunt.every_p.solving import solution
+
+    solved = solution(subject, expression, unknown, at)
+    holds_for = [span.fields() for span in solved.holds_for]
+    undefined = {
+        reason: [span.fields() for span in spans]
+        for reason, spans in solved.decision.undefined.items()
+    }
+    listed = listed._replace(chain=solved.lossy or listed.chain)
+    notes = list(solution_notes(listed.chain, solved.unknown, solved.least_p))
+    if as_json:
+        notes += assumptions(listed, point(listed.chain, at))
+        fields = {"holds_for": holds_for, "undefined_for": undefined, "unit": subject.unit}
+        return print_json(fields | {"assumptions": notes})
+    lines = solution_lines(expression, unknown or "p", holds_for, undefined)
+    print(*lines, *notes, *_assumed(listed, at), sep="\n")
 
 
 def _written(formulas: Any, name: str, deadline: str | None) -> Written:
@@ -132,9 +187,9 @@ def _formula_fields(written: Mapping[str, Written], latex: bool) -> dict[str, An
     return {name: for_sympify(formula) for name, formula in written.items()} | {"latex": in_latex}
 
 
-def _print(written: Mapping[str, Written], notes: Iterable[str], latex: bool) -> None:
+def _print(lines: Iterable[str], notes: Iterable[str], latex: bool) -> None:
     """In LaTeX, what is no formula is a comment."""
-    print(*formula_lines(written, latex), *("% " * latex + note for note in notes), sep="\n")
+    print(*lines, *("% " * latex + note for note in notes), sep="\n")
 
 
 def _values_at_p(subject: System | Chain, deadline: str | None) -> dict[str, Value]:
@@ -161,6 +216,5 @@ def _of_model(flags: dict[str, str], assignments: list[str], latex: bool, as_jso
         fields = {"unit": None, "miss_probability": None, **_formula_fields(written, latex)}
         return print_json(fields | {"at_p": None, "assumptions": notes})
     domain = {} if "p" in values else formulas.domain
-    _print(
-        written, [*symbol_notes(written.values(), domain), "The mean is in slots.", *notes], latex
-    )
+    notes = [*symbol_notes(written.values(), domain), "The mean is in slots.", *notes]
+    _print(formula_lines(written, latex), notes, latex)
