@@ -1,7 +1,8 @@
 """Tasks whose rows disagree, and whether a pass could rest on the wrong row."""
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
@@ -29,16 +30,20 @@ def _timing(use: Use) -> dict[str, mpq | str]:
     }
 
 
-def _dispute(uses: Sequence[Use]) -> _Dispute | None:
-    timings = [_timing(uses[0])]
-    for use in (use for use in uses if not use.is_like(uses[0])):
-        timings.append(_timing(use))
-        if timings[-1]["period"] != timings[0]["period"]:  # then the rest says nothing more
-            break
+def _dispute(timings: Sequence[Mapping[str, Any]]) -> _Dispute:
     settings = [
-        name for name, value in timings[0].items() if any(x[name] != value for x in timings)
+        name for name, value in timings[0].items() if any(row[name] != value for row in timings)
     ]
-    return _Dispute(settings, max(timing["delay"] for timing in timings)) if settings else None
+    return _Dispute(settings, max(timing["delay"] for timing in timings))
+
+
+def _by_period(uses: Sequence[Use]) -> dict[mpq | str, _Dispute]:
+    """Return in what the rows of each period differ."""
+    timings = defaultdict(list)
+    for use in (uses[0], *(use for use in uses if not use.is_like(uses[0]))):
+        timing = _timing(use)
+        timings[timing["period"]].append(timing)
+    return {period: _dispute(rows) for period, rows in timings.items()}
 
 
 class Disputes:
@@ -47,24 +52,33 @@ class Disputes:
 
     def __init__(self, task_set: TaskSet) -> None:
         shared = task_set.tasks(least_uses=2).items()
-        self._by_task = {name: dispute for name, uses in shared if (dispute := _dispute(uses))}
+        by_task = ((name, _by_period(uses)) for name, uses in shared)
+        self._by_task = {
+            name: disputes
+            for name, disputes in by_task
+            if len(disputes) > 1 or any(dispute.settings for dispute in disputes.values())
+        }
 
-    def _of(self, listed: ListedChain) -> list[tuple[int, str, _Dispute]]:
-        names = enumerate(listed.chain.names if self._by_task else ())
-        return [
-            (place, name, self._by_task[name]) for place, name in names if name in self._by_task
-        ]
+    def _of(self, listed: ListedChain) -> Iterator[tuple[int, str, _Dispute]]:
+        """Yield each such task's place and name, and how the rows of its own period differ."""
+        for place, name in enumerate(listed.chain.names if self._by_task else ()):
+            if name in self._by_task:
+                period = _timing(Use(listed, listed.chain.stages[place]))["period"]
+                yield place, name, self._by_task[name][period]
 
     def told(self, listed: ListedChain) -> ListedChain:
         """Return the chain, saying which of its tasks are given in two ways."""
-        said = [Assumed.DISPUTED_TASK.of(name, x.settings[0]) for _, name, x in self._of(listed)]
+        said = []
+        for _, name, dispute in self._of(listed):
+            periods = ["period"] if len(self._by_task[name]) > 1 else []
+            said += [Assumed.DISPUTED_TASK.of(name, x) for x in periods + dispute.settings[:1]]
         return listed.assuming(*dict.fromkeys(said)) if said else listed
 
     def doubts(self, listed: ListedChain, outcome: Outcome) -> Iterator[Leftover]:
         """Yield a doubt for each such task, unless the deadline is met whichever row is right."""
         chain, names, further_delay = listed.chain, [], mpq(0)
         for place, name, (settings, longest) in self._of(listed):
-            if "period" not in settings:
+            if settings:
                 more = longest / SECONDS[chain.unit or "s"] - longest_delay(chain.stages[place])
                 further_delay += more
                 if more or settings != ["delay"]:

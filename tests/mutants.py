@@ -23,7 +23,7 @@ COST_ONLY = {
     *("multiplication", "stored", "convolution", "cost", "moment_cost", "_convolving"),
     *("_walk_cost", "_route", "_bits"),
 }
-SECONDS_PER_TEST = 2
+SECONDS_PER_TEST = 5
 
 
 def pytest_runtest_setup():

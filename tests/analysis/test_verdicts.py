@@ -311,3 +311,22 @@ def test_only_a_sure_miss_with_free_clocks_counts_as_only_in_phase(monkeypatch):
 
         monkeypatch.setattr(ChainAnalysis, "miss_probability", probability)
         assert not outcome(LOSSY, 15, at="read", allow="0.01").only_in_phase
+
+
+@pytest.mark.parametrize(
+    ("others", "verdict"),
+    [
+        (["10:wcrt=3:clock=B"], "undecided"),
+        (["10:wcrt=3:clock=A:offset=10"], "met"),
+        (["10:wcrt=2:clock=A", "10:wcrt=9:clock=A"], "undecided"),
+    ],
+)
+def test_each_further_row_of_a_task_counts(others, verdict):
+    chains = {"own": Chain("10:wcrt=3:name=t:clock=A 10:offset=3:wcrt=1:clock=A")}
+    chains |= {other: Chain(f"{other}:name=t") for other in others}
+    assert check(chains, 14).results[0].verdict == verdict
+
+
+def test_a_row_with_another_period_hides_no_stale_row():
+    rows = ["10:wcrt=3:name=t 10:wcrt=1", "20:wcrt=3:name=t", "10:wcrt=9:name=t"]
+    assert check({row: Chain(row) for row in rows}, 24).results[0].verdict == "undecided"
