@@ -45,7 +45,7 @@ def simplest(low: mpq, high: mpq) -> mpq:
     return whole + 1 / simplest(1 / (high - whole), 1 / (low - whole))
 
 
-def enclosures(polynomial: Any, low: mpq, high: mpq, width: mpq | None) -> list[tuple[mpq, mpq]]:
+def _enclosures(polynomial: Any, low: mpq, high: mpq, width: mpq | None) -> list[tuple[mpq, mpq]]:
     """Return an interval round each root from low to high of a square-free polynomial in p."""
     intervals = polynomial.intervals(
         inf=to_sympy(low), sup=to_sympy(high), eps=width and to_sympy(width), sqf=True, fast=True
@@ -63,7 +63,7 @@ def _crossings(polynomial: Polynomial) -> Any:
     _, in_q = Poly(polynomial.to_dense(), _p).terms_gcd()
     _, in_p = in_q.compose(Poly(1 - _p, _p)).terms_gcd()
     square_free = in_p.sqf_part()
-    return square_free if enclosures(square_free, mpq(0), mpq(1), None) else None
+    return square_free if _enclosures(square_free, mpq(0), mpq(1), None) else None
 
 
 def crossings(polynomial: Polynomial) -> Any:
@@ -105,7 +105,7 @@ def _gaps(polynomial: Any) -> list[tuple[mpq, mpq]]:
     """Return most of each gap between the roots, so that it has the gap's simple fractions."""
     width = mpq(1, 10**6)
     while True:
-        roots = enclosures(polynomial, mpq(0), mpq(1), width)
+        roots = _enclosures(polynomial, mpq(0), mpq(1), width)
         ends = [mpq(0), *(end for root in roots for end in root), mpq(1)]
         gaps = list(zip(ends[::2], ends[1::2], strict=True))
         if all(high - low > 1000 * width for low, high in gaps):

@@ -106,7 +106,7 @@ class ChainConjecture:
 
         p = self._open_p
         space = result.space.replace("no loss", f"loss only by {p}")
-        result = replace(result, space=space, covers=judging.covered(self._for_every_p, p))
+        result = judging.with_coverage(replace(result, space=space), self._for_every_p, p)
         if not result.counterexample:
             return result
         lossless = ChainCase.of(analyze(Chain(result.counterexample.parameters["stages"]), at))

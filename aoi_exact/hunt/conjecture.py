@@ -185,7 +185,7 @@ def _for_every_p(
 
     every_p = EveryP(conjecture, assumptions, system_getter, ["p"])
     result = run(lambda age: judging.wrong_values(every_p, "p", OpenSystem(age)), [])
-    result = replace(result, covers=judging.covered(every_p, "p"))
+    result = judging.with_coverage(result, every_p, "p")
     if not result.counterexample:
         return result
     case: dict[str, Any] = result.counterexample.parameters

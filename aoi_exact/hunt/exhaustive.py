@@ -118,4 +118,7 @@ def note_four_values(result: Search, statements: Iterable[str]) -> None:
     """After a search of a space with loss, point to --every-p if the verdict could depend on p."""
     if not result.counterexample and any(map(_DEPENDS_ON_P.search, statements)):
         values = ", ".join(map(str, PROBABILITIES))
-        logging.getLogger(__name__).warning(f"only p = {values} were tried; --every-p decides all")
+        logging.getLogger(__name__).warning(
+            f"only p = {values} were tried; --every-p decides all values of one p, for what is "
+            "rational in it"
+        )

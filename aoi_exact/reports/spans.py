@@ -11,6 +11,12 @@ from aoi_exact.chain.stage import label
 from aoi_exact.exact.printing import short
 
 Spans: TypeAlias = Sequence[Mapping[str, Any]]
+_LONGEST_ROOT = 200  # characters
+
+
+def _in_brief(exact: str) -> str:
+    is_long = exact.startswith("CRootOf") and len(exact) > _LONGEST_ROOT
+    return "a root of a long polynomial (see --json)" if is_long else exact
 
 
 def _is_rounded(span: Mapping[str, Any], end: str) -> bool:
@@ -20,7 +26,7 @@ def _is_rounded(span: Mapping[str, Any], end: str) -> bool:
 
 def _inequality(span: Mapping[str, Any], p: str) -> str:
     if "about" in span:
-        return f"{p} = {span['from']} ≈ {span['about']}"
+        return f"{p} = {_in_brief(span['from'])} ≈ {span['about']}"
     if span["from"] == span["to"]:
         return f"{p} = {span['from_decimal']}"
     below, above = ("≤" if span[f"{end}_included"] else "<" for end in ("from", "to"))
@@ -37,7 +43,7 @@ def exact_ends(spans: Spans) -> Iterator[str]:
     for span in spans:
         for end, way in (("from", "up"), ("to", "down")):
             if span["from"] != span["to"] and _is_rounded(span, end):
-                yield f"  {span[f'{end}_decimal']} is {span[end]}, rounded {way}"
+                yield f"  {span[f'{end}_decimal']} is {_in_brief(span[end])}, rounded {way}"
 
 
 def solution_lines(
@@ -61,5 +67,5 @@ def solution_notes(chain: Chain, unknown: Sequence[int], least_p: mpq) -> Iterat
     if least_p:
         yield f"Bursts of this length allow no p below {least_p}."
     if chain.has_bounds or chain.can_overtake:
-        yield "This is for the worst case, and so it holds whatever the delays are."
+        yield "These p guarantee it, by the worst case. With shorter delays, others may do."
     yield f"Times are in {chain.unit or 'the unit of the periods'}."

@@ -92,3 +92,8 @@ def test_the_last_stage_has_names():
 def test_an_enumeration_of_chains_says_that_it_has_no_delays():
     done = run("hunt", "max_reaction_time <= sum(T)", "--exhaustive", "--max-period", 2)
     assert "delays of 0" in done.stderr and "delays of 0" in done.stdout
+
+
+def test_a_case_past_a_limit_leaves_no_verdict():
+    with pytest.raises(InputError, match="no verdict"):
+        hunt("N' > 1 or cdf(500) <= p", **SMALL)

@@ -149,6 +149,13 @@ def test_what_is_not_rational_is_refused(expression, cause):
         solve(KNOWN, expression)
 
 
+def test_roots_of_a_high_degree():
+    assert solve(KNOWN, "(3*p - 1)*(p**50 + p + 1) < 0") == Interval.open(0, Rational(1, 3))
+    (span,) = document("symbolic", *FLAGS, "--solve", "cdf(700) >= 0.99")["holds_for"]
+    assert 0 <= sympy.Rational(span["from_decimal"]) - sympy.sympify(span["from"]).n(30) < 1e-12
+    assert "long polynomial" in run("symbolic", *FLAGS, "--solve", "cdf(700) >= 0.99").stdout
+
+
 def test_a_high_degree_is_refused():
     with pytest.raises(LimitError, match="degree"):
         solve(KNOWN, "p**3 * q**500 < 1e-9")

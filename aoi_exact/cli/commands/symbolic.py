@@ -108,6 +108,11 @@ def symbolic(
         subject = options.system_from(flags)
         listed, formulas = listed_system(subject, flags), front.symbolic(subject)
     if solve is not None:
+        refuse(
+            "does not go with --solve, which leaves it open",
+            p=flags.get("p"),
+            loss=flags.get("loss"),
+        )
         return _solve(subject, listed, solve, unknown, at, as_json)
     wanted = {
         "mean": True,
@@ -169,7 +174,7 @@ def _solve(
     listed = listed._replace(chain=solved.lossy or listed.chain)
     notes = list(solution_notes(listed.chain, solved.unknown, solved.least_p))
     if as_json:
-        notes += assumptions(listed, point(listed.chain, at))
+        notes += _assumed(listed, at)
         fields = {"holds_for": holds_for, "undefined_for": undefined, "unit": subject.unit}
         return print_json(fields | {"assumptions": notes})
     lines = solution_lines(expression, unknown or "p", holds_for, undefined)

@@ -13,6 +13,8 @@ from aoi_exact.hunt.every_p.decision import FAILS, HOLDS, Decision, EveryP
 from aoi_exact.hunt.search import Search
 from aoi_exact.reports.spans import inequalities
 
+_PAST_A_LIMIT = "not decided, as its formula in p is past a limit"
+
 
 def wrong_values(every_p: EveryP, p: str, case: OpenCase) -> dict[str, str] | None:
     """Return None if the statement holds for every p. Raises Excluded or Undefined.
@@ -24,7 +26,7 @@ def wrong_values(every_p: EveryP, p: str, case: OpenCase) -> dict[str, str] | No
     try:
         decision = every_p.decide(case)
     except LimitError:
-        raise Undefined("its formula in p is past a limit") from None
+        raise Undefined(_PAST_A_LIMIT) from None
     if FAILS in decision.outcomes:
         return {}
     for reason, spans in decision.undefined.items():
@@ -34,17 +36,24 @@ def wrong_values(every_p: EveryP, p: str, case: OpenCase) -> dict[str, str] | No
     return None
 
 
-def covered(every_p: EveryP, p: str) -> str:
-    return f"every {p} that the assumptions allow" if every_p.narrows_p else f"every {p}"
+def with_coverage(result: Search, every_p: EveryP, p: str) -> Search:
+    """Say which p were covered. Refuse to call a space covered that has an undecided case."""
+    if result.exhaustive and not result.counterexample and _PAST_A_LIMIT in result.undefined:
+        raise LimitError(
+            f"no verdict: it holds on {result.examples:,} cases, but the formula in p is past a "
+            f"limit on {result.undefined[_PAST_A_LIMIT]:,}; leave those out with --assume"
+        )
+    allowed = " that the assumptions allow" if every_p.narrows_p else ""
+    return replace(result, covers=f"every {p}{allowed}")
 
 
 def _failing_p(decision: Decision) -> mpq | str:
     """Return the simplest rational p at which it fails, or else the least p as exact text."""
     pairs = zip(decision.cells, decision.outcomes, strict=True)
     failing = [cell for cell, outcome in pairs if outcome == FAILS]
-    roots = [end_at(cell, decision.crossings).exact for cell in failing if cell.is_root]
+    roots = [end_at(cell, decision.crossings) for cell in failing if cell.is_root]
     rationals = [cell.below for cell in failing if not cell.is_root]
-    rationals += [mpq(root.p, root.q) for root in roots if root.is_Rational]
+    rationals += [root.fraction for root in roots if root.fraction is not None]
     return min(rationals, key=lambda p: p.denominator) if rationals else str(roots[0])
 
 

@@ -20,6 +20,7 @@ from aoi_exact.hunt.syntax import Term, parse
 from aoi_exact.quantity import FIGURES, STATISTICS
 from aoi_exact.system import System
 
+_OF_THE_AGE = (*STATISTICS, "p", "q")
 _WITH_A_UNIT = re.compile(r"\b\d[\d.]*\s*[nuµm]?s\b")
 
 
@@ -48,9 +49,12 @@ def _read(expression: str, names: Sequence[str], unit: str | None) -> Term:
 
 
 def _of_system(system: System, expression: str) -> Solution:
-    # The periods' names count in ticks, and the statistics in the unit.
-    names = NAMES if system.tick == 1 else (*STATISTICS, "p", "q")
-    every_p = EveryP(_read(expression, names, system.unit), [], system_getter, ["p"])
+    statement = _read(expression, NAMES, system.unit)
+    names = (term.text for term in statement.walk() if term.operation == "name")
+    # These would count in ticks, and the statistics in the unit.
+    if system.tick != 1 and (name := next((x for x in names if x not in _OF_THE_AGE), None)):
+        raise InputError(f"{name}: write it as a number, since the times do not count whole slots")
+    every_p = EveryP(statement, [], system_getter, ["p"])
     return Solution(every_p.decide(OpenSystem(analyze(replace(system, p=mpq(1))))))
 
 
@@ -69,7 +73,7 @@ def _of_chain(chain: Chain, at: str | None, expression: str, unknown: str | None
     chain.refuse_return("formulas")
     numbers = _unknown_stages(chain, unknown)
     ps = {f"p{number}": stage.p for number, stage in enumerate(chain.stages, 1)}
-    statement = _read(expression, [*STATISTICS, *FIGURES, "p", "q", *ps], chain.unit)
+    statement = _read(expression, [*_OF_THE_AGE, *FIGURES, *ps], chain.unit)
     if any(term.operation == "alpha" for term in statement.walk()):
         raise InputError("alpha belongs to systems")
     if (chain.has_bounds or chain.can_overtake) and not is_safe_in_the_worst_case(statement):
