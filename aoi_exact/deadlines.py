@@ -2,28 +2,25 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from os import PathLike
-from pathlib import Path
 
 from aoi_exact.analysis.deadline import Outcome
-from aoi_exact.chain import Chain, as_chain
 from aoi_exact.disputes import Disputes
-from aoi_exact.errors import InputError
 from aoi_exact.exact.parsing import NumberLike
-from aoi_exact.readers.files import read_task_set
-from aoi_exact.readers.request import Reading
+from aoi_exact.readers.objects import Given, task_set_of
 from aoi_exact.reports.assumptions import doubts, of_phases, of_stages
+from aoi_exact.reports.columns import Block
+from aoi_exact.reports.deadlines import outcome_blocks
 from aoi_exact.reports.wording import doubt, sentences
+from aoi_exact.shown import Printed
 from aoi_exact.strict import objections
-from aoi_exact.tables.reading import Options
-from aoi_exact.task_set import ListedChain, TaskSet
+from aoi_exact.task_set import TaskSet
 from aoi_exact.verdicts import Terms, common_terms, in_doubt, outcome_of, own_terms
 
 __all__ = ["Check", "Outcome", "check"]
 
 
 @dataclass(frozen=True)
-class Check:
+class Check(Printed):
     """Made by `check`. It is true if every deadline is met, and there is one."""
 
     results: tuple[Outcome, ...]
@@ -40,6 +37,10 @@ class Check:
 
     def __bool__(self) -> bool:
         return self.status == 0
+
+    def _blocks(self) -> Iterator[Block]:
+        yield from outcome_blocks(self.results, every_chain=False, to_see_all="read .results")
+        yield from self.objections
 
 
 def _outcomes(task_set: TaskSet, common: Terms) -> Iterator[Outcome]:
@@ -66,7 +67,7 @@ def check_task_set(
 
 
 def check(
-    chains: str | PathLike[str] | Chain | Mapping[str, Chain],
+    chains: Given,
     deadline: NumberLike = None,
     *,
     at: str | None = None,
@@ -80,22 +81,16 @@ def check(
 ) -> Check:
     """Hold each chain against its deadline, as `aoi-exact check` does.
 
-    `chains` is the path of a file, one chain, or chains by their names. `deadline` is for those
-    that have none of their own. It is end to end, unless the file or `at` says otherwise, and is
-    met if it is missed with the probability `allow` at most. The other arguments do as the flags
-    of those names do. Raises InputError for a file that the command refuses.
+    `chains` is the path of a file, a table's rows as dicts or as a DataFrame, one chain, or chains
+    by their names. `deadline` is for those that have none of their own. It is end to end, unless
+    the file or `at` says otherwise, and is met if it is missed with the probability `allow` at
+    most. The other arguments do as the flags of those names do. Raises InputError for a table that
+    the command refuses.
 
+    >>> from aoi_exact import Chain
     >>> found = check({"brake": Chain("10ms:wcrt=3ms 20ms:wcrt=5ms")}, "36ms")
     >>> [(x.verdict, x.worst, x.slack, x.only_in_phase) for x in found.results], found.status
     ([('met', mpq(35,1), mpq(1,1), True)], 0)
     """
-    if isinstance(chains, str | PathLike):
-        keep, paths = ([x] if isinstance(x, str) else x for x in (keep, paths))
-        options = Options(keep=keep, columns=list((columns or {}).items()))
-        task_set = read_task_set(Path(chains), Reading(options, let, unit, paths=paths))
-        return check_task_set(task_set, deadline, at, allow, strict)
-    if let or unit or columns or keep or paths:
-        raise InputError("let, unit, columns, keep and paths are for reading a file")
-    named = chains.items() if isinstance(chains, Mapping) else [(None, chains)]
-    listed = [ListedChain.of(as_chain(chain), name) for name, chain in named]
-    return check_task_set(TaskSet(listed), deadline, at, allow, strict)
+    task_set = task_set_of(chains, let, unit, columns, keep, paths)
+    return check_task_set(task_set, deadline, at, allow, strict)

@@ -10,6 +10,7 @@ from gmpy2 import mpq
 from aoi_exact.errors import InputError, LimitError, blame, quoted
 from aoi_exact.exact.parsing import NumberLike, integer, probability, rational
 from aoi_exact.exact.times import SECONDS, Time, common_tick, unit_named
+from aoi_exact.shown import Shown
 
 PERIODS = ("receiver", "source", "network")
 OFFSETS = ("source_offset", "network_offset")
@@ -42,7 +43,7 @@ class Decomposition(NamedTuple):
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class System:
+class System(Shown):
     """A clocked network, in whole ticks.
 
     The receiver reads at k·receiver. The source generates an update at source_offset + i·source,

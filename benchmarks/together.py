@@ -13,7 +13,7 @@ from chains import AUTOMOTIVE, TENS
 from gmpy2 import mpq
 
 from aoi_exact import Chain, Stage
-from aoi_exact.offsets.together import offsets_together
+from aoi_exact.offsets.together import search_together
 from aoi_exact.task_set import ListedChain, TaskSet
 
 FAMILIES = {"automotive": (AUTOMOTIVE, [3, 2, 2, 25, 25, 3, 20, 1, 4]), "tens": (TENS, None)}
@@ -43,7 +43,7 @@ def main():
         if options.no_deadlines:
             goals = [x._replace(deadline=None) for x in goals]
         start = monotonic()
-        best = offsets_together(TaskSet(goals), (), mpq(10))
+        best = search_together(TaskSet(goals), (), mpq(10))
         times.append(monotonic() - start)
         optimal += best.optimal
         print(

@@ -11,7 +11,7 @@ from gmpy2 import mpq
 
 from aoi_exact import Chain, analyze
 from aoi_exact.offsets import program
-from aoi_exact.offsets.together import offsets_together
+from aoi_exact.offsets.together import search_together
 from aoi_exact.task_set import ListedChain, TaskSet
 from tests.command import document, refusal, run
 
@@ -67,7 +67,7 @@ def test_no_offsets_do_better(seed, monkeypatch):
     goals = list(small_system(random.Random(seed)))
     stages = {y.name: y for x in goals for y in x.chain.stages if y.name}
     fixed = list(stages)[: seed % 3]
-    best = offsets_together(TaskSet(goals), fixed, mpq(60))
+    best = search_together(TaskSet(goals), fixed, mpq(60))
     choices = [[x.offset] if x.name in fixed else range(int(x.period)) for x in stages.values()]
     every = (least_slack(goals, dict(zip(stages, x, strict=True))) for x in product(*choices))
     assert best.optimal
@@ -77,7 +77,7 @@ def test_no_offsets_do_better(seed, monkeypatch):
 
 def test_the_worst_job_of_a_long_hyperperiod_is_found():
     chain = Chain("10006:name=a 10007:delay=1:name=b 20018:name=c 6:name=d")
-    best = offsets_together(TaskSet([ListedChain.of(chain, "x")]), [], mpq(60))
+    best = search_together(TaskSet([ListedChain.of(chain, "x")]), [], mpq(60))
     assert best.optimal and best.least_slack == 0
 
 
@@ -180,6 +180,6 @@ def test_the_flag_is_pointed_to_and_needed(together):
 
 def test_without_the_extra_it_says_how_to_install_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "ortools.sat.python", None)
-    for name in ("program", "together"):
-        monkeypatch.delitem(sys.modules, f"aoi_exact.offsets.{name}")
+    for name in ("offsets.program", "offsets.together", "shared_offsets"):
+        monkeypatch.delitem(sys.modules, f"aoi_exact.{name}", raising=False)
     assert 'pip install ".[solve]"' in refusal("offsets", "--input", "absent.csv", "--together")

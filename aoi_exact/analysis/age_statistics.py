@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from functools import cached_property
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from gmpy2 import mpq
 
@@ -11,7 +11,12 @@ from aoi_exact.chain import Chain
 from aoi_exact.errors import InputError, blame
 from aoi_exact.exact.interval import Enclosure, between, ends, scaled
 from aoi_exact.exact.parsing import NumberLike, probability
+from aoi_exact.shown import Printed
 from aoi_exact.system import System, in_ticks
+
+if TYPE_CHECKING:
+    from numpy import float64
+    from numpy.typing import NDArray
 
 DEFAULT_TAIL = mpq(1, 10**6)
 
@@ -51,7 +56,7 @@ class Ages(Protocol):
     def masses(self, tail: mpq) -> Iterator[tuple[int, mpq]]: ...
 
 
-class AgeStatistics:
+class AgeStatistics(Printed):
     """The age in steady state. Each statistic is computed when it is first read.
 
     Every value is an mpq, or an Enclosure if its fraction would be too long. One that is past a
@@ -132,6 +137,21 @@ class AgeStatistics:
             left = probability(tail)
         pairs = self.ticks.masses(mpq(0) if self.ticks.is_bounded else left)
         return ((age * self.subject.tick, mass) for age, mass in pairs)
+
+    def table(self, tail: NumberLike = DEFAULT_TAIL) -> "dict[str, NDArray[float64]]":
+        """Return the `masses` as arrays of floats, for a plot or a DataFrame.
+
+        The keys are `age`, `probability`, and `tail` for P(age > that age).
+        """
+        import numpy as np
+
+        rows, left = [], mpq(1)
+        for age, mass in self.masses(tail):
+            # A continuous age has its mass after the age that is listed.
+            above = left if self.ticks.is_continuous else left - mass
+            rows.append((float(age), float(mass), float(above)))
+            left -= mass
+        return dict(zip(("age", "probability", "tail"), np.array(rows).T, strict=True))
 
     @property
     def step(self) -> mpq:

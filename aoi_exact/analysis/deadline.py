@@ -13,6 +13,7 @@ from aoi_exact.chain.points import passed
 from aoi_exact.errors import InputError, LimitError, blame
 from aoi_exact.exact.interval import Enclosure, ends
 from aoi_exact.exact.parsing import NumberLike, rational
+from aoi_exact.shown import Printed
 from aoi_exact.system import in_ticks
 
 Verdict: TypeAlias = Literal["met", "missed", "undecided", "no-deadline"]
@@ -25,7 +26,7 @@ _TOO_CLOSE = "the miss probability is too close to the allowed one; move that a 
 
 
 @dataclass(frozen=True, kw_only=True)
-class Outcome:
+class Outcome(Printed):
     """One chain against its deadline. Times are in the chain's unit.
 
     `worst` is the largest age at `deadline_at`, and `worst_any_phase` the largest that any offsets

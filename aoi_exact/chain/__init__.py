@@ -20,6 +20,7 @@ from aoi_exact.chain.validation import checked, times_of, with_times_in
 from aoi_exact.errors import InputError, LimitError, blame
 from aoi_exact.exact.parsing import NumberLike, rational
 from aoi_exact.exact.times import common_tick
+from aoi_exact.shown import Shown
 from aoi_exact.system import System, common_unit, refuse_bare
 
 __all__ = [
@@ -41,7 +42,7 @@ _BOUNDS = ("range", "wcrt", "jitter", "return")
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Chain:
+class Chain(Shown):
     """The stages, from the one that samples the world to the last.
 
     A stage is a Stage, its text, or just a period. A missing delay is 0, or with `let` the period.

@@ -11,13 +11,14 @@ from aoi_exact.checking.checkpoint import Checkpoint
 from aoi_exact.checking.claim import Claim, Counterexample, FindingKind
 from aoi_exact.checking.runner import Tally, run
 from aoi_exact.errors import InputError, LimitError, quoted
+from aoi_exact.shown import Shown
 
 MAX_BOUND = 1000
 MAX_JOBS = 1024
 
 
 @dataclass(frozen=True)
-class Result:
+class Result(Shown):
     """A claim's verdict on its space. A claim that had no cases is "untested".
 
     `cases` counts the bounded space only. An erratum has a `kind` and the name of its `finding`.
@@ -45,6 +46,10 @@ class Result:
             return f"refuted at case {self.cases:,}"
         text = f"holds on {self.cases:,} case{'s' * (self.cases > 1)}" if self.cases else "no cases"
         return text + f" ({self.excluded:,} excluded)" * bool(self.excluded)
+
+
+class Results(Shown, list[Result]):
+    """A list that a notebook shows as one table."""
 
 
 def result(claim: Claim, bound: int, tally: Tally) -> Result:
@@ -109,4 +114,5 @@ def count(
 def check(claims: Sequence[Claim], bound: int, *how: Any) -> list[Result]:
     """The verdicts of `count`, which takes the same arguments."""
     tallies = count(claims, bound, *how)
-    return [result(claim, bound, tally) for claim, tally in zip(claims, tallies, strict=True)]
+    pairs = zip(claims, tallies, strict=True)
+    return Results(result(claim, bound, tally) for claim, tally in pairs)

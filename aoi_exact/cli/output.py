@@ -9,18 +9,12 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from aoi_exact.cli.options import flag
+from aoi_exact.reports.search_text import without_defaults
 from aoi_exact.reports.values import for_json
-from aoi_exact.system import DELAYS, OFFSETS
-
-_DEFAULTS = dict.fromkeys(OFFSETS + DELAYS, "0") | {"p": "1"}
 
 
 def print_json(document: Mapping[str, Any]) -> None:
     print(json.dumps(for_json(document), indent=2))
-
-
-def without_defaults(case: Mapping[str, str]) -> dict[str, str]:
-    return {name: value for name, value in case.items() if value != _DEFAULTS.get(name)}
 
 
 def analyze_command(parameters: Mapping[str, str], *more: str) -> str:

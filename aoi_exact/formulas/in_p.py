@@ -5,15 +5,20 @@ from functools import cached_property
 from typing import Any
 
 from aoi_exact.analysis.bounds import Bounds, in_each_case
+from aoi_exact.chain import Chain
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.parsing import NumberLike, rational
 from aoi_exact.formulas.formula import Formula
+from aoi_exact.shown import Typeset
 
 NAMES = ("mean", "variance", "miss_probability", "generating_function", "radius")
 
 
-class StatisticsInP(ABC):
+class StatisticsInP(Typeset, ABC):
     """Float-free sympy expressions, with times in the subject's unit."""
+
+    chain: Chain
+    domain: dict[Any, Any]
 
     @abstractmethod
     def written(self, name: str, argument: NumberLike = None) -> Formula | Bounds | None:

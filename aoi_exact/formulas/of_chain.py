@@ -33,10 +33,14 @@ class ChainFormulas(StatisticsInP):
         self.chain, self.at = chain, point(chain, at)
         lossy = (number for number, stage in enumerate(chain.stages, 1) if stage.p < 1)
         self.symbols = {number: Symbol("p" if same_p else f"p{number}") for number in lossy}
+        self.domain = self._domain()
 
-    @cached_property
-    def domain(self) -> dict[Any, Any]:
-        """The interval in which each symbol can lie. Bursts of mean length β need p ≥ 1/(1 + β)."""
+    def __repr__(self) -> str:
+        same_p = ", same_p=True" if any(p.name == "p" for p in self.domain) else ""
+        return f"symbolic({self.chain!r}, at={self.at!r}{same_p})"
+
+    def _domain(self) -> dict[Any, Any]:
+        """Return the interval of each symbol. Bursts of mean length β need p ≥ 1/(1 + β)."""
         from sympy import Interval
 
         intervals = dict.fromkeys(self.symbols.values(), Interval.Lopen(0, 1))

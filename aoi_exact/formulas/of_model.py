@@ -119,6 +119,18 @@ class ModelFormulas:
         self.symbols = {name: Symbol(name) for name in names}
         self.domain = {Symbol("p"): Interval.Lopen(0, 1)} if model == "extended" else {}
 
+    def __repr__(self) -> str:
+        return f"symbolic({self.model!r})"
+
+    def __str__(self) -> str:
+        return f"mean = {self.mean}"
+
+    def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
+        printer.text(str(self))
+
+    def _repr_latex_(self) -> str:
+        return rf"$\displaystyle \mathrm{{E}}[\alpha] = {self.latex()}$"
+
     @cached_property
     def mean(self) -> Any:
         return self.written().in_p

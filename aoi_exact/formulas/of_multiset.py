@@ -6,6 +6,8 @@ from typing import Any
 from aoi_exact.errors import InputError
 from aoi_exact.multiset import Multiset
 
+_MOST_PARTS_SHOWN = 12
+
 
 class MultisetFormulas:
     """`generating_function` is E[z^x] for an element x, each equally likely. Made by `symbolic`."""
@@ -16,6 +18,16 @@ class MultisetFormulas:
         if not multiset:
             raise InputError("an empty multiset has no generating function")
         self.multiset, self.z = multiset, Symbol("z")
+
+    def __repr__(self) -> str:
+        return f"symbolic({self.multiset!r})"
+
+    def _repr_latex_(self) -> str | None:
+        from sympy import latex
+
+        if len(self.multiset.parts) > _MOST_PARTS_SHOWN:
+            return None
+        return rf"$\displaystyle \mathrm{{E}}[z^x] = {latex(self.generating_function)}$"
 
     @cached_property
     def generating_function(self) -> Any:

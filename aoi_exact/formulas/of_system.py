@@ -7,6 +7,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from aoi_exact.analysis.bounds import Bounds
+from aoi_exact.analysis.cut_method.work import Cost
 from aoi_exact.analysis.three_clocks.discounting import Discounting
 from aoi_exact.analysis.three_clocks.moments import fraction_in_q
 from aoi_exact.analysis.three_clocks.one_index import OneIndex
@@ -22,6 +23,7 @@ from aoi_exact.system import System, in_ticks
 
 MAX_DEGREE = 2000
 _EXPANDED_DEGREE = 12
+_NANOSECONDS_PER_PAIR = 400
 
 
 def _polynomial(coefficients: list[Any]) -> Any:
@@ -59,6 +61,13 @@ class Formulas(StatisticsInP):
 
         self.system, self.p = system, Symbol("p")
         self._form = OneIndex(system)
+        self._as_chain = ChainFormulas(
+            Chain.from_system(replace(system, p=mpq(1, 2))), "read", same_p=True
+        )
+        self.chain, self.domain = self._as_chain.chain, self._as_chain.domain
+
+    def __repr__(self) -> str:
+        return f"symbolic({self.system!r})"
 
     def _fraction(self, order: int) -> tuple[Any, Any]:
         require_degree(order * self._form.L)
@@ -76,11 +85,6 @@ class Formulas(StatisticsInP):
         """Return P(age > deadline), a polynomial."""
         return _in_p(self._missed(deadline), self.p)
 
-    @cached_property
-    def domain(self) -> dict[Any, Any]:
-        """The interval in which p can lie."""
-        return self._as_chain.domain
-
     def written(self, name: str, argument: NumberLike = None) -> Formula | Bounds | None:
         from aoi_exact.formulas.expressions import of_polynomial
 
@@ -93,11 +97,6 @@ class Formulas(StatisticsInP):
             return of_polynomial(_sparse(missed)).or_else(_in_p(missed, self.p))
         return self._as_chain.written(name, argument)
 
-    @cached_property
-    def _as_chain(self) -> ChainFormulas:
-        lossy = replace(self.system, p=mpq(1, 2))
-        return ChainFormulas(Chain.from_system(lossy), "read", same_p=True)
-
     def _split(self, order: int) -> Formula:
         """Return the mean or the variance as a constant, the losses and a correction."""
         from aoi_exact.formulas.expressions import of_moment
@@ -107,6 +106,7 @@ class Formulas(StatisticsInP):
 
         form = self._form
         top, bottom = self._fraction(order)
+        Cost(form.L**2 * _NANOSECONDS_PER_PAIR).require()  # to cancel the correction
         q, S = _polynomial([0, 1]), _polynomial([1] * form.L)
         bottom = bottom.exquo((1 - q) ** order)
         top = (top - q * form.Np**order * bottom).exquo((1 - q) ** order)

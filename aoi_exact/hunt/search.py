@@ -4,7 +4,7 @@ import threading
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from itertools import islice
 from pkgutil import resolve_name
 from typing import Any
@@ -15,7 +15,9 @@ from hypothesis.errors import Flaky
 
 from aoi_exact.checking.claim import Counterexample, Excluded, Undefined
 from aoi_exact.errors import InputError, LimitError, RunError
-from aoi_exact.reports.search_text import undefined_counts
+from aoi_exact.reports.columns import Block
+from aoi_exact.reports.search_text import search_blocks, undefined_counts
+from aoi_exact.shown import Shown
 from aoi_exact.system import MAX_DIGITS
 
 DEFAULT_EXAMPLES = 1000
@@ -30,7 +32,7 @@ _PATCHING = threading.RLock()
 
 
 @dataclass(frozen=True)
-class Search:
+class Search(Shown):
     """What a search found. Each count is of different cases; repeats are not counted.
 
     `examples` are those on which the statement was decided. `excluded` failed an assumption, and
@@ -66,6 +68,9 @@ class Search:
         found = "a counterexample" if self.counterexample else "no counterexample"
         decided = f", each decided{for_p}" if for_p else ""
         return f"{found} in {self.examples:,} example{'s' * (self.examples != 1)}{decided}"
+
+    def _blocks(self) -> Iterator[Block]:
+        return search_blocks(str(self), asdict(self))
 
 
 def check_max_period(max_period: int) -> None:
@@ -206,7 +211,9 @@ def too_few(result: Search, wanted: int | None = None) -> str:
     if result.exhaustive:
         where = f" ({result.space})" if result.space else ""
         return f"too few examples to say anything: the space{where} has only {counts}"
+    is_never_defined = result.undefined and not result.examples
+    advice = ". Widen the space (see --model and --max-period), or ask for fewer"
     return (
         f"too few examples to say anything: {result.examples:,} of the {wanted:,} wanted, with "
-        f"{counts}. Widen the space (see --model and --max-period), or ask for fewer"
+        f"{counts}{'' if is_never_defined else advice}"
     )

@@ -19,11 +19,12 @@ from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.interval import Enclosure, ends
 from aoi_exact.exact.parsing import NumberLike, rational
 from aoi_exact.offsets.candidates import Budget, OutOfTime, least_added, search
+from aoi_exact.shown import Printed
 from aoi_exact.system import System
 
 
 @dataclass(frozen=True)
-class Offsets:
+class Offsets(Printed):
     """The best offsets found, one for each stage, and `chain` with them. Made by `best_offsets`.
 
     `value` is the reaction time that they give, `as_given` that with the chain's own offsets, and

@@ -115,7 +115,7 @@ def _search(
     return best
 
 
-def offsets_together(task_set: TaskSet, fixed: Collection[str], seconds: mpq) -> Together:
+def search_together(task_set: TaskSet, fixed: Collection[str], seconds: mpq) -> Together:
     """Make the least slack as large as possible, and then the sum of the worst cases small.
 
     The tasks in `fixed` keep their offsets. After about `seconds`, or on KeyboardInterrupt, the

@@ -7,7 +7,7 @@ from typing import Any
 from aoi_exact.chain import Chain
 from aoi_exact.offsets import Offsets
 from aoi_exact.reports.assumptions import of_stages
-from aoi_exact.reports.columns import print_columns
+from aoi_exact.reports.columns import Block, Rows
 from aoi_exact.reports.rows import heading, printable, stage_rows, value_row, with_unit
 from aoi_exact.task_set import ListedChain, TaskSet
 
@@ -52,22 +52,29 @@ def print_conflicts(found: dict[str, list[str]]) -> None:
         print("Add --together for one offset for each task.")
 
 
-def print_offsets(listed: ListedChain, best: Offsets) -> None:
+def offset_blocks(listed: ListedChain, best: Offsets) -> Iterator[Block]:
     given = listed.chain
     if listed.name is not None:
-        print(heading(listed.name))
+        yield heading(listed.name)
     unit, rows = given.unit, stage_rows(given)
     found = ["best offset" if best.optimal else "offset found"]
     found += ["" if x.is_event else with_unit(x.offset, unit) for x in best.chain.stages]
-    print_columns([[*row[:3], cell, *row[3:]] for row, cell in zip(rows, found, strict=True)])
-    for assumption in _assumptions(listed):
-        print(assumption)
+    rows = [[*row[:3], cell, *row[3:]] for row, cell in zip(rows, found, strict=True)]
+    yield Rows(rows, has_titles=True)
+    yield from _assumptions(listed)
+    yield from value_blocks(best)
+    yield f"Confirm it with: {_command(best.chain)}"
+
+
+def value_blocks(best: Offsets) -> Iterator[Block]:
+    """Yield what the offsets gain, and whether they are optimal."""
+    chain, unit = best.chain, best.chain.unit
     aim = "maximum" if best.minimize == "max" else "mean"
-    if given.has_only_upper_bounds:
+    if chain.has_only_upper_bounds:
         aim = f"bound on the {aim}"
     rows = [
         [""],
-        [f"The {aim} reaction time" + (", in the worst case" if "range" in given.features else "")],
+        [f"The {aim} reaction time" + (", in the worst case" if "range" in chain.features else "")],
         value_row(
             f"with the {'best offsets' if best.optimal else 'offsets found'}", best.value, unit
         ),
@@ -76,9 +83,8 @@ def print_offsets(listed: ListedChain, best: Offsets) -> None:
     ]
     if not best.optimal:
         rows.append(value_row("with any offsets, at least", best.lower_bound, unit))
-    print_columns(rows)
+    yield from (Rows(rows), "")
     if best.optimal:
-        print("\nThese offsets are optimal: the search was complete.")
+        yield "These offsets are optimal: the search was complete."
     else:
-        print("\nThe search was not complete, so other offsets may do better.")
-    print(f"Confirm it with: {_command(best.chain)}")
+        yield "The search was not complete, so other offsets may do better."

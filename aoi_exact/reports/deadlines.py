@@ -13,7 +13,7 @@ from aoi_exact.chain.points import passed
 from aoi_exact.errors import LimitError
 from aoi_exact.exact.interval import ends
 from aoi_exact.exact.printing import decimal, short
-from aoi_exact.reports.columns import print_columns
+from aoi_exact.reports.columns import Block, Rows, print_blocks
 from aoi_exact.reports.rows import printable, rounded
 from aoi_exact.reports.values import Reported, Withheld
 from aoi_exact.reports.writer import ResultRow, Writer, number_cell
@@ -204,24 +204,32 @@ def by_urgency(outcomes: Sequence[Outcome]) -> list[Outcome]:
     return sorted(outcomes, key=urgency)
 
 
-def print_outcomes(outcomes: Sequence[Outcome], every_chain: bool = True) -> None:
-    """Print a line for each chain, one of totals, and what was assumed.
+def outcome_blocks(
+    outcomes: Sequence[Outcome], every_chain: bool = True, to_see_all: str | None = None
+) -> Iterator[Block]:
+    """Yield a row for each chain, a line of totals, and what was assumed.
 
-    Unless `every_chain` is to stand in its place, a long report has the most urgent first, and on
-    a terminal only those.
+    Unless `every_chain` is to stand in its place, a long report has the most urgent first. With
+    advice on how `to_see_all`, it has only those.
     """
     shown = outcomes
     if not every_chain and len(outcomes) > _SCREENFUL:
-        shown = by_urgency(outcomes)[: _SCREENFUL if sys.stdout.isatty() else None]
+        shown = by_urgency(outcomes)[: _SCREENFUL if to_see_all else None]
     points = {x.deadline_at for x in outcomes}
     title = "deadline" + (f" {POINTS[min(points)]}" if len(points) == 1 else "")
     rows, missed = [["chain", "worst case", title, "slack", "verdict"]], 0
     for outcome in shown:
         missed += outcome.verdict == "missed"
         rows.append(_text_row(outcome, len(points) > 1, missed <= _MOST_EXPLAINED))
-    print_columns(rows)
+    yield Rows(rows, has_titles=True)
     if hidden := len(outcomes) - len(shown):
-        print(f"… and {hidden:,} less urgent. To see all, give --all, --output FILE or --json.")
-    print(totals(outcomes))
+        yield f"… and {hidden:,} less urgent. To see all, {to_see_all}."
+    yield totals(outcomes)
     if assumed := list(_assumptions(outcomes, {x for each in shown for x in each.assumptions})):
-        print("", *assumed, sep="\n")
+        yield from ("", *assumed)
+
+
+def print_outcomes(outcomes: Sequence[Outcome], every_chain: bool = True) -> None:
+    """Print them. Only a terminal gets a long report cut short."""
+    to_see_all = "give --all, --output FILE or --json" if sys.stdout.isatty() else None
+    print_blocks(outcome_blocks(outcomes, every_chain, to_see_all))

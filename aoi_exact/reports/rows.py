@@ -38,10 +38,11 @@ def value_row(label: str, value: Reported, unit: str | None = "") -> list[str]:
             return [label, f"at most {worst[1]}", *worst[2:]]
         best = value_row(label, value.best, unit)
         exact = (f"{case} {row[2]}" for case, row in (("best", best), ("worst", worst)) if row[2:])
-        return [label, f"best {best[1]}, worst {worst[1]}", ", ".join(exact)]
+        return [label, f"best {best[1]}, worst {worst[1]}", *filter(None, [", ".join(exact)])]
     if isinstance(value, Enclosure):
         return [label, rounded(value, unit), f"{value} (an enclosure)"]
-    return [label, rounded(value, unit), *([] if value.denominator == 1 else [str(value)])]
+    decimal = rounded(value, unit)
+    return [label, decimal, str(value)] if decimal.startswith("≈") else [label, decimal]
 
 
 def printable(name: str) -> str:

@@ -1,12 +1,18 @@
 """What `hunt` found, as text."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
-from aoi_exact.reports.columns import assignments, print_columns
+from aoi_exact.reports.columns import Block, Rows, assignments
 from aoi_exact.reports.spans import exact_ends, inequalities
+from aoi_exact.system import DELAYS, OFFSETS
 
 _MOST_REASONS = 8
+_DEFAULTS = dict.fromkeys(OFFSETS + DELAYS, "0") | {"p": "1"}
+
+
+def without_defaults(case: Mapping[str, str]) -> dict[str, str]:
+    return {name: value for name, value in case.items() if value != _DEFAULTS.get(name)}
 
 
 def undefined_counts(by_reason: Mapping[str, int]) -> list[str]:
@@ -18,35 +24,34 @@ def undefined_counts(by_reason: Mapping[str, int]) -> list[str]:
     return phrases
 
 
-def print_search(
-    summary: str, found: Mapping[str, Any], case: Mapping[str, str], level: str
-) -> None:
-    """`found` is the JSON document, `case` the counterexample's parameters that are to be shown,
-    and `level` that of false alarms on a program's traces.
+def search_blocks(summary: str, found: Mapping[str, Any], level: str = "") -> Iterator[Block]:
+    """Yield the report on a search, whose JSON document is `found`.
+
+    `level` is that of false alarms on a program's traces.
     """
     example = found["counterexample"]
     if found.get("fault"):
-        print(f"The program {found['fault']}\nThat was after {found['examples']:,} answers, at:")
+        yield f"The program {found['fault']}"
+        yield f"That was after {found['examples']:,} answers, at:"
     else:
         seed = "" if found["exhaustive"] else f", seed {found['seed']}"
-        print(
-            f"{summary[0].upper()}{summary[1:]} ({found['space']}{seed}){':' if example else '.'}"
-        )
+        sentence = summary[0].upper() + summary[1:]
+        yield f"{sentence} ({found['space']}{seed}){':' if example else '.'}"
     if example:
-        print(f"  {assignments(case)}")
-        print_columns([[name, "=", value] for name, value in example["values"].items()], "  ")
+        yield f"  {assignments(without_defaults(example['parameters']))}"
+        yield Rows([[name, "=", value] for name, value in example["values"].items()], indent="  ")
     if spans := found["fails_for"]:
-        p = found["covers"].split()[1]
-        print(f"It fails for {inequalities(spans, p)}.", *exact_ends(spans), sep="\n")
-    if found["command"]:
-        print(f"See it with: {found['command']}")
+        _, p, *_ = found["covers"].split()
+        yield f"It fails for {inequalities(spans, p)}."
+        yield from exact_ends(spans)
+    if found.get("command"):
+        yield f"See it with: {found['command']}"
     if found.get("compared"):
-        print(f"Compared: {', '.join(found['compared'])}.")
+        yield f"Compared: {', '.join(found['compared'])}."
         if "trace" in found["compared"]:
-            print(f"All traces together have a level of false alarms of {level}.")
-    for note in found.get("notes", ()):
-        print(note)
+            yield f"All traces together have a level of false alarms of {level}."
+    yield from found.get("notes", ())
     if found["excluded"]:
-        print(f"Not counted: {found['excluded']:,} excluded by the assumptions.")
+        yield f"Not counted: {found['excluded']:,} excluded by the assumptions."
     for undefined in undefined_counts(found["undefined"]):
-        print(f"Not counted: {undefined}.")
+        yield f"Not counted: {undefined}."

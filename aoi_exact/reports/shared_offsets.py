@@ -5,8 +5,8 @@ from typing import Any
 
 from aoi_exact.analysis.deadline import Outcome
 from aoi_exact.offsets.together import Together
-from aoi_exact.reports.columns import print_columns
-from aoi_exact.reports.deadlines import outcome_document, print_outcomes
+from aoi_exact.reports.columns import Block, Rows
+from aoi_exact.reports.deadlines import outcome_blocks, outcome_document
 from aoi_exact.reports.rows import printable, value_row, with_unit
 
 _KEYS = (
@@ -73,14 +73,13 @@ def together_document(best: Together, outcomes: Sequence[Outcome]) -> dict[str, 
     }
 
 
-def print_together(best: Together, outcomes: Sequence[Outcome]) -> None:
+def together_blocks(best: Together, outcomes: Sequence[Outcome]) -> Iterator[Block]:
     rows = [["task", "period", "offset as given", "new offset"]]
     for name, task in best.tasks.items():
         times = (with_unit(x, best.unit) for x in (task.period, task.offset, best.offsets[name]))
         rows.append([printable(name), *times, *["fixed"] * (name in best.fixed)])
-    print_columns(rows)
-    print()
-    print_outcomes(outcomes)
+    yield from (Rows(rows, has_titles=True), "")
+    yield from outcome_blocks(outcomes)
     rows = [
         ["The least slack"],
         value_row("with the new offsets", best.least_slack, best.unit),
@@ -88,6 +87,5 @@ def print_together(best: Together, outcomes: Sequence[Outcome]) -> None:
     ]
     if not best.optimal:
         rows.append(value_row("with any in whole ticks, at most", best.upper_bound, best.unit))
-    print()
-    print_columns(rows)
-    print("", *_notes(best, outcomes), sep="\n")
+    yield from ("", Rows(rows), "")
+    yield from _notes(best, outcomes)

@@ -1,5 +1,7 @@
 """A report as text: what was read, then the answers, then the estimates."""
 
+from collections.abc import Iterator
+
 from gmpy2 import mpq
 
 from aoi_exact.analysis.bounds import Bounds
@@ -7,7 +9,7 @@ from aoi_exact.chain import Chain
 from aoi_exact.exact.interval import scaled
 from aoi_exact.exact.printing import short
 from aoi_exact.formulas.symbolic import symbolic
-from aoi_exact.reports.columns import print_columns
+from aoi_exact.reports.columns import Block, Rows, print_blocks
 from aoi_exact.reports.deadlines import end_to_end_sentence
 from aoi_exact.reports.estimates import Estimate
 from aoi_exact.reports.formulas import formula_lines, symbol_notes
@@ -33,10 +35,9 @@ _FIGURES = {
 }
 
 
-def _min_row(label: str, value: Reported, unit: str | None) -> list[str]:
-    if value is None:
-        return [label, "unknown", "(a response time or jitter gives no lower bound)"]
-    return value_row(label, value, unit)
+def _row_if_known(label: str, value: Reported, unit: str | None) -> list[list[str]]:
+    """Bounds on the delays leave the variance open, and a response time or jitter the min."""
+    return [] if value is None else [value_row(label, value, unit)]
 
 
 def _as_bound(value: Reported, chain: Chain) -> Reported:
@@ -62,14 +63,11 @@ def _statistics_rows(report: Report) -> list[list[str]]:
     point = POINTS[report.at].format("the receiver" if report.system else "the last stage")
     if report.at == "read" and report.chain.late_read:
         point = "at the last stage's nominal start"
-    variance = value_row("variance", found.variance, unit and f"{unit}²")
-    if found.variance is None:
-        variance[1:] = "unknown", "(bounds on the delays give no bound on it)"
     rows = [
         [f"The age {point}" + (", over all phases of the free clocks" if is_free else "")],
         value_row("mean", found.mean, unit),
-        variance,
-        _min_row("min", found.min, unit),
+        *_row_if_known("variance", found.variance, unit and f"{unit}²"),
+        *_row_if_known("min", found.min, unit),
         _max_row(report),
         *(value_row(f"{short(mpq(q))} quantile", x, unit) for q, x in found.quantiles.items()),
     ]
@@ -94,7 +92,7 @@ def _figure_rows(report: Report) -> list[list[str]]:
         if report.chain.returns and not name.startswith("max"):
             continue
         if name == "min_reaction_time":
-            rows.append(_min_row(label, values[name], report.chain.unit))
+            rows += _row_if_known(label, values[name], report.chain.unit)
         else:
             rows.append(value_row(label, _as_bound(values[name], report.chain), report.chain.unit))
     return rows
@@ -166,23 +164,27 @@ def _listing_rows(listing: Listing, unit: str | None) -> list[list[str]]:
     return [[""], titles, *listed, value_row("left in the tail", listing.tail)]
 
 
-def print_report(report: Report) -> None:
+def report_blocks(report: Report) -> Iterator[Block]:
     if report.name is not None:
-        print(heading(report.name))
-    print_columns(stage_rows(report.chain))
-    for assumption in report.assumptions:
-        print(assumption)
+        yield heading(report.name)
+    yield Rows(stage_rows(report.chain), has_titles=True)
+    yield from report.assumptions
     if report.end_to_end:
-        print(end_to_end_sentence(report.end_to_end))
+        yield end_to_end_sentence(report.end_to_end)
     rows = [[""], *_statistics_rows(report), *_figure_rows(report), *_run_rows(report)]
-    print_columns(rows + _contribution_rows(report) + _paper_rows(report))
+    yield Rows(rows + _contribution_rows(report) + _paper_rows(report))
     if isinstance(report.formula, Withheld):
-        print("\nmean = withheld")
+        yield from ("", "mean = withheld")
     elif report.formula:
-        domain = symbolic(report.chain, report.at).domain
-        lines = formula_lines({"mean": report.formula})
-        print("", *lines, *symbol_notes([report.formula], domain), sep="\n")
+        yield ""
+        yield from formula_lines({"mean": report.formula}, can_overtake=report.chain.can_overtake)
+        yield from symbol_notes([report.formula], symbolic(report.chain, report.at).domain)
     if isinstance(report.listing, Listing):
-        print_columns(_listing_rows(report.listing, report.chain.unit))
+        yield Rows(_listing_rows(report.listing, report.chain.unit))
     if report.ages:
-        print(f"\nAges without loss, from {report.at} 0:", *map(short, report.ages))
+        yield ""
+        yield f"Ages without loss, from {report.at} 0: {' '.join(map(short, report.ages))}"
+
+
+def print_report(report: Report) -> None:
+    print_blocks(report_blocks(report))

@@ -64,14 +64,19 @@ def print_verdicts(
             _print_table(console, (title, "This run", "Space", *more), rows)
 
     for group, title in _TITLES.items():
-        shown = unexpected if group == "step" and whole and not each_step else results
-        print_claims(title, [x for x in shown if kind(x.id) == group])
+        is_brief = whole and (group == "analysis" or (group == "step" and not each_step))
+        print_claims(
+            title, [x for x in (unexpected if is_brief else results) if kind(x.id) == group]
+        )
     print_claims("Errata with no witness", [x for x in unexpected if x.finding])
     if whole:
         _print_findings(console, findings)
     else:
         for finding, places in findings.items():
             print_erratum(finding, places, claims)
+    if whole:
+        own = [result.verdict == "holds" for result in results if kind(result.id) == "analysis"]
+        print(f"Our own methods: {sum(own)} of {len(own)} checks hold (aoi-exact verify analysis).")
     if any(result.proof for result in results):
         named = "(see --list) " if narrow else ""
         print_wrapped(f"This run enumerated. The Coq theorems {named}are checked by `make proofs`.")

@@ -207,8 +207,10 @@ def test_a_refusal_says_what_to_round():
 def test_no_figure_of_a_chain_with_bounds_is_inherited_in_silence():
     """What BoundedAnalysis does not write anew must go through what it does, or refuse."""
     derived = {"advising", "taken_at", "max_reduced_data_age", "is_missed_only_later"}
-    refusing = {"ages", "throughput", "longest_exceedance", "window_misses"}
+    refusing = {"ages", "throughput", "longest_exceedance", "window_misses", "table"}
     age = analyze(Chain("10:delay=1..3 4"))
     inherited = {name for name in dir(type(age)) if name not in vars(type(age)) and name[0] != "_"}
     assert inherited == derived | refusing
     assert not hasattr(age, "ticks")
+    with pytest.raises(InputError):
+        age.table()

@@ -26,14 +26,14 @@ def test_a_range_gives_the_best_and_the_worst_case():
     assert found["mean"] == found["mean_formula"] == {"best": "16", "worst": "28"}
     assert (found["min"], found["max"], found["variance"]) == ("8", "36", None)
     assert found["miss_probability"] == {"best": "0", "worst": "3/5"}
-    assert "mean best 16, worst 28 variance unknown" in text("chain", RANGES)
+    assert "mean best 16, worst 28 min 8" in text("chain", RANGES)
     assert "best mean = 16 worst mean = 28" in text("symbolic", RANGES)
 
 
 def test_a_response_time_gives_upper_bounds_at_the_nominal_start():
     shown = text("chain", "10:wcrt=4 5:wcrt=2:jitter=1")
     assert "nominal start mean at most 7.5" in shown and "max at most 10" in shown
-    assert "min unknown" in shown and "up to 3 more" in shown and "well below" in shown
+    assert "min" not in shown.split() and "up to 3 more" in shown and "well below" in shown
     assert not any(x in shown for x in ("stage reads", "losses can", "With no delays"))
     assert "nominal" not in text("chain", "10:wcrt=4 5:wcrt=2", "--at", "write")
     assert document("symbolic", "10:wcrt=4 5")["mean"] == {"best": None, "worst": "15/2"}

@@ -18,6 +18,7 @@ MAX_BYTES = 130 * 10**6
 _SECONDS_WORTH_A_NOTE = 10
 
 _watcher: ContextVar[Progress | None] = ContextVar("watcher", default=None)
+_patience: ContextVar[int | None] = ContextVar("patience", default=None)
 
 
 class OutOfReach(LimitError):
@@ -46,6 +47,8 @@ class Cost(NamedTuple):
         if not self.is_affordable:
             limit = "1 GB" if self.bytes > MAX_BYTES else f"about {MAX_SECONDS} s of work"
             raise OutOfReach(f"the work is past the limit of {limit}", by_span)
+        if (patience := _patience.get()) is not None and self.nanoseconds > patience:
+            raise OutOfReach("it takes a while", by_span)
         if (seconds := self.nanoseconds // SECOND) >= _SECONDS_WORTH_A_NOTE:
             logging.getLogger(__name__).warning("the next step may take about %d s", seconds)
 
@@ -68,6 +71,16 @@ def watched(progress: Progress | None) -> Iterator[None]:
         yield
     finally:
         _watcher.reset(token)
+
+
+@contextmanager
+def hurried(nanoseconds: int) -> Iterator[None]:
+    """Within this block, refuse any step that is predicted to take longer than this."""
+    token = _patience.set(nanoseconds)
+    try:
+        yield
+    finally:
+        _patience.reset(token)
 
 
 def tracked(label: str, items: Sequence[T]) -> Iterator[T]:

@@ -9,10 +9,11 @@ import typer
 
 from aoi_exact.analysis.statistics import analyze
 from aoi_exact.cli.options import Json, refuse, text_option
-from aoi_exact.cli.output import analyze_command, print_json, progress_bar, without_defaults
+from aoi_exact.cli.output import analyze_command, print_json, progress_bar
 from aoi_exact.conformance.claimed import DEFAULT_LEVEL, Tolerance
 from aoi_exact.errors import InputError
-from aoi_exact.reports.search_text import print_search
+from aoi_exact.reports.columns import print_blocks
+from aoi_exact.reports.search_text import search_blocks
 from aoi_exact.system import System
 
 if TYPE_CHECKING:
@@ -109,9 +110,7 @@ def hunt(
     if as_json:
         print_json(asdict(result) | more)
     else:
-        example = result.counterexample
-        case = without_defaults(example.parameters) if example else {}
-        print_search(str(result), asdict(result) | more, case, DEFAULT_LEVEL)
+        print_blocks(search_blocks(str(result), asdict(result) | more, DEFAULT_LEVEL))
     if result.counterexample:
         raise typer.Exit(1)
 

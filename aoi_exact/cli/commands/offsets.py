@@ -15,14 +15,14 @@ from aoi_exact.cli.given import Changes, Input, Let, Only, Paths, Stages, Unit, 
 from aoi_exact.cli.options import refuse, text_option
 from aoi_exact.cli.output import print_json, progress_bar
 from aoi_exact.cli.signals import Signalled
-from aoi_exact.deadlines import check_task_set
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.times import Time
 from aoi_exact.files import check_target
 from aoi_exact.offsets import best_offsets
 from aoi_exact.readers.changes import read_changes
 from aoi_exact.readers.request import Reading
-from aoi_exact.reports.best_offsets import conflicts, document, print_conflicts, print_offsets
+from aoi_exact.reports.best_offsets import conflicts, document, offset_blocks, print_conflicts
+from aoi_exact.reports.columns import print_blocks
 from aoi_exact.reports.writer import refuse_overwriting
 from aoi_exact.tables.formats.records import note
 from aoi_exact.tables.reading import Options
@@ -109,34 +109,23 @@ def _together(
     output: Path | None,
     as_json: bool,
 ) -> None:
-    from aoi_exact.offsets.together import offsets_together
     from aoi_exact.reports import shared_offsets, stage_table
+    from aoi_exact.shared_offsets import tuned
 
     task_set = given_task_set(stages, input, reading).missing(len(reading.table.bad_rows))
     if not (given := task_set.chains):  # every row was bad
         return
     if output:
         stage_table.refuse_namesakes(str(listed.name) for listed in given)
-    before = check_task_set(task_set, deadline, at).results
-    goals = [
-        listed._replace(deadline=outcome.deadline, deadline_at=outcome.deadline_at)
-        for listed, outcome in zip(given, before, strict=True)
-    ]
     with _interruptible():
-        best = offsets_together(task_set.with_chains(goals), fixed, seconds)
-    moved = task_set.with_chains(
-        listed.giving(chain, chain.heads, has_offset=True)
-        for listed, chain in zip(given, best.chains, strict=True)
-    )
-    after = check_task_set(moved, deadline, at)
+        best, moved, shared = tuned(task_set, deadline, at, fixed, seconds)
     if output:
-        stage_table.write_stages(output, moved.chains, after.results)
+        stage_table.write_stages(output, moved.chains, shared.results)
     if as_json:
-        print_json(shared_offsets.together_document(best, after.results))
+        print_json(shared_offsets.together_document(best, shared.results))
     else:
-        shared_offsets.print_together(best, after.results)
-    if any(x.deadline is not None for x in goals):
-        raise typer.Exit(after.status)
+        print_blocks(shared_offsets.together_blocks(best, shared.results))
+    raise typer.Exit(shared.status)
 
 
 def _each_alone(
@@ -168,7 +157,7 @@ def _each_alone(
         else:
             if number:
                 print()
-            print_offsets(given, best)
+            print_blocks(offset_blocks(given, best))
         if best.interrupted:
             break
     shared = conflicts(task_set.with_chains(solved))
