@@ -6,8 +6,8 @@ from gmpy2 import mpq
 
 from aoi_exact import Chain, InputError, Stage, analyze
 from aoi_exact.analysis.cut_method.tuning import Tuning, tuned
-from aoi_exact.offsets import best as searching
-from aoi_exact.offsets import best_offsets, candidates
+from aoi_exact.offsets import best_offsets, dominance, piece
+from aoi_exact.offsets.budget import Budget
 from tests.analysis.naive import random_chain
 
 
@@ -17,13 +17,17 @@ def reaction_time(chain, aim):
 
 def by_trying_all(chain, aim):
     first, *rest = chain.stages
-    every = product([first.offset], *(range(int(x.period)) for x in rest))
+    every = product([first.offset], *(range(int(stage.period)) for stage in rest))
     return min(reaction_time(chain.with_offsets(offsets), aim) for offsets in every)
 
 
 def small_chains(lossy):
-    chains = (random_chain(x, lossy, 5, [2, 3, 4, 6, 6, 4, 9, 10]) for x in range(400))
-    small = [x for x in chains if len(x.stages) > 2 and prod(y.period for y in x.stages[1:]) < 150]
+    chains = (random_chain(seed, lossy, 5, [2, 3, 4, 6, 6, 4, 9, 10]) for seed in range(400))
+    small = [
+        chain
+        for chain in chains
+        if len(chain.stages) > 2 and prod(stage.period for stage in chain.stages[1:]) < 150
+    ]
     return small[: 15 if lossy else 35]
 
 
@@ -43,8 +47,8 @@ def test_no_offsets_do_better(aim, lossy):
 def test_dropping_candidates_and_stages_loses_nothing(aim, lossy, monkeypatch):
     chains = [random_chain(seed, lossy, 7, [4, 6, 9, 10, 12, 15, 18]) for seed in range(40)]
     found = [best_offsets(chain, aim) for chain in chains]
-    monkeypatch.setattr(candidates, "_above", lambda *_: [])
-    monkeypatch.setattr(searching._Piece, "_can_follow", lambda *_: False)
+    monkeypatch.setattr(dominance, "_above", lambda *_: [])
+    monkeypatch.setattr(piece, "_can_follow", lambda *_: False)
     for chain, best in zip(chains, found, strict=True):
         with tuned(Tuning(passes=((10**6, 10**6),))):
             plain = best_offsets(chain, aim)
@@ -71,7 +75,7 @@ def test_ctrl_c_gives_the_best_so_far(monkeypatch):
     def interrupted(self):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(candidates.Budget, "check_time", interrupted)
+    monkeypatch.setattr(Budget, "check_time", interrupted)
     best = best_offsets(Chain([20, 50, 5, 20], let=True))
     assert (best.optimal, best.value) == (False, 160) and best.lower_bound <= 155
 

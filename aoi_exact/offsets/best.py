@@ -1,11 +1,9 @@
 """The search for the best offsets, with a growing budget, until it is complete or time is up."""
 
 import time
-from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
-from itertools import accumulate
-from math import gcd, lcm
+from typing import NamedTuple
 
 from gmpy2 import mpq
 
@@ -13,14 +11,17 @@ from aoi_exact.analysis.cut_method.parts import pieces
 from aoi_exact.analysis.cut_method.tuning import tuning
 from aoi_exact.analysis.cut_method.work import watched
 from aoi_exact.analysis.statistics import analyze
-from aoi_exact.chain import Chain, Clock, as_chain
+from aoi_exact.chain import Chain, as_chain
 from aoi_exact.chain.clock import one_loss_each
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.interval import Enclosure, ends
 from aoi_exact.exact.parsing import NumberLike, rational
-from aoi_exact.offsets.candidates import Budget, OutOfTime, least_added, search
+from aoi_exact.offsets.budget import Budget, OutOfTime
+from aoi_exact.offsets.piece import Piece
 from aoi_exact.shown import Printed
 from aoi_exact.system import System
+
+_LONGEST_LIMIT = 10**9  # seconds: as good as none, and a float can hold it
 
 
 @dataclass(frozen=True)
@@ -43,81 +44,111 @@ class Offsets(Printed):
     interrupted: bool
 
 
-class _Piece:
-    """Stages that share a clock, without those that need add no wait.
+class _Evaluated(NamedTuple):
+    """A chain with some offsets, and the reaction time that the analysis gives it."""
 
-    A stage without loss whose period divides a neighbour's adds none if it is in phase with that
-    neighbour, and no offset does better than leaving the stage out.
-    """
+    chain: Chain
+    value: mpq | Enclosure
 
-    def __init__(self, clocks: Sequence[Clock], mean: bool) -> None:
-        self._clocks, self._mean = clocks, mean
-        self._kept: list[int] = []
-        self._follows: list[tuple[int, int]] = []
-        for i in range(len(clocks)):
-            while self._kept and self._can_follow(self._kept[-1], i):
-                self._follows.append((self._kept.pop(), i))
-            if self._kept and self._can_follow(i, self._kept[-1]):
-                self._follows.append((i, self._kept[-1]))
-            else:
-                self._kept.append(i)
-        self._core = [clocks[i] for i in self._kept]
-        self._phases, self.is_solved = [0] * len(self._core), False
-        self._solved_ends = [0, 0]
-        self.bound = mpq(0)
-        self.raise_bound(None)
 
-    def _can_follow(self, i: int, leader: int) -> bool:
-        return (
-            not self._clocks[i].loss and self._clocks[leader].period % self._clocks[i].period == 0
-        )
+class _Search:
+    """The state of one chain's search. `best` and `lower_bound` hold wherever it is stopped."""
 
-    def search(self, budget: Budget) -> None:
-        if not self.is_solved:
-            self._phases, value = search(self._core, self._mean, budget)
-            if value is not None:
-                self.bound, self.is_solved = value, True
+    def __init__(self, chain: Chain, mean: bool) -> None:
+        self._chain = chain
+        self._mean = mean
+        # Where the max exists, no loss follows another. So at worst each stage has lost one output.
+        clocks = chain.clocks if mean else one_loss_each(chain.clocks)
+        self._pieces = [Piece(clocks[span.start : span.stop], mean) for span in pieces(clocks)]
+        self._total_delay = sum(clock.delay for clock in clocks)
+        self._is_confirmed = False
+        self.best = _Evaluated(chain, _reaction_time(chain, mean))
 
-    def raise_bound(self, budget: Budget | None) -> None:
-        """Solve as long a start of the chain as the budget allows, and add what the rest must.
+    @property
+    def lower_bound(self) -> mpq:
+        """A reaction time that no offsets get below, in the chain's unit."""
+        ticks = sum(piece.bound for piece in self._pieces) + self._total_delay
+        return ticks * self._chain.tick
 
-        Whatever the offsets, an event waits for each later stage a time that is uniform on a
-        progression, with the step gcd(its period, the lcm of those before). Seen backwards in time,
-        the chain has the same reaction times, so the same goes for its other end.
-        """
-        for side, clocks in enumerate((self._core, self._core[::-1])):
-            known = accumulate((x.period for x in clocks), lcm)
-            steps = [0, *(gcd(x.period, L) for x, L in zip(clocks[1:], known, strict=False))]
-            added = [least_added(x, u, self._mean) for x, u in zip(clocks, steps, strict=True)]
-            self.bound = max(self.bound, sum(added))
-            while budget and not self.is_solved and self._solved_ends[side] < len(clocks):
-                count = self._solved_ends[side] + 1
-                if (value := search(clocks[:count], self._mean, budget).value) is None:
-                    break
-                self.bound = max(self.bound, value + sum(added[count:]))
-                self._solved_ends[side] = count
+    @property
+    def is_optimal(self) -> bool:
+        """Whether no offsets do better than `best`."""
+        return self._is_confirmed or self.best.value == self.lower_bound
 
-    def offsets(self) -> Iterator[int]:
-        """With the stages and the delays put back. The first stage keeps its offset."""
-        phases = dict(zip(self._kept, self._phases, strict=True))
-        for i, leader in reversed(self._follows):
-            phases[i] = phases[leader]
-        start = self._clocks[0].offset
-        for i, clock in enumerate(self._clocks):
-            yield (start + phases[i]) % clock.period if i else clock.offset
-            start += clock.delay
+    def run(self, until: float) -> None:
+        """Make ever larger passes until `best` is optimal, or none is left. May raise OutOfTime."""
+        previous_budget = None
+        for classes, candidates in tuning().passes:
+            budget = Budget(classes, candidates, until)
+            self._make_pass(budget)
+            if self._is_confirmed:
+                return
+            # The bound takes a search for each length of the chain, so it gets the smaller budget.
+            for piece in self._pieces:
+                piece.raise_bound(previous_budget or budget)
+            if self.is_optimal:
+                return
+            previous_budget = budget
+
+    def _make_pass(self, budget: Budget) -> None:
+        """Search every piece, have the analysis evaluate the offsets, and keep them if better."""
+        for piece in self._pieces:
+            piece.search(budget)
+        is_complete = all(piece.is_solved for piece in self._pieces)
+        # The offsets of a complete pass are worth evaluating even past the time limit.
+        with nullcontext() if is_complete else watched(budget.check_time):
+            latest = self._evaluate_latest()
+        lower, upper = ends(latest.value)
+        _, best_upper = ends(self.best.value)
+        if is_complete and lower <= self.lower_bound <= upper:
+            # The analysis confirms the optimum, even if it gives only an enclosure.
+            if self.best.value != self.lower_bound:
+                self.best = latest
+            self._is_confirmed = True
+        elif upper < best_upper:
+            self.best = latest
+
+    def _evaluate_latest(self) -> _Evaluated:
+        """Return the chain with the offsets of the last pass, and its reaction time."""
+        chain = self._chain
+        offsets = (ticks * chain.tick for piece in self._pieces for ticks in piece.offsets())
+        moved = chain.with_offsets(0 if stage.is_event else next(offsets) for stage in chain.stages)
+        if moved == self.best.chain:
+            return _Evaluated(moved, self.best.value)
+        return _Evaluated(moved, _reaction_time(moved, self._mean))
 
 
 def _reaction_time(chain: Chain, mean: bool) -> mpq | Enclosure:
+    """Return the mean or the max reaction time by the analysis, with each bound at its worst."""
     chain = chain.without_returns()
     age = analyze(chain.worst_case() if chain.has_bounds else chain, "write")
     return age.mean_reaction_time if mean else age.max_reaction_time
 
 
 def refuse_unsearchable(chain: Chain) -> None:
+    """Raise InputError at a stage with slots, or with a delay that has a distribution."""
     chain.refuse_features(
         "the search for offsets", but=("event", "range", "wcrt", "jitter", "return")
     )
+
+
+def _refuse_missing_figure(chain: Chain, mean: bool) -> None:
+    """Raise InputError if the chain does not have the figure that is to be made small."""
+    if mean and chain.returns:
+        raise InputError("a chain that returns to an earlier clock has no mean; use --minimize max")
+    if not mean and not all(clock.loss.is_bounded for clock in chain.clocks):
+        raise InputError(
+            "under loss the reaction time has no max; use --minimize mean, or leave the loss out"
+        )
+
+
+def _seconds(time_limit: NumberLike) -> float:
+    """Return the time limit as a float. Refuse one that is negative."""
+    with blame("time limit"):
+        seconds = rational(time_limit)
+        if seconds < 0:
+            raise InputError("cannot be negative")
+    return float(min(seconds, _LONGEST_LIMIT))
 
 
 def best_offsets(
@@ -139,60 +170,29 @@ def best_offsets(
     refuse_unsearchable(chain)
     if minimize not in ("max", "mean"):
         raise InputError(f"minimize: must be max or mean, not {quoted(minimize)}")
-    with blame("time limit"):
-        if (seconds := rational(time_limit)) < 0:
-            raise InputError("cannot be negative")
+    seconds = _seconds(time_limit)
     mean = minimize == "mean"
-    if mean and chain.returns:
-        raise InputError("a chain that returns to an earlier clock has no mean; use --minimize max")
-    if not mean and not all(x.loss.is_bounded for x in chain.clocks):
-        raise InputError(
-            "under loss the reaction time has no max; use --minimize mean, or leave the loss out"
-        )
-    clocks = chain.clocks if mean else one_loss_each(chain.clocks)
-    parts = [_Piece(clocks[x.start : x.stop], mean) for x in pieces(clocks)]
-    best = (as_given := _reaction_time(chain, mean)), chain
+    _refuse_missing_figure(chain, mean)
 
-    until = time.monotonic() + float(min(seconds, 10**9))
-
-    def tried() -> tuple[mpq | Enclosure, Chain]:
-        found = (x * chain.tick for part in parts for x in part.offsets())
-        moved = chain.with_offsets(0 if x.is_event else next(found) for x in chain.stages)
-        return (best[0] if moved == best[1] else _reaction_time(moved, mean)), moved
-
-    def lower_bound() -> mpq:
-        return (sum(x.bound for x in parts) + sum(x.delay for x in clocks)) * chain.tick
-
-    optimal, interrupted, cheaper = False, False, None
+    search = _Search(chain, mean)
+    as_given = search.best.value
+    interrupted = False
     try:
-        for budget in (Budget(*sizes, until) for sizes in tuning().passes):
-            for part in parts:
-                part.search(budget)
-            is_complete = all(part.is_solved for part in parts)
-            with nullcontext() if is_complete else watched(budget.check_time):
-                found = tried()
-            lower, upper = ends(found[0])
-            if is_complete and lower <= lower_bound() <= upper:
-                best, optimal = best if best[0] == lower_bound() else found, True
-                break
-            best = min(best, found, key=lambda x: ends(x[0])[1])
-            for part in parts:
-                part.raise_bound(cheaper or budget)
-            if best[0] == lower_bound():
-                break
-            cheaper = budget
-    except (OutOfTime, KeyboardInterrupt) as reason:
-        interrupted = isinstance(reason, KeyboardInterrupt)
-    value, moved = best
-    optimal = optimal or value == lower_bound()
+        search.run(until=time.monotonic() + seconds)
+    except OutOfTime:
+        pass
+    except KeyboardInterrupt:
+        interrupted = True
+
+    best = search.best
     return Offsets(
-        tuple(stage.offset for stage in moved.stages),
-        value,
-        optimal,
-        value if optimal else lower_bound(),
-        minimize,
-        as_given,
-        _reaction_time(chain.free_running(), mean),
-        moved,
-        interrupted,
+        offsets=tuple(stage.offset for stage in best.chain.stages),
+        value=best.value,
+        optimal=search.is_optimal,
+        lower_bound=best.value if search.is_optimal else search.lower_bound,
+        minimize=minimize,
+        as_given=as_given,
+        free_running=_reaction_time(chain.free_running(), mean),
+        chain=best.chain,
+        interrupted=interrupted,
     )

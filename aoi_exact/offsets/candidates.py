@@ -1,14 +1,24 @@
-"""The cut method's vectors, carried forward for all the offsets that can still be best.
+"""One pass of the search: the cut method, run for all the offsets that can still be best.
 
-The stages share one clock, and their offsets and delays are not read.
-Each column of a value is one candidate.
+The stages share one clock, and their own offsets and delays are not read. A *candidate* is a choice
+of offsets for the stages so far. The cut method gives it a vector, with the greatest age or the sum
+of the ages for each class of jobs. The vectors of all candidates are the columns of one table, so
+that each step handles them all at once.
+
+From one stage to the next, with the periods T and T′ and g = gcd(T, T′):
+
+1. Take the cut method's step, up to the window.
+2. Drop each candidate that another one dominates (see dominance.py).
+3. Branch each of the others into one for each offset O′ = O + c·g that the cut can tell apart.
+   An offset between those would only add the same wait to every job.
+
+G, u, m and W are as in docs/cut-method.md.
 """
 
-import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import accumulate, pairwise
 from math import gcd, lcm, prod
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from gmpy2 import mpq
@@ -16,153 +26,194 @@ from gmpy2 import mpq
 from aoi_exact.analysis.cut_method.cuts import Array, Cut, cuts, window
 from aoi_exact.analysis.cut_method.extremes import Extremes
 from aoi_exact.analysis.cut_method.sums import Sums
-from aoi_exact.analysis.cut_method.tuning import tuning
 from aoi_exact.analysis.cut_method.work import Cost, entry
 from aoi_exact.chain import Clock
 from aoi_exact.exact.block import dtype_for
+from aoi_exact.offsets.budget import Budget
+from aoi_exact.offsets.dominance import undominated
+
+#: A value of the cut method, with a row for each class and a column for each candidate.
+Vectors: TypeAlias = Extremes | Sums
 
 _MAX_STEP = Cost(10**9, 60 * 10**6)  # of one stage, so that the time is checked often
+_OPERATIONS_PER_STEP = 20  # on each entry of the table, roughly
+_TOO_MANY_BITS = 1 << 24
 
 
-class OutOfTime(Exception):
-    pass
+class PassResult(NamedTuple):
+    """The best offsets that a pass has seen, one for each stage and the first of them 0.
 
-
-class Budget(NamedTuple):
-    """The most classes and the most candidates to carry, and when to stop, by time.monotonic."""
-
-    classes: int
-    candidates: int
-    until: float
-
-    def check_time(self, *_progress: object) -> None:
-        if time.monotonic() >= self.until:
-            raise OutOfTime
-
-
-class Outcome(NamedTuple):
-    """`value` is the least age at any instant, if nothing was left out. Otherwise it is None."""
+    If the pass left nothing out, `value` is their reaction time without the delays, and no offsets
+    give less. Otherwise it is None.
+    """
 
     offsets: list[int]
     value: mpq | None
 
 
-def _moduli(clocks: Sequence[Clock], classes: int) -> Iterator[int]:
-    """G at each cut. Where that is too wide, only what the next few stages can tell."""
-    G, bits = 1, 0
-    for i, (clock, following) in enumerate(pairwise(clocks)):
-        known, g = lcm(G, clock.period), gcd(clock.period, following.period)
-        G, bits = g, bits + _bits(clock, known // clock.period)
-        for later in accumulate((x.period for x in clocks[i + 1 :]), lcm):
-            wider = gcd(known, later)
-            each = entry(1 << bits + _bits(following, wider // g))
-            if wider // g > min(classes, _MAX_STEP.bytes // each.bytes):
+class _Branching(NamedTuple):
+    """How the candidates of a stage came from those of the stage before.
+
+    Column c·len(parents) + n continues column parents[n], with an offset that is c·g later.
+    """
+
+    g: int
+    parents: Array
+
+
+def search(clocks: Sequence[Clock], mean: bool, budget: Budget) -> PassResult:
+    """Return the offsets with the least max reaction time, or with `mean` the least mean.
+
+    They are sure to be the best only if the budget is enough for all classes and candidates.
+
+    >>> clocks = [Clock(period=period) for period in (4, 3, 4)]
+    >>> search(clocks, False, Budget(classes=100, candidates=100, until=float("inf")))
+    PassResult(offsets=[0, 0, 2], value=mpq(6,1))
+    >>> search(clocks, False, Budget(classes=1, candidates=100, until=float("inf")))
+    PassResult(offsets=[0, 0, 0], value=None)
+    """
+    moduli = _moduli(clocks, budget.classes)
+    full_moduli = [cut.u * cut.m for cut in cuts([clock.period for clock in clocks])]
+    is_complete = moduli == full_moduli
+
+    vectors = _zero(clocks, moduli, mean)
+    branchings: list[_Branching] = []
+    for (clock, following), G in zip(pairwise(clocks), moduli[:-1], strict=True):
+        budget.check_time()
+        u = gcd(G, clock.period)
+        cut = Cut(u=u, m=G // u, W=clock.period // u)
+        vectors = vectors.folded(cut.m)
+        if clock.loss:
+            vectors = vectors.after_loss(clock)
+        vectors = window(vectors, cut, cut.W)
+
+        g = gcd(clock.period, following.period)
+        most = _most_parents(vectors, following, G // g, budget)
+        parents, are_all = undominated(_table(vectors), most, budget)
+        is_complete = is_complete and are_all
+
+        branchings.append(_Branching(g, parents))
+        vectors = _branched(vectors, parents, cut, g, following.period)
+
+    column, age_at_read = _best_column(vectors)
+    offsets = _offsets_of(column, branchings)
+    if not is_complete:
+        return PassResult(offsets, None)
+    return PassResult(offsets, age_at_read + least_added(clocks[-1], 0, mean))
+
+
+def least_added(clock: Clock, step: int, mean: bool) -> mpq:
+    """Return what a stage adds to the max or the mean, if the wait for it is uniform in steps.
+
+    With the period T, the wait is one of 0, step, …, T − step. A step of 0 stands for a wait that
+    is uniform on the whole period. The mean includes the stage's losses.
+
+    >>> least_added(Clock(period=10), 2, mean=False), least_added(Clock(period=10), 2, mean=True)
+    (mpq(8,1), mpq(4,1))
+    """
+    longest_wait = mpq(clock.period - step)
+    if not mean:
+        return longest_wait
+    return longest_wait / 2 + clock.period * clock.loss.mean
+
+
+def _moduli(clocks: Sequence[Clock], most_classes: int) -> list[int]:
+    """Return G for the cut after each stage, or a divisor of it where G needs too many classes.
+
+    The full G keeps all that the later stages can tell apart. The divisor keeps only what the next
+    few of them can: as many as `most_classes` and the memory allow, and always the very next.
+
+    >>> clocks = [Clock(period=period) for period in (5, 7, 5)]
+    >>> _moduli(clocks, most_classes=5), _moduli(clocks, most_classes=4)
+    ([5, 5, 1], [1, 1, 1])
+    """
+    moduli = []
+    G = 1
+    bits = 0  # that the losses so far have added to the exact sums
+    for place, (clock, following) in enumerate(pairwise(clocks)):
+        known = lcm(G, clock.period)  # the vectors know the time only modulo this
+        bits += _bits(clock, known // clock.period)
+        g = gcd(clock.period, following.period)
+        G = g
+        later_periods = (later.period for later in clocks[place + 1 :])
+        for later_hyperperiod in accumulate(later_periods, lcm):
+            wider = gcd(known, later_hyperperiod)
+            classes = wider // g
+            entry_cost = entry(1 << (bits + _bits(following, classes)))
+            if classes > min(most_classes, _MAX_STEP.bytes // entry_cost.bytes):
                 break
             G = wider
-        yield G
+        moduli.append(G)
+    return [*moduli, 1]  # nothing comes after the last stage
 
 
 def _bits(clock: Clock, classes: int) -> int:
-    """What the stage's loss adds to the length of the exact sums, or enough to be too long."""
-    return min(classes * clock.loss.bits, 1 << 24)
+    """Return what the stage's loss adds to the exact sums' length, or enough to be too long."""
+    return min(classes * clock.loss.bits, _TOO_MANY_BITS)
 
 
-def search(clocks: Sequence[Clock], mean: bool, budget: Budget) -> Outcome:
-    """Try O_i+1 = O_i + c·gcd(T_i, T_i+1) for each c that differs, and keep the undominated."""
-    moduli = [*_moduli(clocks, budget.classes), 1]
-    complete = moduli == [cut.u * cut.m for cut in cuts([x.period for x in clocks])]
-    value = _zero(clocks, moduli, mean)
-    history: list[tuple[int, int, Array]] = []  # gcd, the parents, and which (c, parent) are kept
-    for i, (clock, following) in enumerate(pairwise(clocks)):
-        budget.check_time()
-        u, T = gcd(moduli[i], clock.period), following.period
-        cut, g = Cut(u, moduli[i] // u, clock.period // u), gcd(clock.period, T)
-        value = value.folded(cut.m)
-        value = window(value.after_loss(clock) if clock.loss else value, cut, cut.W)
-        each = entry(int(_table(value).max()) << _bits(following, moduli[i] // g))
-        room = min(_MAX_STEP.bytes // each.bytes, _MAX_STEP.nanoseconds // each.nanoseconds // 20)
-        most = max(min(budget.candidates, room // (moduli[i] // g)), 1)
-        kept, is_all = _undominated(_table(value), most, budget)
-        complete &= is_all
-        history.append((g, len(kept), kept))
-        value = _sampled(value, kept, cut, g, T)
-    value = value.folded(1)
-    ages = _table(value)[0]
-    best, steps = int(ages.argmin()), []
-    age = mpq(int(ages[best]), value.total if isinstance(value, Sums) else 1)
-    for g, parents, kept in reversed(history):
-        c, parent = divmod(best, parents)
-        steps.append(c * g)
-        best = int(kept[parent])
-    offsets = list(accumulate(reversed(steps), initial=0))
-    return Outcome(offsets, age + least_added(clocks[-1], 0, mean) if complete else None)
+def _most_parents(vectors: Vectors, following: Clock, entries_each: int, budget: Budget) -> int:
+    """Return how many candidates may go on, if each branches into this many entries in all."""
+    entry_cost = entry(int(_table(vectors).max()) << _bits(following, entries_each))
+    in_memory = _MAX_STEP.bytes // entry_cost.bytes
+    in_time = _MAX_STEP.nanoseconds // entry_cost.nanoseconds // _OPERATIONS_PER_STEP
+    affordable = min(in_memory, in_time) // entries_each
+    return max(min(budget.candidates, affordable), 1)
 
 
-def least_added(clock: Clock, u: int, mean: bool) -> mpq:
-    """What a stage adds for its loss, and for a wait that is uniform on 0, u, …, T − u."""
+def _zero(clocks: Sequence[Clock], moduli: Sequence[int], mean: bool) -> Vectors:
+    """Return the first stage's one candidate, of age 0, in a type that holds all later entries."""
+    age_bound = 2 * sum(clock.period for clock in clocks)
     if not mean:
-        return mpq(clock.period - u)
-    return mpq(clock.period - u, 2) + clock.period * clock.loss.mean
-
-
-def _zero(clocks: Sequence[Clock], moduli: Sequence[int], mean: bool) -> Extremes | Sums:
-    reach = 2 * sum(x.period for x in clocks)
-    if not mean:
-        return Extremes(np.zeros((1, 1), dtype_for(reach)), np.maximum)
-    pairs = zip(clocks, [1, *moduli], moduli, strict=False)
-    count = prod(lcm(before, clock.period) // after for clock, before, after in pairs)
+        return Extremes(np.zeros((1, 1), dtype_for(age_bound)), np.maximum)
+    moduli_before = [1, *moduli[:-1]]
+    ages_per_sum = prod(
+        lcm(before, clock.period) // after
+        for clock, before, after in zip(clocks, moduli_before, moduli, strict=True)
+    )
     # The type need hold only the sums without loss, as `after_loss` returns Python's integers.
-    return Sums(1, np.zeros((1, 1), dtype_for(count * reach)), None)
+    return Sums(1, np.zeros((1, 1), dtype_for(ages_per_sum * age_bound)), None)
 
 
-def _table(value: Extremes | Sums) -> Array:
-    return value.first if isinstance(value, Sums) else value.ages
+def _table(vectors: Vectors) -> Array:
+    """Return the entries by which candidates are compared: greatest ages, or sums of ages."""
+    return vectors.first if isinstance(vectors, Sums) else vectors.ages
 
 
-def _sampled(value: Extremes | Sums, kept: Array, cut: Cut, g: int, T: int) -> Extremes | Sums:
-    """What the next stage's jobs sample, for each c and each kept candidate."""
-    G = cut.u * cut.m
-    shared = gcd(G, T)
-    dtype = dtype_for(G * (G // shared + 1))
-    jobs, shifts = np.arange(G // shared).astype(dtype), np.arange(shared // g).astype(dtype)
-    starts = np.add.outer(jobs * (T % G), shifts * g)
-    positions = (starts // cut.u % cut.m).astype(np.intp)
-    waits = np.repeat((starts % cut.u).astype(_table(value).dtype), len(kept), axis=1)
-    return value.moved(lambda x: x[:, kept][positions].reshape(len(jobs), -1)).plus(waits)
+def _branched(vectors: Vectors, parents: Array, cut: Cut, g: int, next_period: int) -> Vectors:
+    """Return what the next stage's jobs sample, for each of its offsets c·g and each parent.
 
-
-def _undominated(table: Array, most: int, budget: Budget) -> tuple[Array, bool]:
-    """The columns that are not everywhere at or above a rotation of another, the lowest first.
-
-    Also whether those are all, or `most` has cut them short.
+    The rows of `vectors` are the positions on the cut's circle. Those of the result are the next
+    stage's classes, and its columns are in the order that `_Branching` describes.
     """
-    if table.shape[1] == 1:
-        return np.zeros(1, np.intp), True
-    # A column can be dominated only by one with a smaller sum. Rounding here could only cost time.
-    left = np.argsort(table.sum(axis=0, dtype=object if table.dtype == object else float))
-    if table.dtype == object:  # only their order matters from here on
-        table = np.unique(table, return_inverse=True)[1]
-    rows = np.ascontiguousarray(table.T)
-    ranked, kept = np.sort(rows), list[int]()
-    while len(left) and len(kept) < most:
-        budget.check_time()
-        best, left = left[0], left[1:]
-        kept.append(best)
-        (suspects,) = (ranked[left] >= ranked[best]).all(axis=1).nonzero()
-        if len(suspects):
-            left = np.delete(left, suspects[_above(rows[left[suspects]], rows[best], budget)])
-    return np.array(kept), not len(left)
+    G = cut.u * cut.m
+    # Modulo G, the next stage's starts lie this far apart. So a larger offset only renumbers them.
+    spacing = gcd(G, next_period)
+    classes = G // spacing
+    dtype = dtype_for(G * (classes + 1))
+    job_starts = np.arange(classes).astype(dtype) * (next_period % G)
+    offsets = np.arange(spacing // g).astype(dtype) * g
+    starts = np.add.outer(job_starts, offsets)
+    positions = (starts // cut.u % cut.m).astype(np.intp)
+    rests = (starts % cut.u).astype(_table(vectors).dtype)
+    sampled = vectors.moved(lambda table: table[:, parents][positions].reshape(classes, -1))
+    return sampled.plus(np.repeat(rests, len(parents), axis=1))
 
 
-def _above(rows: Array, low: Array, budget: Budget) -> Array:
-    """The rows that are at or above some rotation of `low`. Its highest entries rule out most."""
-    m, order = len(low), np.argsort(low)[::-1]
-    doubled = np.concatenate([rows, rows], axis=1)
-    row, turn = (doubled[:, order[0] : order[0] + m] >= low[order[0]]).nonzero()
-    starts, done = row * 2 * m + turn, 1
-    while done < m and len(starts):
-        budget.check_time()
-        places = order[done : done + max(min(4 * done, tuning().comparisons // len(starts)), 1)]
-        starts = starts[(doubled.take(starts[:, None] + places) >= low[places]).all(axis=1)]
-        done += len(places)
-    return np.unique(starts // (2 * m))
+def _best_column(vectors: Vectors) -> tuple[int, mpq]:
+    """Return the last stage's best candidate, and its max or mean age over all the reads."""
+    overall = vectors.folded(1)
+    (entries,) = _table(overall)
+    column = int(entries.argmin())
+    denominator = overall.total if isinstance(overall, Sums) else 1
+    return column, mpq(int(entries[column]), denominator)
+
+
+def _offsets_of(column: int, branchings: Sequence[_Branching]) -> list[int]:
+    """Return the offsets of one of the last stage's candidates, by tracing its parents back."""
+    differences = []
+    for g, parents in reversed(branchings):
+        c, n = divmod(column, len(parents))
+        differences.append(c * g)
+        column = int(parents[n])
+    return list(accumulate(reversed(differences), initial=0))

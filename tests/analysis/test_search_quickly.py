@@ -14,8 +14,10 @@ from aoi_exact import Chain, InputError, analyze
 from aoi_exact.analysis.cut_method.tuning import Tuning, tuned
 from aoi_exact.exact.interval import Enclosure
 from aoi_exact.offsets import Offsets, best_offsets, candidates
+from aoi_exact.offsets.budget import Budget
+from aoi_exact.offsets.dominance import undominated
 
-AMPLE = candidates.Budget(10**6, 10**6, inf)
+AMPLE = Budget(10**6, 10**6, inf)
 
 
 def test_all_that_the_search_returns():
@@ -51,7 +53,7 @@ def test_a_search_that_is_stopped(monkeypatch):
     best = best_offsets(chain, time_limit=0)
     assert (best.value, best.lower_bound) == (160, 155)
     assert best.optimal is best.interrupted is False
-    monkeypatch.setattr(candidates.Budget, "check_time", interrupt)
+    monkeypatch.setattr(Budget, "check_time", interrupt)
     assert best_offsets(chain).interrupted is True
 
 
@@ -93,10 +95,10 @@ def test_just_the_dominated_candidates_are_dropped(dtype, base):
         lowest = [x for x in columns if all(y in turned[x] or not is_above(x, y) for y in columns)]
         right = sorted({min(turned[x]) for x in lowest})
         table = np.array(columns, dtype).T
-        kept, is_all = candidates._undominated(table, len(right), AMPLE)
+        kept, is_all = undominated(table, len(right), AMPLE)
         assert is_all and sorted(min(turned[columns[i]]) for i in kept) == right
         if len(right) > 1:
-            kept, is_all = candidates._undominated(table, len(right) - 1, AMPLE)
+            kept, is_all = undominated(table, len(right) - 1, AMPLE)
             assert (len(kept), is_all) == (len(right) - 1, False)
 
 
@@ -115,7 +117,7 @@ def test_just_the_dominated_candidates_are_dropped(dtype, base):
 )
 @pytest.mark.parametrize("aim", ["max", "mean"])
 def test_a_search_cut_short_is_bounded_by_the_ends_that_it_can_solve(stages, aim):
-    budget, is_mean = candidates.Budget(3, 9, inf), aim == "mean"
+    budget, is_mean = Budget(3, 9, inf), aim == "mean"
     clocks, bounds = Chain(stages).clocks, []
     for side in (clocks, clocks[::-1]):
         periods = [x.period for x in side]
@@ -189,4 +191,4 @@ def test_periods_that_no_float_holds(shared):
 
 def test_a_dominated_candidate_is_dropped_though_its_sum_is_past_64_bits():
     table = np.array([[2**62, 1], [2**62, 1]], np.int64)
-    assert candidates._undominated(table, 2, AMPLE)[0].tolist() == [1]
+    assert undominated(table, 2, AMPLE)[0].tolist() == [1]

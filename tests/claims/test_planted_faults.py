@@ -20,7 +20,7 @@ from aoi_exact.chain.lateness import Weights
 from aoi_exact.claims import lemma_1, lemma_2, lemma_3, verify
 from aoi_exact.claims.catalog import CLAIMS, kind
 from aoi_exact.formulas import expressions, moments, of_model, series
-from aoi_exact.offsets import candidates
+from aoi_exact.offsets import candidates, dominance
 from aoi_exact.paper import BasicModel, ExtendedModel
 from aoi_exact.simulation import jobs
 
@@ -100,8 +100,8 @@ FAULTS = [
     (FUNCTION, moments.of_losses, "q * (p + again)", "q * p"),
     ("analysis.formulas.basic-mean", of_model._with_ceilings, "-ceiling(", "-floor("),
     ("analysis.formulas.extended-mean", of_model._Extended.summands, " - l * self.Np", ""),
-    ("analysis.chain.offsets", candidates._above, ".all(axis=1)", ".any(axis=1)"),
-    ("analysis.chain.offsets", candidates._sampled, "shared // g", "1"),
+    ("analysis.chain.offsets", dominance._above, ".all(axis=1)", ".any(axis=1)"),
+    ("analysis.chain.offsets", candidates._branched, "spacing // g", "1"),
     ("analysis.check.verdicts", Chain.late_read.fget, " + (last.jitter or 0)", ""),
     ("analysis.check.verdicts", deadline.Figures.is_always_within, "<= deadline", "< deadline"),
     (
