@@ -28,6 +28,7 @@ def scale(listed: ListedChain, unit: str | None) -> mpq:
 
 
 def _refuse_unnamed(task_set: TaskSet) -> None:
+    """Refuse a task without a name, and a chain without a unit beside one that has a unit."""
     first = task_set.chains[0]
     for listed in task_set.chains:
         chain = f"chain {quoted(listed.name)}"
@@ -73,10 +74,12 @@ def refuse_unclear_tasks(task_set: TaskSet) -> None:
 
 def _timing(uses: Sequence[Use], unit: str | None) -> Timing | None:
     """Return the timing of a task, or None if events start it."""
-    if (period := _period(uses[0], unit)) is None:
+    period = _period(uses[0], unit)
+    if period is None:
         return None
     offsets = [stage.offset * scale(listed, unit) for listed, stage in uses]
-    return Timing(period, offsets[0], len({offset % period for offset in offsets}) > 1)
+    phases = {offset % period for offset in offsets}
+    return Timing(period, offsets[0], is_disputed=len(phases) > 1)
 
 
 def timings(task_set: TaskSet, fixed: Collection[str] = ()) -> dict[str, Timing]:
@@ -98,10 +101,13 @@ def timings(task_set: TaskSet, fixed: Collection[str] = ()) -> dict[str, Timing]
 
 
 def note_doubts(tasks: dict[str, Timing]) -> None:
+    """Warn of tasks with several offsets, and of names that differ only in case or spaces."""
     note = logging.getLogger(__name__).warning
     if disputed := [quoted(name) for name, task in tasks.items() if task.is_disputed]:
         note("the first of several offsets counts as the given one, for %s", ", ".join(disputed))
-    seen: dict[str, str] = {}
+    first_spellings: dict[str, str] = {}
     for name in tasks:
-        if (other := seen.setdefault("".join(name.casefold().split()), name)) != name:
+        simplified = "".join(name.casefold().split())
+        other = first_spellings.setdefault(simplified, name)
+        if other != name:
             note("%s and %s are taken as two tasks", quoted(other), quoted(name))

@@ -13,7 +13,8 @@ from aoi_exact.chain.points import lead
 from aoi_exact.errors import InputError, LimitError, RunError, blame, quoted
 from aoi_exact.exact.times import common_tick
 from aoi_exact.offsets.best import Offsets, best_offsets, refuse_unsearchable
-from aoi_exact.offsets.program import MAX_TICKS, Demand, Program, Run
+from aoi_exact.offsets.demands import Demand, Segment
+from aoi_exact.offsets.program import MAX_TICKS, Program
 from aoi_exact.offsets.tasks import Timing, note_doubts, scale, timings
 from aoi_exact.task_set import ListedChain, TaskSet
 
@@ -63,7 +64,7 @@ def _limit(goal: ListedChain) -> mpq | None:
     )
 
 
-def _runs(chain: Chain, ticks: int) -> tuple[Run, ...]:
+def _runs(chain: Chain, ticks: int) -> tuple[Segment, ...]:
     """In a tick of which the chain's own has this many."""
     tasks = tuple(str(chain.stages[i].name) for i in chain.heads)
     clocks = tuple(
@@ -71,7 +72,7 @@ def _runs(chain: Chain, ticks: int) -> tuple[Run, ...]:
         for x in one_loss_each(chain.clocks)
     )
     parts = (slice(x.start, x.stop) for x in pieces(chain.clocks))
-    return tuple(Run(tasks[part], clocks[part]) for part in parts)
+    return tuple(Segment(tasks[part], clocks[part]) for part in parts)
 
 
 def _tick(goals: Sequence[ListedChain], limits: Sequence[mpq | None], unit: str | None) -> mpq:
