@@ -21,7 +21,7 @@ from aoi_exact.conformance.bugs.catalogue import (
 from aoi_exact.conformance.claimed import Tolerance
 from aoi_exact.conformance.samples.cells import GRAINS, written
 from aoi_exact.conformance.samples.reads import Reads, finer, integers
-from aoi_exact.conformance.samples.traces import Run
+from aoi_exact.conformance.samples.traces import SampleRun
 from aoi_exact.conformance.samples.trials import Trial, time_text
 from aoi_exact.errors import InputError
 from aoi_exact.exact.printing import short
@@ -101,7 +101,7 @@ def _warm_up(trial: Trial) -> Iterator[_Cause]:
         yield _Cause("warm-up", f"the first reads are a warm-up: {advice}", rest)
 
 
-def _spoilt(trial: Trial, run: Run) -> int:
+def _spoilt(trial: Trial, run: SampleRun) -> int:
     """The number of the run's rows up to the last that cannot occur."""
     last = max((int(chunk.lines[-1]) for chunk in trial.impossible(run)), default=0)
     return run.skipped + sum(int((chunk.lines <= last).sum()) for chunk in trial.chunks(run))

@@ -14,7 +14,7 @@ from aoi_exact.chain import Chain
 from aoi_exact.conformance.claimed import DEFAULT_LEVEL, Tolerance, level_from
 from aoi_exact.conformance.samples.causes import exact_fits, likely_causes
 from aoi_exact.conformance.samples.cells import GRAINS, Field
-from aoi_exact.conformance.samples.traces import Layout, Run, Samples
+from aoi_exact.conformance.samples.traces import Layout, SampleRun, Samples
 from aoi_exact.conformance.samples.trials import Trial, time_text
 from aoi_exact.errors import InputError, blame
 from aoi_exact.exact.parsing import NumberLike, integer
@@ -22,7 +22,7 @@ from aoi_exact.reports.judgement import LISTED, Deviation, Impossible, Judgement
 from aoi_exact.system import System
 
 
-def _impossible(trial: Trial, run: Run) -> Impossible:
+def _impossible(trial: Trial, run: SampleRun) -> Impossible:
     samples, reads, tick = trial.samples, trial.reads, trial.samples.tick
     first = next(trial.impossible(run))
     is_timed = reads.has_fixed_times and not trial.only_range
@@ -87,7 +87,7 @@ def _moved(trial: Trial) -> mpq:
     return mpq(most, GRAINS)
 
 
-def _verdict(trial: Trial, is_system: bool) -> tuple[str, Run | None, dict[str, Any]]:
+def _verdict(trial: Trial, is_system: bool) -> tuple[str, SampleRun | None, dict[str, Any]]:
     """The worst verdict, the run that it is about, and its fields of a Judgement."""
     if not trial.is_possible:
         run = next(x for x in trial.samples.runs if next(trial.impossible(x), None))

@@ -17,7 +17,9 @@ from aoi_exact.chain.lateness import Spread
 ONE = 1 << 32
 
 
-class Outcome(NamedTuple):
+class Scenario(NamedTuple):
+    """One way in which the losses and the random delays can turn out for a read."""
+
     weight: int  # its probability in ONE, rounded down
     stages: Sequence[Clock]  # with fixed delays
     lost: Sequence[int]  # how many of each stage's last outputs
@@ -77,7 +79,9 @@ def _losses(stages: Sequence[Clock]) -> Iterator[tuple[mpq, tuple[int, ...]]]:
             heapq.heappush(waiting, (-chance(longer), longer, n))
 
 
-def likely_outcomes(stages: Sequence[Clock], most: int, enough: int, upward: bool) -> list[Outcome]:
+def likely_outcomes(
+    stages: Sequence[Clock], most: int, enough: int, upward: bool
+) -> list[Scenario]:
     """Up to `most`. Losses are followed until their weights add up to `enough`.
 
     Each random delay is put into bins, and taken at their upper or their lower ends. The age rises
@@ -96,5 +100,5 @@ def likely_outcomes(stages: Sequence[Clock], most: int, enough: int, upward: boo
     for drawn in product(*(_delays(x, bins, upward) for x in stages)):
         chances, fixed = zip(*drawn, strict=True)
         weight = ONE * prod(chances)
-        found += [Outcome(int(chance * weight // 1), fixed, lost) for chance, lost in losses]
+        found += [Scenario(int(chance * weight // 1), fixed, lost) for chance, lost in losses]
     return found

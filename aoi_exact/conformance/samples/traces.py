@@ -70,7 +70,9 @@ class Layout(NamedTuple):
 
 
 @dataclass(eq=False)
-class Run:
+class SampleRun:
+    """The rows that one run of the simulator wrote, such as those of one seed."""
+
     label: str  # what its rows say in the columns that tell runs apart
     start: int  # its first row
     is_cut: bool = False  # whether only reads that start over tell it from another
@@ -120,7 +122,7 @@ class Samples:
         if self.second in ("time", "index"):
             read_0 = layout.origin + self.reads.offset * self.tick
             self._times = ReadColumn(self.second, layout.second_field, chain, at, read_0)
-        self.runs: list[Run] = []
+        self.runs: list[SampleRun] = []
         self.count = self.skipped = self._skip = 0
         #: Whether the chain has a unit, and the ages have none of their own.
         self.lacks_unit = False
@@ -136,7 +138,7 @@ class Samples:
         """Whether each row's read is known."""
         return self.runs[0].last is not None
 
-    def name(self, run: Run) -> str | None:
+    def name(self, run: SampleRun) -> str | None:
         """None if it is the only one."""
         label = f" with {run.label}" if run.label else ""
         start = f" from {self.place(run.start)}" if run.is_cut else ""
@@ -169,7 +171,7 @@ class Samples:
         self._skip, self._first_read = skip, first_read
         titles = self._layout.runs
         rows = filled_down(rows, titles) if titles else iter(rows)
-        latest: dict[tuple[str, ...], Run] = {}
+        latest: dict[tuple[str, ...], SampleRun] = {}
         while batch := list(islice(rows, CHUNK)):
             for key, group in self._grouped(batch).items():
                 if key not in latest:
@@ -191,17 +193,17 @@ class Samples:
             groups[tuple(row[1][i] for i in places)].append(row)
         return groups
 
-    def _begin(self, label: str, line: int, is_cut: bool = False) -> Run:
+    def _begin(self, label: str, line: int, is_cut: bool = False) -> SampleRun:
         if len(self.runs) >= MAX_RUNS:
             advice = "sort its rows by their reads" if is_cut else "name that column with --keep"
             raise LimitError(
                 f"{self.place(line)} starts another run, past the limit of {MAX_RUNS:,}. If this "
                 f"is all one run, {advice}"
             )
-        self.runs.append(run := Run(label, line, is_cut, first=self._first_read))
+        self.runs.append(run := SampleRun(label, line, is_cut, first=self._first_read))
         return run
 
-    def _extend(self, run: Run, rows: list[Row]) -> Run:
+    def _extend(self, run: SampleRun, rows: list[Row]) -> SampleRun:
         """Add the rows, and give the run that the last is of: reads that go back start another."""
         if not (rows := self._after_warm_up(run, rows)):
             return run
@@ -219,7 +221,7 @@ class Samples:
                 self._store(run, kept, reads[end - len(kept) : end])
         return run
 
-    def _after_warm_up(self, run: Run, rows: list[Row]) -> list[Row]:
+    def _after_warm_up(self, run: SampleRun, rows: list[Row]) -> list[Row]:
         """A trace may start with reads that have no age, and a histogram count them in any row."""
         age = self.ages.field.place
         if self.second == "count":
@@ -243,7 +245,7 @@ class Samples:
         counts = each("count", lambda x: _count(column.text(x)), *_column(rows, column), self.place)
         return counts.astype(object)
 
-    def _store(self, run: Run, rows: list[Row], reads: Array | None) -> None:
+    def _store(self, run: SampleRun, rows: list[Row], reads: Array | None) -> None:
         lines, cells = _column(rows, self.ages.field)
         ages, counts = self.ages.grains(lines, cells, self.place), np.ones(len(rows), np.int64)
         if self.chain.unit and not self.count:
@@ -262,7 +264,7 @@ class Samples:
         chunk = Chunk(np.array(lines), np.fromiter(cells, object), ages, counts, reads)
         pickle.dump(chunk, self._spool)
 
-    def _refuse_repeat(self, run: Run, line: int, age: str) -> None:
+    def _refuse_repeat(self, run: SampleRun, line: int, age: str) -> None:
         """The histograms of several runs must not be added up, which would void the bound."""
         if age in run.counted_ages:
             raise InputError(
@@ -271,7 +273,7 @@ class Samples:
             )
         run.counted_ages.add(age)
 
-    def _follow(self, run: Run, lines: list[int], reads: Array) -> None:
+    def _follow(self, run: SampleRun, lines: list[int], reads: Array) -> None:
         if run.last is None:
             run.first, lines, steps = int(reads[0]), lines[1:], np.diff(reads)
         else:
@@ -287,7 +289,7 @@ class Samples:
             gaps = (*run.gaps, int(steps.min()), int(steps.max()))
             run.gaps = (min(gaps), max(gaps))
 
-    def chunks(self, run: Run) -> Iterator[Chunk]:
+    def chunks(self, run: SampleRun) -> Iterator[Chunk]:
         for start in run.chunks:
             self._spool.seek(start)
             chunk: Chunk = pickle.load(self._spool)

@@ -11,7 +11,7 @@ from gmpy2 import mpq
 from aoi_exact.conformance.samples.cells import GRAINS
 from aoi_exact.conformance.samples.frequencies import Band, NoBound, Sampled, bands
 from aoi_exact.conformance.samples.reads import Array, Reads, integers
-from aoi_exact.conformance.samples.traces import Chunk, Run, Samples
+from aoi_exact.conformance.samples.traces import Chunk, SampleRun, Samples
 from aoi_exact.errors import LimitError
 from aoi_exact.exact.printing import short
 
@@ -36,7 +36,7 @@ class Count(NamedTuple):
 class RunTest(NamedTuple):
     """The test of one run's frequencies, or without a `run` of those of all together."""
 
-    run: Run | None
+    run: SampleRun | None
     size: int
     counts: list[Count]
     no_bound: str | None = None  # why there is no test
@@ -95,7 +95,7 @@ class Trial:
     def _possible(self, chunk: Chunk) -> Array:
         return self.reads.can_occur_between(chunk.reads, *self._bounds(chunk))
 
-    def chunks(self, *runs: Run) -> Iterator[Chunk]:
+    def chunks(self, *runs: SampleRun) -> Iterator[Chunk]:
         """Of these runs, or of all."""
         for run in runs or self.samples.runs:
             row = run.skipped
@@ -109,14 +109,14 @@ class Trial:
                 if kept.any():
                     yield chunk if kept.all() else chunk.rows(kept)
 
-    def impossible(self, *runs: Run) -> Iterator[Chunk]:
+    def impossible(self, *runs: SampleRun) -> Iterator[Chunk]:
         return (x.rows(bad) for x in self.chunks(*runs) if (bad := ~self._possible(x)).any())
 
     @cached_property
     def is_possible(self) -> bool:
         return next(self.impossible(), None) is None
 
-    def size(self, run: Run) -> int:
+    def size(self, run: SampleRun) -> int:
         if not (self.skip or self.only_possible):
             return run.count
         return sum(int(chunk.counts.sum()) for chunk in self.chunks(run))
@@ -141,7 +141,7 @@ class Trial:
         nearest = first + (2 * (chunk.ages - first) // (step * GRAINS) + 1) // 2 * step * GRAINS
         return np.where(first <= last, np.clip(nearest, first, last), chunk.ages)
 
-    def _sampled(self, run: Run) -> Sampled:
+    def _sampled(self, run: SampleRun) -> Sampled:
         if self.reads.at == "any":
             raise NoBound(
                 "the ages depend on when the simulator looks. If it does so with a period, add "
@@ -162,7 +162,7 @@ class Trial:
             return Sampled(size)
         return Sampled(size, run.first - self.renumber + run.count - size)
 
-    def _counts(self, runs: list[Run]) -> list[Count]:
+    def _counts(self, runs: list[SampleRun]) -> list[Count]:
         found = bands(self.reads, tuple(map(self._sampled, runs)), self.level, self.also)
         least, most = [0] * len(found), [0] * len(found)
         for chunk in self.chunks(*runs):
@@ -175,7 +175,7 @@ class Trial:
                 most[n] += int(chunk.counts[last > band.age].sum())
         return list(map(Count, found, least, most))
 
-    def _test(self, run: Run | None) -> RunTest:
+    def _test(self, run: SampleRun | None) -> RunTest:
         runs = [run] if run else self.samples.runs
         test = RunTest(run, sum(map(self.size, runs)), [])
         try:
