@@ -1,11 +1,59 @@
-"""How many of N reads may have an age above x. docs/samples.md derives the bound.
+"""How many of N reads may have an age above x: the bound that protects a correct simulator.
 
-If the reads split into w families, each of independent reads, and μ·N of them are expected above x,
-then for a ≥ μ
+Successive ages are correlated, so a χ² or a Kolmogorov test would accuse it too often. But reads
+that lie far enough apart are independent, and the bound rests on that. It holds for a run that is
+past its warm-up.
 
-    P(a·N or more are) ≤ exp(−(N/w)·KL(a, μ)),   KL(a, μ) = a·ln(a/μ) + (1 − a)·ln((1 − a)/(1 − μ))
+1. **Far apart is independent.** The age at time t is at most x just if some sequence of delivered
+   jobs, one for each stage, fits between t − x and t. Let D be the sum of the least delays. Then
+   only the losses and delays of each stage's jobs in a window of length x − D matter. If the last
+   stage has the period A′ and reads s times in each, two reads that are
 
-and the same holds below. All of it is in ticks, and is exact or rounded against an accusation.
+       w = s·(⌊(x − D)/A′⌋ + 1)
+
+   apart share no such job, and are independent. If nothing is random, w is 1. Bursts of losses
+   lengthen the window (see `_memory`).
+
+2. **Families.** Taking every w-th read thus splits the N reads into w families, each of independent
+   reads. Chernoff's bound holds in each family, and Hölder's inequality joins them, however they
+   depend on one another. If μ·N reads are expected above x, then for a ≥ μ
+
+       P(a·N or more are) ≤ exp(−(N/w)·KL(a, μ))
+
+   where KL(a, μ) = a·ln(a/μ) + (1 − a)·ln((1 − a)/(1 − μ)) is the relative entropy of two coins.
+   The same holds below μ.
+
+3. **The expected share** μ depends on which reads were sampled. `expected_above` encloses it.
+
+4. **The start.** A count may be off by another w, for the reads that still show how the simulator
+   was started.
+
+5. **The level** is the chance of a false accusation that is allowed. Half of it is shared by up to
+   32 ages x, which are quantiles of the exact distribution and so do not depend on the samples.
+   The other half goes to one age so large that no read should pass it.
+
+Independent runs are tested together by adding up their N and their expected counts. The count may
+then be off by w for each run.
+
+All of it is in ticks. Logarithms are rounded against an accusation, and the rest is exact. For ages
+that were written with few digits, see `Count` in trials.py.
+
+As an example, a source loses half of its outputs, and a receiver reads it in phase, both with the
+period 1. The age is the number of outputs just lost, so it is above x = 1 with μ = 1/4. That
+depends on the last two outputs, so w = 2: the even reads are independent, and so are the odd ones.
+Take N = 10,000 and the level 1/1000. Ten ages are tested, each on two sides, so each side gets
+1/40,000. The least count with (N/w)·KL(count/N, 1/4) ≥ ln 40,000 is 2786. So 2785 passes, and with
+w more for the start, 2787:
+
+>>> from aoi_exact import Chain
+>>> reads = Reads(Chain("1:p=1/2 1").clocks, "read")
+>>> *tested, far = bands(reads, (Sampled(count=10_000),), level=mpq(1, 1000))
+>>> len(tested), tested[1]
+(10, Band(age=1, expected=(mpq(2500,1), mpq(2500,1)), low=2220, high=2787))
+>>> most_that_pass(10_000, expected=mpq(2500), surprise=-2 * log_below(mpq(1, 40_000)))
+2785
+>>> far.age, far.high
+(24, 0)
 """
 
 from collections import Counter
@@ -77,10 +125,13 @@ def most_that_pass(count: int, expected: mpq, surprise: mpq) -> int:
 
 
 def _memory(stages: Sequence[Clock], count: int) -> int:
-    """A time after which each channel has all but forgotten its state.
+    """Return a time after which each channel has all but forgotten its state.
 
-    g outputs later, Gilbert's channel is in a state with at most 1 + |λ|^g/min(p, q) times its
-    stationary probability. Over all stages and reads, these factors multiply to less than 2.
+    Bursts are taken to come from Gilbert's channel of two states, in which no two outputs are quite
+    independent. With λ its second eigenvalue, g outputs later it is in a state with at most
+    1 + |λ|^g/min(p, 1 − p) times its stationary probability. We take a g for which these factors,
+    over all stages and reads, multiply to less than 2. `bands` lengthens the window by the time of
+    g outputs, and halves the level to pay for that factor.
     """
     longest = 0
     for stage in stages:
@@ -176,7 +227,13 @@ def _enclosed(reads: Reads, weigh: Callable[[bool], Bounds]) -> Bounds:
 
 
 def expected_above(reads: Reads, ages: list[int], sampled: Sampled) -> Bounds:
-    """Bounds on the expected number of samples above each of these ages."""
+    """Return bounds on the expected number of samples above each of these ages.
+
+    Whole hyperperiods of reads give the exact tail of the distribution. Each other read is followed
+    through its likeliest losses, and the probability of all other losses widens the bounds. Random
+    delays are put into bins there, whose two ends enclose the age. If the first read is unknown,
+    the bounds cover every first read.
+    """
     if sampled.chunks:
         found = _enclosed(
             reads, partial(_at_known_reads, reads, ages, sampled.count, sampled.chunks)

@@ -21,7 +21,12 @@ def time_text(samples: Samples, ticks: mpq) -> str:
 
 
 class Count(NamedTuple):
-    """How many samples are above the band's age for sure, and how many may be, by their digits."""
+    """How many samples are above the band's age for sure, and how many may be, by their digits.
+
+    A sample whose digits leave that open counts in the simulator's favour: the test passes if any
+    count from `least` to `most` is in the band. In return, the deviation that the report promises
+    to have shown (`RunTest.detectable`) grows by the share of such samples.
+    """
 
     band: Band
     least: int
