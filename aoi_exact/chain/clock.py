@@ -13,7 +13,7 @@ ONE_SLOT: tuple[int, ...] = (0,)
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Clock:
-    """Its methods take whole numbers or arrays of them.
+    """When a stage's jobs start and publish. Its methods take whole numbers or arrays of them.
 
     In each period a job starts at each of the `slots` after the offset; they rise from 0. A job's
     delay is `delay` plus the independent `spreads`, which the methods on jobs leave out.
@@ -54,33 +54,40 @@ class Clock:
 
     @property
     def longest_delay(self) -> int:
-        return self.delay + sum(x.most for x in self.spreads) if self.spreads else self.delay
+        if not self.spreads:
+            return self.delay
+        return self.delay + sum(spread.most for spread in self.spreads)
 
     def start(self, job: Any) -> Any:
-        if (s := len(self.slots)) == 1:
+        """Return when this job starts. Job 0 starts at the offset."""
+        slot_count = len(self.slots)
+        if slot_count == 1:
             return self.offset + job * self.period
-        slot, time = job % s, self.offset + job // s * self.period
-        for i, gap in enumerate(self.gaps[:-1]):
-            time = time + (slot + s - 1 - i) // s * gap  # if the slot is past the i-th
+        slot = job % slot_count
+        time = self.offset + job // slot_count * self.period
+        for earlier, gap in enumerate(self.gaps[:-1]):
+            # 1 if slot > earlier, or else 0. It is arithmetic so that it works on arrays too.
+            passed = (slot + slot_count - 1 - earlier) // slot_count
+            time = time + passed * gap
         return time
 
     def newest(self, time: Any) -> Any:
-        """The last job that has published by this time."""
+        """Return the last job that has published by this time."""
         time = time - (self.offset + self.delay)
         if len(self.slots) == 1:
             return time // self.period
         return sum((time - slot) // self.period + 1 for slot in self.slots) - 1
 
     def next_job(self, time: Any) -> Any:
-        """The first job that starts at this time or later."""
+        """Return the first job that starts at this time or later."""
         return self.newest(time + (self.delay - 1)) + 1
 
     def most_jobs(self, time: int) -> int:
-        """No more jobs than this start in a span of this length, with both its ends."""
+        """Return a bound on the jobs that start in a span of this length, with both its ends."""
         return (time // self.period + 1) * len(self.slots)
 
     def after_losses(self, l: int) -> "Clock":
-        """The stage when its last l outputs are known to be lost, which is as if it were late.
+        """Return the stage when its last l outputs are lost, which is as if it were late.
 
         With several slots, l must be a multiple of their number.
         """
@@ -91,17 +98,23 @@ class Clock:
 
 
 def without_loss(clocks: Sequence[Clock]) -> list[Clock]:
-    return [x.after_losses(0) if x.loss else x for x in clocks]
+    """Return the chain in which every output gets through."""
+    return [clock.after_losses(0) if clock.loss else clock for clock in clocks]
 
 
 def one_loss_each(clocks: Sequence[Clock]) -> list[Clock]:
-    """The chain in which each stage that can lose has just lost one output.
+    """Return the chain in which each stage that can lose has just lost one output.
 
     With several slots that is no fixed delay, so such a stage stays as it is.
     """
-    return [x.after_losses(1) if x.loss and not x.is_slotted else x for x in clocks]
+    return [
+        clock.after_losses(1) if clock.loss and not clock.is_slotted else clock for clock in clocks
+    ]
 
 
 def slowest(clocks: Sequence[Clock]) -> list[Clock]:
-    """The chain in which each random delay is at its longest."""
-    return [replace(x, delay=x.longest_delay, spreads=()) if x.spreads else x for x in clocks]
+    """Return the chain in which each random delay is at its longest."""
+    return [
+        replace(clock, delay=clock.longest_delay, spreads=()) if clock.spreads else clock
+        for clock in clocks
+    ]

@@ -29,7 +29,7 @@ def lengths(stages: Sequence[Stage]) -> list[mpq]:
 
 
 def fixed_delay(stage: Stage) -> mpq:
-    """The part of a stage's delay that is not random, in the worst case."""
+    """Return the part of a stage's delay that is not random, in the worst case."""
     delay = stage.wcrt or stage.delay
     if isinstance(delay, Delay):
         delay = delay.most if delay.law == "any" else delay.least
@@ -37,21 +37,27 @@ def fixed_delay(stage: Stage) -> mpq:
 
 
 def longest_delay(stage: Stage) -> mpq:
-    """From a job's nominal start until it publishes, at most."""
+    """Return the longest time from a job's nominal start until it publishes."""
     delay = stage.wcrt or stage.delay
     return (delay.most if isinstance(delay, Delay) else delay) + (stage.jitter or 0)
 
 
 def mean_delay(stage: Stage) -> mpq:
-    """In the worst case."""
+    """Return the mean time from a nominal start to the output, with each bound at its worst."""
     if "distribution" not in stage.features():
         return fixed_delay(stage)
-    return fixed_delay(stage) + stage.delay.spread(stage.delay.step).mean * stage.delay.step
+    step = stage.delay.step
+    mean_steps = stage.delay.spread(tick=step).mean
+    return fixed_delay(stage) + mean_steps * step
 
 
 def clock_of(tick: mpq, stages: Sequence[Stage]) -> Clock:
-    """A stage and the event stages after it, whose delays add up and whose p multiply."""
-    head, offset, slots = stages[0], stages[0].offset, ONE_SLOT
+    """Return one clock for a stage and the event stages after it.
+
+    Their delays add up, and their p multiply. The clock's offset is the start of its first slot.
+    """
+    head = stages[0]
+    offset, slots = head.offset, ONE_SLOT
     if head.slots:
         offset += head.slots[0]
         slots = tuple(int((slot - head.slots[0]) / tick) for slot in head.slots)
@@ -77,14 +83,15 @@ def clock_of(tick: mpq, stages: Sequence[Stage]) -> Clock:
 
 
 def _loss(losses: list[Loss]) -> Loss:
+    """Return the loss of an output that must get through each of these."""
     if len(losses) == 1:
         return losses[0]
-    if not all(x.is_independent for x in losses):
+    if not all(loss.is_independent for loss in losses):
         raise InputError(
             "burst: with the event stages after it, it has bursts and a second loss, which is not "
             "modelled; give one p and one burst for them all"
         )
-    return Loss.of(prod(x.p for x in losses))
+    return Loss.of(prod(loss.p for loss in losses))
 
 
 def spread(stage: Stage) -> mpq:

@@ -20,7 +20,9 @@ from aoi_exact.system import MAX_DIGITS
 
 MAX_VALUES = 2_000_000
 _MOST_WRITTEN = 100
-_PLUS = re.compile(r"(?<!\d[eE])\+")
+_PLUS = re.compile(r"(?<!\d[eE])\+")  # but not that of an exponent, as in 1e+3
+#: Two numbers with a dash or an ellipsis between them, as in 2ms-8ms.
+_MISSPELT_RANGE = re.compile(r"\+?\d[\d.,]* ?\w{0,3} ?(?<![eE])[-–…] ?\d")
 
 
 @dataclass(frozen=True)
@@ -43,14 +45,15 @@ class Delay:
     def measured(
         cls, delays: Iterable[NumberLike] | Mapping[Any, NumberLike], unit: str | None = None
     ) -> Delay:
-        """The distribution of these samples, or of a mapping from each delay to its weight.
+        """Return the distribution of these samples, or of a mapping from each delay to its weight.
 
         `unit` is that of the delays that name none. Weights are whole counts, or shares that add up
         to 1 within a hundredth. Raises LimitError past 2,000,000 different delays.
         """
         if isinstance(delays, Mapping):
             return _weighted(list(delays), _counts(delays.values()), unit)
-        if getattr(getattr(delays, "dtype", None), "name", None) in ("int64", "float64"):
+        dtype = getattr(delays, "dtype", None)
+        if getattr(dtype, "name", None) in ("int64", "float64"):  # a list is counted faster
             delays = delays.tolist()  # type: ignore[union-attr]
         try:
             counts = Counter(delays)
@@ -59,7 +62,7 @@ class Delay:
         return _weighted(list(counts), list(counts.values()), unit)
 
     def spread(self, tick: mpq) -> Spread:
-        """What a distribution adds to `least`. The ends must be numbers."""
+        """Return what a distribution adds to `least`. The ends must be numbers."""
         return Spread(int(self.step / tick), self.law if isinstance(self.law, Weights) else None)
 
     @property
@@ -68,7 +71,10 @@ class Delay:
         return (self.most - self.least) / (self.law.last if isinstance(self.law, Weights) else 1)
 
     def written(self, unit: str = "") -> str:
-        """As the command takes it. Over 100 different values are not listed, and cannot be read."""
+        """Return the delay as the command takes it.
+
+        Over 100 different values are not listed, and that text cannot be read back.
+        """
         times = read_times((self.least, self.most))
         unit = times[0].unit or unit
         least, most = (time.to(unit) for time in times)
@@ -78,7 +84,9 @@ class Delay:
         if self.law.size > _MOST_WRITTEN:
             return f"{ends}:measured"
         step = (most - least) / (self.law.last or 1)
-        return "+".join(f"{short(least + x * step)}{unit}@{w}" for x, _, w in self.law.runs())
+        return "+".join(
+            f"{short(least + steps * step)}{unit}@{weight}" for steps, _, weight in self.law.runs()
+        )
 
     def __str__(self) -> str:
         return self.written()
@@ -88,12 +96,16 @@ class Delay:
 
 
 def pieces(text: str) -> list[str]:
-    """What a plus joins in a STAGE."""
+    """Return the pieces that a plus joins in a STAGE.
+
+    >>> pieces("2ms + 1e+3us")
+    ['2ms', '1e+3us']
+    """
     return [piece.strip() for piece in _PLUS.split(plain(text))]
 
 
 def varying(value: Any) -> Delay | None:
-    """A stage's delay as a Delay, or None if it is one time.
+    """Return a stage's delay as a Delay, or None if it is one time.
 
     >>> varying("2..8ms"), varying("2@90%+8@10%"), varying({2: 1, 8: 3}), varying("2ms")
     (<Delay 2ms..8ms>, <Delay 2@9+8@1>, <Delay 2@1+8@3>, None)
@@ -108,16 +120,17 @@ def varying(value: Any) -> Delay | None:
         return None
     if isinstance(value, tuple) and len(value) == 2:
         raise InputError('a pair could be a range or two samples; write "2..8", or give a list')
-    if hasattr(value, "dtype") and not value.shape:
+    if hasattr(value, "dtype") and not value.shape:  # one of NumPy's scalars
         return None
     is_many = isinstance(value, Iterable) and not isinstance(value, bytes)
     return Delay.measured(value) if is_many else None
 
 
 def _from_text(text: str) -> Delay | None:
-    text, colon, law = (x.strip() for x in text.partition(":"))
+    """Return the range or the weights that the text gives, or None if it may be one time."""
+    text, colon, law = (part.strip() for part in text.partition(":"))
     if ".." in text and "@" not in text:
-        least, _, most = (x.strip() for x in text.partition(".."))
+        least, _, most = (part.strip() for part in text.partition(".."))
         if not least or not most or ".." in most or most[0] == ".":
             raise InputError(f"{quoted(text)} is not a range such as 2ms..8ms")
         if colon and law.lower() != "uniform":
@@ -126,7 +139,7 @@ def _from_text(text: str) -> Delay | None:
     if colon:
         raise InputError(f"{quoted(law)} goes with a range, as in 2ms..8ms:uniform")
     if "@" not in text:
-        if re.match(r"\+?\d[\d.,]* ?\w{0,3} ?(?<![eE])[-–…] ?\d", text):
+        if _MISSPELT_RANGE.match(text):
             raise InputError(f"{quoted(text)} is not a time; write a range as 2ms..8ms")
         return None
     pairs = [piece.split("@") for piece in pieces(text)]
@@ -141,48 +154,60 @@ def _with_unit(time: Time) -> NumberLike:
 
 
 def _counts(weights: Iterable[NumberLike]) -> list[int]:
-    """Whole numbers in the same ratio."""
+    """Return whole numbers in the ratio of these weights. Shares must add up to about 1.
+
+    >>> _counts(["90%", "10%"]), _counts([6, 2])
+    ([9, 1], [6, 2])
+    """
     given = list(weights)
     with blame("weight"):
         exact = list(map(rational, given))
     if any(weight < 0 for weight in exact):
         raise InputError("a weight cannot be negative")
     scale = _common_denominator(exact)
-    are_shares = scale > 1 or any(isinstance(x, str) and "%" in x for x in given)
-    if are_shares and abs((total := sum(exact)) - 1) > mpq(1, 100):
-        raise InputError(f"the shares add up to {short(total)}, not to 1 (100%)")
+    are_shares = scale > 1 or any(isinstance(weight, str) and "%" in weight for weight in given)
+    if are_shares:
+        total = sum(exact)
+        if abs(total - 1) > mpq(1, 100):
+            raise InputError(f"the shares add up to {short(total)}, not to 1 (100%)")
     return [int(weight * scale) for weight in exact]
 
 
 def _common_denominator(values: Iterable[mpq]) -> int:
     scale = 1
     for denominator in {value.denominator for value in values}:
-        if (scale := lcm(scale, denominator)) >= 10**MAX_DIGITS:
+        scale = lcm(scale, denominator)
+        if scale >= 10**MAX_DIGITS:
             raise LimitError(f"is past the limit of {MAX_DIGITS} digits; round the values")
     return scale
 
 
 def _weighted(delays: list[NumberLike], counts: list[int], unit: str | None) -> Delay:
+    """Return the distribution in which each delay has its count as its weight."""
     if len(delays) > MAX_VALUES:
         raise LimitError(f"may have {MAX_VALUES:,} different values; round them up")
     lengths, unit = _in_one_unit(delays, unit)
-    scale, weights = _common_denominator(lengths), Counter[int]()
+    scale = _common_denominator(lengths)
+    weights = Counter[int]()  # by the delay times `scale`, which is whole
     for length, count in zip(lengths, counts, strict=True):
         if count:
             weights[int(length.numerator * (scale // length.denominator))] += count
     if not weights:
         raise InputError("has no value with a weight above 0")
     least, most = min(weights), max(weights)
-    step = gcd(*(x - least for x in weights)) or 1
-    law = Weights.of({(x - least) // step: weight for x, weight in weights.items()})
-    ends = (_with_unit(Time(mpq(x, scale), unit)) for x in (least, most))
-    return Delay(next(ends), next(ends), law)
+    step = gcd(*(scaled - least for scaled in weights)) or 1
+    law = Weights.of({(scaled - least) // step: weight for scaled, weight in weights.items()})
+    shortest = Time(mpq(least, scale), unit)
+    longest = Time(mpq(most, scale), unit)
+    return Delay(_with_unit(shortest), _with_unit(longest), law)
 
 
 def _in_one_unit(delays: list[NumberLike], unit: str | None) -> tuple[list[mpq], str | None]:
-    """`unit` is that of the bare numbers."""
-    if unit and (unit := unit_named(unit)) not in SECONDS:
-        raise InputError("must be times, not frequencies")
+    """Return the delays as numbers, and their one unit. `unit` is that of any bare numbers."""
+    if unit:
+        unit = unit_named(unit)
+        if unit not in SECONDS:
+            raise InputError("must be times, not frequencies")
     if not any(isinstance(delay, str | Time) for delay in delays):
         return list(map(rational, delays)), unit
     times = list(map(Time.read, delays))

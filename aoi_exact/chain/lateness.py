@@ -28,13 +28,14 @@ class Loss(NamedTuple):
 
     @classmethod
     def of(cls, p: mpq, burst: mpq | None = None) -> "Loss":
-        """Losses that are independent, or that come in runs of the mean length `burst`."""
+        """Return losses that are independent, or that come in runs of the mean length `burst`."""
         return cls(p, 1 - (p if burst is None else 1 / burst))
 
     def __bool__(self) -> bool:
         return bool(self.p != 1)
 
     def chance(self, l: int) -> mpq:
+        """Return the probability that just the newest l outputs were lost."""
         return (1 - self.p) * (1 - self.again) * self.again ** (l - 1) if l else self.p
 
     @property
@@ -65,7 +66,7 @@ class Loss(NamedTuple):
         return int((self.again.denominator - 1).bit_length())
 
     def longest(self, tail: mpq) -> int:
-        """An l that is passed with probability `tail` at most."""
+        """Return an l that is passed with probability `tail` at most."""
         return least_power(self.again, tail / (1 - self.p)) if self.again else 1
 
 
@@ -89,12 +90,14 @@ class Weights:
 
     @classmethod
     def of(cls, weights: Mapping[int, int]) -> "Weights":
-        """From each number's weight. The least number must be 0."""
-        firsts, common = tuple(sorted(weights)), gcd(*weights.values())
-        return cls(firsts, (1,) * len(firsts), tuple(int(weights[x]) // common for x in firsts))
+        """Return the law that gives each number its weight. The least number must be 0."""
+        numbers = tuple(sorted(weights))
+        common = gcd(*weights.values())
+        reduced = tuple(int(weights[number]) // common for number in numbers)
+        return cls(firsts=numbers, counts=(1,) * len(numbers), weights=reduced)
 
     def runs(self) -> Iterator[tuple[int, int, int]]:
-        """Each run's first number, its count and its weight."""
+        """Yield each run's first number, its count and its weight."""
         return zip(self.firsts, self.counts, self.weights, strict=True)
 
     @property
@@ -103,38 +106,51 @@ class Weights:
 
     @cached_property
     def size(self) -> int:
+        """How many numbers have a weight."""
         return sum(self.counts)
 
     @cached_property
     def total(self) -> int:
-        return sum(n * weight for _, n, weight in self.runs())
+        """The sum of all the weights."""
+        return sum(count * weight for _, count, weight in self.runs())
 
     @cached_property
     def mean(self) -> mpq:
-        return mpq(sum(w * n * (2 * x + n - 1) for x, n, w in self.runs()), 2 * self.total)
+        # The n numbers of a run have the mean (2·first + n − 1)/2.
+        doubled = sum(weight * n * (2 * first + n - 1) for first, n, weight in self.runs())
+        return mpq(doubled, 2 * self.total)
 
     @cached_property
     def variance(self) -> mpq:
-        squares = sum(w * n * (3 * (2 * x + n - 1) ** 2 + n * n - 1) for x, n, w in self.runs())
+        # The mean square of a run is the square of its mean, plus its variance (n² − 1)/12.
+        squares = sum(
+            weight * n * (3 * (2 * first + n - 1) ** 2 + n * n - 1)
+            for first, n, weight in self.runs()
+        )
         return mpq(squares, 12 * self.total) - self.mean**2
 
     def below(self, stop: int) -> dict[int, int]:
-        """The weight of each number below `stop`."""
-        return {x: w for first, n, w in self.runs() for x in range(first, min(first + n, stop))}
+        """Return the weight of each number below `stop`."""
+        return {
+            number: weight
+            for first, count, weight in self.runs()
+            for number in range(first, min(first + count, stop))
+        }
 
     def dense(self, stop: int) -> list[int]:
-        """The same as a list, which ends at the last number."""
+        """Return the weights of 0, 1, … as a list, which ends before `stop` or with `last`."""
         weights = self.below(stop)
-        return [weights.get(x, 0) for x in range(min(stop, self.last + 1))]
+        return [weights.get(number, 0) for number in range(min(stop, self.last + 1))]
 
     def folded(self, width: int) -> tuple[Counter[int], Counter[int]]:
-        """By remainder modulo `width`: the sum of the weights, and that of weight times number."""
+        """Return by remainder modulo `width` the sums of the weights, and of weight·number."""
         sums, moments = Counter[int](), Counter[int]()
         for first, count, weight in self.runs():
-            for x in range(first, first + min(count, width)):
-                n = (first + count - 1 - x) // width + 1
-                sums[x % width] += weight * n
-                moments[x % width] += weight * (n * x + width * (n * (n - 1) // 2))
+            for least in range(first, first + min(count, width)):
+                # The run has n numbers with this remainder: least, least + width, …
+                n = (first + count - 1 - least) // width + 1
+                sums[least % width] += weight * n
+                moments[least % width] += weight * (n * least + width * (n * (n - 1) // 2))
         return sums, moments
 
 

@@ -12,7 +12,8 @@ def freed_by_names(stages: Sequence[Stage]) -> list[Stage]:
 
     An event stage has no clock, so its name for one says nothing.
     """
-    freed, before = [], stages[0].clock
+    freed = []
+    clock_before = stages[0].clock
     for place, stage in enumerate(stages):
         if not stage.is_event:
             if not stage.clock:
@@ -21,18 +22,21 @@ def freed_by_names(stages: Sequence[Stage]) -> list[Stage]:
                 )
                 error.stage = place
                 raise error
-            stage = replace(stage, free=stage.free or stage.clock != before)
-            before = stage.clock
+            stage = replace(stage, free=stage.free or stage.clock != clock_before)
+            clock_before = stage.clock
         freed.append(stage)
     return freed
 
 
 def first_return(stages: Sequence[Stage]) -> int | None:
     """Return the place of the first stage that is back on a clock which the chain had left."""
-    names: list[str] = []
+    visited: set[str] = set()
+    current = None
     for place, stage in enumerate(stages):
-        if stage.clock and not stage.is_event and [stage.clock] != names[-1:]:
-            if stage.clock in names:
-                return place
-            names.append(stage.clock)
+        if not stage.clock or stage.is_event or stage.clock == current:
+            continue
+        if stage.clock in visited:
+            return place
+        current = stage.clock
+        visited.add(current)
     return None

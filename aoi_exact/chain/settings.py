@@ -29,4 +29,4 @@ SETTINGS = (
 )
 #: In the place of the period, for a stage that runs whenever the stage before delivers.
 EVENT = "event"
-STAGE_TIMES = tuple(x.name for x in SETTINGS if x.kind == "time")
+STAGE_TIMES = tuple(setting.name for setting in SETTINGS if setting.kind == "time")

@@ -18,7 +18,9 @@ from aoi_exact.exact.parsing import AMBIGUOUS, NumberLike, delivered, plain, rat
 from aoi_exact.exact.printing import short
 
 #: What may follow a colon. A loss is 1 − p.
-_KINDS = {x.name: x.kind for x in SETTINGS[1:]} | {"loss": "number", "uniform": "switch"}
+_KINDS = {setting.name: setting.kind for setting in SETTINGS[1:]}
+_KINDS |= {"loss": "number", "uniform": "switch"}
+#: The characters of a clock's name that are written with a percent sign, as in a URL.
 _UNWRITABLE = re.compile(r"[^\w+.#/()-]")
 #: What not every use of a chain can take, and how a message calls it.
 FEATURES = {
@@ -101,10 +103,11 @@ class Stage:
 
     @property
     def is_event(self) -> bool:
+        # A checked period is an mpq, and that test is the quicker one.
         return type(self.period) is not mpq and is_event(self.period)
 
     def features(self) -> Iterator[str]:
-        """Which of FEATURES a stage of a Chain has."""
+        """Yield those of FEATURES that a stage of a Chain has."""
         if self.is_event:
             yield "event"
         if isinstance(self.delay, Delay):
@@ -124,8 +127,9 @@ def read_settings(settings: Iterable[str]) -> dict[str, Any]:
     """Return the arguments of a Stage that these words give, such as "wcrt=3ms" and "free"."""
     given: dict[str, Any] = {}
     for setting in settings:
-        key, equals, value = (x.strip() for x in setting.partition("="))
-        if (key := key.lower()) == "measured":  # as a long list of weights is written
+        key, equals, value = (part.strip() for part in setting.partition("="))
+        key = key.lower()
+        if key == "measured":  # as a long list of weights is written
             raise InputError("the measured delays are not in this text; give them with --delays")
         if key not in _KINDS:
             hint = suggestion(key, _KINDS) if key.isalpha() else " Write PERIOD:delay=TIME."
@@ -138,7 +142,7 @@ def read_settings(settings: Iterable[str]) -> dict[str, Any]:
             raise InputError(f"{key}: has no value; write :{key}=VALUE")
         if key in ("offset", "slots"):
             _note_a_comma(key, value)
-        given[key] = value or True
+        given[key] = value or True  # only a switch has no value
     if "loss" in given:
         with blame("loss"):
             if "p" in given:
@@ -157,8 +161,9 @@ def is_event(period: Any) -> bool:
 
 
 def _note_a_comma(key: str, value: str) -> None:
-    """In 0,70ms it marks decimals, and may be meant to list two starts."""
-    if (match := re.fullmatch(r"(\d+,\d+) ?[^\W\d]*", value)) and not AMBIGUOUS.fullmatch(match[1]):
+    """Warn that the comma in 0,70ms marks decimals, as it may be meant to list two starts."""
+    match = re.fullmatch(r"(\d+,\d+) ?[^\W\d]*", value)
+    if match and not AMBIGUOUS.fullmatch(match[1]):
         logging.getLogger(__name__).warning(
             f"{key}={value} is read as {value.replace(',', '.')}; for two starts in each period, "
             f"write :slots={value.replace(',', '+')}"
@@ -166,15 +171,15 @@ def _note_a_comma(key: str, value: str) -> None:
 
 
 def written(stage: Stage, unit: str) -> str:
-    """The stage as the command takes it. A name that cannot be written there is left out."""
+    """Return the stage as the command takes it, without any name that it could not read."""
     words = [_number(stage.period, unit)]
     for name, kind, default, _ in SETTINGS[1:]:
         value = getattr(stage, name)
         if kind == "number" and value != default:
             words.append(f"{name}={_number(value)}")
         elif kind == "times" and value is not None:
-            words.append(f"{name}={'+'.join(_number(x, unit) for x in listed_slots(value))}")
-        elif kind == "time" and (delay := _listed(value)):
+            words.append(f"{name}={'+'.join(_number(slot, unit) for slot in listed_slots(value))}")
+        elif kind == "time" and (delay := _varying_unless_text(value)):
             words.append(f"{name}={delay.written(unit)}")
         elif kind == "time" and value:
             words.append(f"{name}={_number(value, unit)}")
@@ -187,7 +192,8 @@ def written(stage: Stage, unit: str) -> str:
     return ":".join(words)
 
 
-def _listed(value: Any) -> Delay | None:
+def _varying_unless_text(value: Any) -> Delay | None:
+    """Return the Delay that a value stands for, if any. Text is written back as it was given."""
     return None if isinstance(value, str) else varying(value)
 
 
@@ -203,5 +209,5 @@ def _number(value: NumberLike, unit: str = "") -> str:
 
 
 def label(number: int, stage: Stage) -> str:
-    """How a message names the stage. Stages count from 1."""
+    """Return how a message names the stage. Stages count from 1."""
     return f"stage {number} ({quoted(stage.name)})" if stage.name else f"stage {number}"

@@ -38,7 +38,8 @@ def exact_value(setting: str, value: Any) -> Any:
                 "own: mark this stage and the next as free. The other figures then do not hold"
             )
         if setting == "slots":
-            if not 0 < len(slots := listed_slots(value)) <= MAX_SLOTS:
+            slots = listed_slots(value)
+            if not 0 < len(slots) <= MAX_SLOTS:
                 raise LimitError(f"give from 1 to {MAX_SLOTS}")
             return tuple(read_times(slots))
         if setting == "delay" and (delay := varying(value)):
@@ -56,6 +57,7 @@ class Times(NamedTuple):
     slots: tuple[Time, ...] = ()
 
     def all(self) -> dict[str, Time]:
+        """Return the named times and the slots, each by what a message calls it."""
         if not self.slots:
             return self.named
         return self.named | {f"slot {i}": time for i, time in enumerate(self.slots, 1)}
@@ -76,14 +78,17 @@ def times_of(stage: Stage) -> Times:
         else:
             exact = exact_value(name, value)
             if isinstance(exact, Delay):
-                named[name], named["longest delay"], law = exact.least, exact.most, exact.law
+                named[name] = exact.least
+                named["longest delay"] = exact.most
+                law = exact.law
             elif exact is not EVENT:
                 named[name] = exact
-    return Times(named, law, () if stage.slots is None else exact_value("slots", stage.slots))
+    slots = () if stage.slots is None else exact_value("slots", stage.slots)
+    return Times(named, law, slots)
 
 
 def checked(unit: str | None, let: bool, stage: Stage, times: Times) -> Stage:
-    """The stage with exact numbers, and with its times in `unit`."""
+    """Return the stage with exact numbers, and its `times` in `unit`. Refuse what is invalid."""
     lengths = {name: time.to(unit) for name, time in times.named.items()}
     period, offset = lengths.get("period", EVENT), lengths.get("offset", _ZERO)
     if period is EVENT:
@@ -96,17 +101,18 @@ def checked(unit: str | None, let: bool, stage: Stage, times: Times) -> Stage:
         if name in lengths and lengths[name] < 0:
             raise InputError(f"{name}: cannot be negative")
     p = success(stage.p)
+    default_delay = period if let and period is not EVENT else _ZERO
     return Stage(
-        period,
-        offset,
-        _delay(lengths, times.law, period if let and period is not EVENT else _ZERO),
-        p,
-        None if stage.burst is None else _burst(stage.burst, p),
-        None if stage.name is None else str(stage.name),
-        bool(stage.free),
+        period=period,
+        offset=offset,
+        delay=_delay(lengths, times.law, default_delay),
+        p=p,
+        burst=None if stage.burst is None else _burst(stage.burst, p),
+        name=None if stage.name is None else str(stage.name),
+        free=bool(stage.free),
         wcrt=lengths.get("wcrt") or None,
         jitter=lengths.get("jitter") or None,
-        slots=_within(period, [time.to(unit) for time in times.slots]) if times.slots else None,
+        slots=_slots(period, [time.to(unit) for time in times.slots]) if times.slots else None,
         clock=None if stage.clock is None else str(stage.clock),
     )
 
@@ -120,7 +126,10 @@ def _delay(lengths: dict[str, mpq], law: Any, default: mpq) -> mpq | Delay | Non
             )
         return None if lengths["wcrt"] else mpq(0)
     least = lengths.get("delay", default)
-    if law is None or (most := lengths["longest delay"]) == least:
+    if law is None:
+        return least
+    most = lengths["longest delay"]
+    if most == least:
         return least
     if most < least:
         ends = f"{short(least)} is above {short(most)}"
@@ -128,7 +137,8 @@ def _delay(lengths: dict[str, mpq], law: Any, default: mpq) -> mpq | Delay | Non
     return Delay(least, most, law)
 
 
-def _within(period: mpq, slots: list[mpq]) -> tuple[mpq, ...]:
+def _slots(period: mpq, slots: list[mpq]) -> tuple[mpq, ...]:
+    """Return the slots in order. Refuse two that are the same, and any outside the period."""
     if len(set(slots)) < len(slots):
         raise InputError("slots: two are the same")
     if not all(0 <= slot < period for slot in slots):
@@ -137,8 +147,10 @@ def _within(period: mpq, slots: list[mpq]) -> tuple[mpq, ...]:
 
 
 def _burst(value: NumberLike, p: mpq) -> mpq:
+    """Return the mean length of a run of losses. Refuse one that no channel with this p has."""
     with blame("burst"):
-        burst, least = rational(value), max(mpq(1), (1 - p) / p)
+        burst = rational(value)
+        least = max(mpq(1), (1 - p) / p)
         if p == 1 and burst != 1:
             raise InputError("needs a p below 1, the share of outputs that get through")
         if burst < least:
