@@ -21,7 +21,7 @@ PREPARED = (
 #: These only predict a cost, or choose by it among routes to the same result.
 COST_ONLY = {
     *("multiplication", "stored", "convolution", "cost", "moment_cost", "_convolving"),
-    *("_walk_cost", "_route", "_bits"),
+    *("_walk_cost", "_route", "_bits", "_count_passes", "_jump_cost"),
 }
 SECONDS_PER_TEST = 5
 

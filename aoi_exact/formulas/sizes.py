@@ -5,7 +5,9 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from math import gcd, lcm, prod
 
-from aoi_exact.analysis.cut_method.cuts import Cut, Plan, cuts, plan
+from aoi_exact.analysis.cut_method.cuts import Cut, cuts
+from aoi_exact.analysis.cut_method.jumps import Plan
+from aoi_exact.analysis.cut_method.planning import plan
 from aoi_exact.analysis.cut_method.stretches import Stretch
 from aoi_exact.analysis.cut_method.work import SECOND, Cost, OutOfReach
 from aoi_exact.chain import Clock

@@ -1,7 +1,7 @@
 import pytest
 
 from aoi_exact.analysis.cut_method import polynomials
-from aoi_exact.analysis.cut_method.cuts import Jump
+from aoi_exact.analysis.cut_method.jumps import Jump
 from aoi_exact.analysis.cut_method.tuning import tuning
 from aoi_exact.analysis.cut_method.walk import Walk
 from aoi_exact.analysis.three_clocks.closed_form import ClosedForm

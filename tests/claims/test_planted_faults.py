@@ -9,8 +9,10 @@ from aoi_exact import Analysis, Chain, simulation
 from aoi_exact.analysis import deadline
 from aoi_exact.analysis.bounds import BoundedAnalysis
 from aoi_exact.analysis.cut_method import cumulative, cuts, extremes, polynomials, relays
+from aoi_exact.analysis.cut_method.jumps import Jump
 from aoi_exact.analysis.cut_method.masses import Masses
 from aoi_exact.analysis.cut_method.runs import Runs
+from aoi_exact.analysis.cut_method.slots import seen_through_slots
 from aoi_exact.analysis.cut_method.stretches import Stretch
 from aoi_exact.analysis.cut_method.walk import Walk
 from aoi_exact.analysis.three_clocks.moments import mean_fraction
@@ -67,22 +69,22 @@ FAULTS = [
         "2 * form.Np",
         "2",
     ),
-    ("analysis.chain.lossless", cuts.window, "pow(W, -1, m)", "W"),
+    ("analysis.chain.lossless", cuts.class_at_each_position, "pow(W, -1, m)", "W"),
     ("analysis.chain.loss", cuts.shifted, "classes % len", "-classes % len"),
-    ("analysis.chain.three-clocks", cuts.window, "u * done", "done"),
+    ("analysis.chain.three-clocks", cuts.window, "u * covered", "covered"),
     ("analysis.chain.runs", Runs.longest_exceedance, "taken <= self", "taken < self"),
     ("analysis.chain.distributions", relays._before, " - clock.delay) % g", ") % g"),
     ("analysis.chain.distributions", Weights.variance.func, "n * n - 1", "n * n"),
     ("analysis.chain.uniform", relays._uniform_rounded_up, "int(not phase)", "0"),
     ("analysis.chain.events", clocking._loss, "prod(", "min("),
     ("analysis.chain.events", clocking.clock_of, "delay += int(", "delay = int("),
-    ("analysis.chain.slots", cuts._through_slots, "gap // u", "min(clock.gaps) // u"),
+    ("analysis.chain.slots", seen_through_slots, "gap // u", "min(clock.gaps) // u"),
     ("analysis.chain.slots", relays.with_relays, "clock.offset + clock.delay", "clock.offset + 1"),
     ("analysis.chain.ranges", _at_best, "stage.delay.least", "0"),
     ("analysis.chain.ranges", _at_worst, "fixed_delay(stage)", "fixed_delay(_at_best(stage))"),
     ("analysis.chain.response-times", clocking.fixed_delay, "delay + stage.jitter", "delay"),
     ("analysis.chain.response-times", jobs.drawn, "late + delay", "late + delay + waits"),
-    ("analysis.chain.routes", cuts.Jump.traced, "np.arange(first, ", "np.arange(0, "),
+    ("analysis.chain.routes", Jump.traced, "np.arange(first_round, ", "np.arange(0, "),
     ("analysis.chain.routes", Walk.chunks, "first + chunk", "first + chunk + 1"),
     ("analysis.chain.routes", Stretch.extreme, "form.greatest if", "form.least if"),
     ("analysis.chain.routes", polynomials._at_once, "side.get(x, 0)", "side.get(x, 1)"),

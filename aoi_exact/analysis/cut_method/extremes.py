@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aoi_exact.analysis.cut_method.cuts import Array, Cut, Plan, elapsed, shifted, turns
+from aoi_exact.analysis.cut_method.cuts import Array, Cut, elapsed, shifted, turns
+from aoi_exact.analysis.cut_method.jumps import Plan
 from aoi_exact.analysis.cut_method.walk import backwards
 from aoi_exact.chain import Clock
 from aoi_exact.chain.lateness import Weights

@@ -9,9 +9,11 @@ from math import gcd, lcm, prod
 import numpy as np
 from gmpy2 import mpq, mpz
 
-from aoi_exact.analysis.cut_method.cuts import Plan, cuts, plan
+from aoi_exact.analysis.cut_method.cuts import cuts
 from aoi_exact.analysis.cut_method.extremes import Extremes, waits_at, worst_waits
+from aoi_exact.analysis.cut_method.jumps import Plan
 from aoi_exact.analysis.cut_method.masses import Masses, doublings, exact_bits
+from aoi_exact.analysis.cut_method.planning import plan
 from aoi_exact.analysis.cut_method.polynomials import (
     Factor,
     Terms,
@@ -87,7 +89,7 @@ class Stretch:
             return self.scale * int((form.greatest if greatest else form.least) or 0)
         route = self._route(entry(2 * self.reach))
         route.cost.require()
-        if route.jumps:
+        if not route.is_walk:
             age = int(route.run(Extremes.zero(2 * self.reach, greatest)).ages[0])
         elif greatest:
             age = max(end for _, end in self._walk.spans) - self.clocks[-1].period
@@ -99,7 +101,7 @@ class Stretch:
         """The wait after each stage on the way to the greatest age. There must be no loss."""
         route = self._route(entry(self.reach))
         route.cost.require()
-        if route.jumps:
+        if not route.is_walk:
             waits = worst_waits(route, Extremes.zero(self.reach, greatest=True))
         else:
             worst = (0, 0)
