@@ -20,8 +20,8 @@ PREPARED = (
 )
 #: These only predict a cost, or choose by it among routes to the same result.
 COST_ONLY = {
-    *("multiplication", "stored", "convolution", "cost", "moment_cost", "_convolving"),
-    *("_walk_cost", "_route", "_bits", "_count_passes", "_jump_cost"),
+    *("multiplication", "stored", "convolution", "cost", "moment_cost", "_bits"),
+    *("_walk_cost", "_cuts_or_walk", "_passes_per_delay", "_count_passes", "_jump_cost"),
 }
 SECONDS_PER_TEST = 5
 

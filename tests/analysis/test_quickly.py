@@ -13,7 +13,7 @@ from gmpy2 import mpq
 from sympy import Rational
 
 from aoi_exact import Chain, LimitError, Stage, analyze, simulation, symbolic
-from aoi_exact.analysis.cut_method import ages, extremes, polynomials, relays, stretches, sums
+from aoi_exact.analysis.cut_method import ages, extremes, polynomials, relays, stretch_routes, sums
 from aoi_exact.analysis.cut_method.cuts import Cut
 from aoi_exact.analysis.cut_method.masses import Masses
 from aoi_exact.analysis.cut_method.tuning import Tuning, every_cut, tuned
@@ -390,7 +390,7 @@ def test_wide_stages_take_the_closed_form_unless_every_cut_is_asked_for():
 def test_slow_moments_are_rounded_both_ways_but_only_under_loss(monkeypatch):
     lossy, delayed = Chain("5 3:p=0.997:burst=3 5"), Chain("5 3:delay=0@1+4@2 5")
     exact = [analyze(x).mean for x in (lossy, delayed)]
-    monkeypatch.setattr(stretches, "SECOND", 0)
+    monkeypatch.setattr(stretch_routes, "_WORTH_EXACT_SUMS", 0)
     rounded = analyze(lossy).mean
     assert rounded.lower < exact[0] < rounded.upper
     assert analyze(delayed).mean == exact[1]

@@ -74,7 +74,9 @@ class ChainAges:
     def least(self) -> int:
         if self._lossy or not self._is_fixed:
             return ChainAges(without_loss(_fastest(self.clocks)), self.at).least
-        return self.parts.constant + sum(x.extreme(False) for x in self.parts.stretches.values())
+        return self.parts.constant + sum(
+            x.extreme(greatest=False) for x in self.parts.stretches.values()
+        )
 
     @cached_property
     def greatest(self) -> int | None:
@@ -83,7 +85,7 @@ class ChainAges:
             return None
         if not self._is_fixed or any(not x.is_slotted for x in self._lossy):
             return ChainAges(one_loss_each(slowest(self.clocks)), self.at).greatest
-        stretches = sum(x.extreme(True) for x in self.parts.stretches.values())
+        stretches = sum(x.extreme(greatest=True) for x in self.parts.stretches.values())
         return self.parts.constant + self.parts.longest_waits + stretches
 
     def worst_waits(self) -> list[int]:
