@@ -17,6 +17,8 @@ from aoi_exact.system import System
 
 
 class ClosedForm:
+    """The `Ages` of a system, as age_statistics.py asks for them."""
+
     is_continuous = False
 
     def __init__(self, system: System) -> None:
@@ -39,8 +41,10 @@ class ClosedForm:
         return tails.Tail(self._discounting, int(age // 1)).probability()
 
     def curve(self, ages: Sequence[mpq]) -> list[mpq]:
-        found = (tails.Tail(self._discounting, int(x // 1)) for x in ages)
-        return [sum(ends(tail.probability(Effort(1000, 40)))) / 2 for tail in found]
+        """Return about P(age > x) at each x, for drawing: the middle of a quick enclosure."""
+        effort = Effort(rows=1000, accuracy=40)
+        events = (tails.Tail(self._discounting, int(age // 1)) for age in ages)
+        return [sum(ends(event.probability(effort))) / 2 for event in events]
 
     def beyond(self, tail: mpq) -> int:
         return self.form.max_bound(least_power(self._discounting.q, tail) - 1)
@@ -53,10 +57,10 @@ class ClosedForm:
 
 
 def as_system(clocks: Sequence[Clock], at: str) -> System | None:
-    """The system of three clocks, in the same ticks, that has this chain's ages; or None."""
+    """Return the system of three clocks, in the same ticks, that has this chain's ages; or None."""
     if len(clocks) not in (2, 3) or at not in ("read", "write"):
         return None
-    if any(x.free or x.spreads or x.is_slotted for x in clocks):
+    if any(clock.free or clock.spreads or clock.is_slotted for clock in clocks):
         return None
     if len(clocks) == 2:  # a source that sends each update itself
         clocks = [replace(clocks[0], delay=0, loss=NO_LOSS), *clocks]

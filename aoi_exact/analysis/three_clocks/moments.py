@@ -11,7 +11,7 @@ from aoi_exact.exact.interval import Enclosure, Interval
 
 
 def mean_fraction(form: OneIndex, q: Any, S: Any, sums: list[Any]) -> tuple[Any, Any]:
-    """The mean's numerator and denominator, for q a number, an interval or a polynomial.
+    """Return the mean's numerator and denominator, for q a number, an interval or a polynomial.
 
     S is 1 + q + … + q^(L−1), and `sums` are the discounted sums over those L rows.
     """
@@ -21,8 +21,12 @@ def mean_fraction(form: OneIndex, q: Any, S: Any, sums: list[Any]) -> tuple[Any,
 
 
 def variance_fraction(form: OneIndex, q: Any, S: Any, sums: list[Any]) -> tuple[Any, Any]:
-    """The same for Var(nu) + 2·Cov(nu, f) + Var(f) + the variance within a progression."""
-    n, M, Np, p, (f, uf, ff) = form.n, form.M, form.Np, 1 - q, sums
+    """Return the variance's numerator and denominator, from the same arguments as the mean's.
+
+    It is Var(nu) + 2·Cov(nu, f) + Var(f) + the variance within a progression.
+    """
+    n, M, Np, p = form.n, form.M, form.Np, 1 - q
+    f, uf, ff = sums
     uniform = Np**2 - n**2 + form.Bp**2 - form.h**2
     without_f = (q * (12 * Np**2) + p * p * uniform) * S * S * M**2
     later_cycles = (1 - p * S) * (2 * M * form.L)
@@ -46,7 +50,7 @@ def fraction_in_q(
 
 
 def moment(discounting: Discounting, second: bool) -> mpq | Enclosure:
-    """The mean, or with `second` the variance."""
+    """Return the mean, or with `second` the variance."""
     form = discounting.form
     if not second and not discounting.q:  # in integers, as enumerations ask for this by the million
         return mpq(*mean_fraction(form, 0, 1, [form.row_sum(0)]))

@@ -16,15 +16,24 @@ _KEPT_ROWS = 100_000  # more than the greatest effort visits
 
 
 def least(holds: Callable[[int], bool], below: int, known: int) -> int:
-    """The least x in below+1…known at which a monotone condition holds. It must hold at `known`."""
+    """Return the least x in below+1…known at which a monotone condition holds.
+
+    It must hold at `known`.
+
+    >>> least(lambda x: x * x >= 50, below=0, known=100)
+    8
+    """
     while known - below > 1:
         middle = (below + known) // 2
-        below, known = (below, middle) if holds(middle) else (middle, known)
+        if holds(middle):
+            known = middle
+        else:
+            below = middle
     return known
 
 
 def next_after(holds: Callable[[int], bool], below: int) -> int:
-    """The same with no known upper end, in time logarithmic in the distance."""
+    """Return the `least` x with no known upper end, in time logarithmic in the distance."""
     gap = 1
     while not holds(below + gap):
         gap *= 2
@@ -32,7 +41,10 @@ def next_after(holds: Callable[[int], bool], below: int) -> int:
 
 
 class OneIndex:
-    """Two of these are equal if they give the same rows, whatever their systems are."""
+    """The constants of that form. docs/derivation.md defines their letters; Bp is B′ and Np N′.
+
+    Two of these are equal if they give the same rows, whatever their systems are.
+    """
 
     def __init__(self, system: System) -> None:
         self.system = s = system
@@ -67,47 +79,49 @@ class OneIndex:
         return hash(self._rows)
 
     def intercept(self, l: int) -> int:
-        """f at the start of row l."""
+        """Return f at the start of row l."""
         return (self.beta + self.alpha * self.M * l) % self.h
 
     def start(self, m: int, l: int) -> int:
-        """c(m), the start of a progression."""
+        """Return c(m), the start of a progression."""
         return self.C + l * self.Np + self.n * m + (self.alpha * m + self.intercept(l)) % self.h
 
     def row_sum(self, l: int) -> int:
-        """Row sums do not depend on p, and a search for a quantile visits the same rows often."""
+        """Return Σ f over row l. It is kept, as a search for a quantile visits a row often."""
         beta = self.intercept(l)
-        if (total := self._row_sums.get(beta)) is None:
+        total = self._row_sums.get(beta)
+        if total is None:
             if len(self._row_sums) >= _KEPT_ROWS:
                 self._row_sums.clear()
             total = self._row_sums[beta] = remainder_sum(self.M, self.alpha, beta, self.h)
         return total
 
     def row_moments(self, l: int) -> tuple[int, int, int]:
+        """Return Σ f, Σ m·f and Σ f² over row l."""
         return remainder_moments(self.M, self.alpha, self.intercept(l), self.h)
 
     def count(self, x: int, l: int = 0) -> int:
-        """How many of row l's M·J ages are at most x."""
+        """Return how many of row l's M·J ages are at most x."""
         beta, y = self.intercept(l), x - self.C - l * self.Np
         return self._endless_count(y, beta) - self._endless_count(y - self.Bp, beta)
 
     def _endless_count(self, y: int, beta: int) -> int:
-        """The same count up to C + lN′ + y, were the progressions endless."""
+        """Return the same count up to C + lN′ + y, were the progressions endless."""
         k, n, alpha, h = min(max(y // self.n + 1, 0), self.M), self.n, self.alpha, self.h
         return k + floor_sum(k, -(n + alpha), y - beta, h) + floor_sum(k, alpha, beta, h)
 
     def least_age(self, holds: Callable[[int], bool], below: int, known: int) -> int:
-        """`least` for a condition that changes only at ages."""
+        """Return the `least` x for a condition that changes only at ages."""
         step, first = self.spacing, self.residue
         places = ((below - first) // step, (known - first) // step)
         return first + step * least(lambda i: holds(first + step * i), *places)
 
     def ranked(self, rank: int) -> int:
-        """The rank-th smallest age of row 0, counting from 1."""
+        """Return the rank-th smallest age of row 0, counting from 1."""
         return self.least_age(lambda x: self.count(x) >= rank, self.C - 1, self.max_bound(0))
 
     def age(self, k: int, l: int) -> int:
-        """The age at read k."""
+        """Return the age at read k, if the last l transmissions were lost."""
         s, t = self.system, k * self.system.receiver
         sent = t - s.transmission_delay - l * self.Np
         sent -= (sent - s.network_offset) % self.Np
@@ -115,11 +129,11 @@ class OneIndex:
         return t - generated + (generated - s.source_offset) % self.Bp
 
     def max_bound(self, l: int) -> int:
-        """The sharper bound on the largest age of row l."""
+        """Return the sharper bound on the largest age of row l."""
         return self.C + self.rho + self.Bp - self.a + self.Np - self.n + l * self.Np
 
     def estimate(self, p: mpq) -> mpq:
-        """The sharper estimate of the mean."""
+        """Return the sharper estimate of the mean."""
         return mpq(self.C + self.rho + self.max_bound(0), 2) + self.Np * (1 - p) / p
 
     @property
