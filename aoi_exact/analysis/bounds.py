@@ -54,6 +54,7 @@ class BoundedAnalysis(ChainAnalysis):
         self.best = None if best is None else ChainAnalysis(best, self.at)
 
     def _both(self, statistic: Callable[[ChainAnalysis], Any]) -> Any:
+        """Return the statistic's Bounds, or None if the chain returns to an earlier clock."""
         if self.chain.returns:
             return None
         return Bounds(self.best and statistic(self.best), statistic(self.worst))
@@ -64,7 +65,7 @@ class BoundedAnalysis(ChainAnalysis):
 
     @cached_property
     def mean(self) -> Any:
-        return self._both(lambda x: x.mean)
+        return self._both(lambda case: case.mean)
 
     @cached_property
     def variance(self) -> Any:
@@ -83,17 +84,17 @@ class BoundedAnalysis(ChainAnalysis):
         return self.worst.step
 
     def miss_probability(self, deadline: NumberLike) -> Any:
-        return self._both(lambda x: x.miss_probability(deadline))
+        return self._both(lambda case: case.miss_probability(deadline))
 
     def cdf(self, age: NumberLike) -> Any:
-        return self._both(lambda x: x.cdf(age))
+        return self._both(lambda case: case.cdf(age))
 
     def quantile(self, level: NumberLike) -> Any:
-        return self._both(lambda x: x.quantile(level))
+        return self._both(lambda case: case.quantile(level))
 
     @property
     def mean_reaction_time(self) -> Any:
-        return self._both(lambda x: x.mean_reaction_time)
+        return self._both(lambda case: case.mean_reaction_time)
 
     @property
     def max_reaction_time(self) -> mpq | None:

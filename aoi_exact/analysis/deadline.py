@@ -63,8 +63,10 @@ class Outcome(Printed):
 
 
 def allowance(allow: NumberLike) -> mpq:
+    """Return the allowed miss probability. Refuse one outside [0, 1)."""
     with blame("allow"):
-        if not 0 <= (share := rational(allow)) < 1:
+        share = rational(allow)
+        if not 0 <= share < 1:
             raise InputError("is a miss probability: 0 or more, and below 1 (100%)")
     return share
 
@@ -92,7 +94,7 @@ def _worst_any_phase(age: ChainAnalysis) -> mpq | None:
 
 
 def _misses_with_free_clocks(age: ChainAnalysis, deadline: mpq, allow: mpq) -> bool:
-    """Free clocks give the average over all phases, so then some phase misses too."""
+    """Return whether free clocks miss. They average over all phases, so some phase then does."""
     try:
         free = ChainAnalysis(age.chain.free_running(), age.at)
         return bool(ends(free.miss_probability(deadline))[0] > allow)

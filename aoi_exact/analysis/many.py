@@ -42,7 +42,11 @@ class _Chains(NamedTuple):
     delays: NDArray[Any]
 
     def rows(self, which: slice | NDArray[Any]) -> "_Chains":
-        return _Chains(*(x[which] for x in self))
+        return _Chains(*(times[which] for times in self))
+
+    def chain(self, row: int) -> Chain:
+        stages = zip(*(times[row].tolist() for times in self), strict=True)
+        return Chain(Stage(period, offset, delay) for period, offset, delay in stages)
 
 
 def analyze_many(periods: ArrayLike, offsets: ArrayLike = 0, delays: ArrayLike = 0) -> ManyAnalyses:
@@ -60,7 +64,7 @@ def analyze_many(periods: ArrayLike, offsets: ArrayLike = 0, delays: ArrayLike =
     """
     chains = _checked(periods, offsets, delays)
     count, stages = chains.periods.shape
-    found = ManyAnalyses(*np.empty((4, count), object))
+    figures = ManyAnalyses(*np.empty((4, count), object))
     step = _STAGES_AT_ONCE // max(stages, 1)
     for first in range(0, count, step):
         block = chains.rows(slice(first, first + step))
@@ -68,15 +72,14 @@ def analyze_many(periods: ArrayLike, offsets: ArrayLike = 0, delays: ArrayLike =
         slowest = block.periods.argmax(axis=1)
         for rows in _batches(jobs, slowest):
             walked = _walk(block.rows(rows), jobs[rows], slowest[rows])
-            for name, values in vars(found).items():
+            for name, values in vars(figures).items():
                 values[first + rows] = getattr(walked, name)
         for row in first + np.flatnonzero(jobs == 0):
             with blame(f"row {row} (counted from 0)"):
-                times = zip(*(x[row].tolist() for x in chains), strict=True)
-                analysis = ChainAnalysis(Chain(Stage(*x) for x in times), "write")
-                for name, values in vars(found).items():
+                analysis = ChainAnalysis(chains.chain(int(row)), "write")
+                for name, values in vars(figures).items():
                     values[row] = getattr(analysis, name)
-    return found
+    return figures
 
 
 def _checked(periods: ArrayLike, offsets: ArrayLike, delays: ArrayLike) -> _Chains:
@@ -101,10 +104,10 @@ def _checked(periods: ArrayLike, offsets: ArrayLike, delays: ArrayLike) -> _Chai
 
 
 def _jobs_to_walk(chains: _Chains) -> NDArray[np.int64]:
-    """Each chain's jobs of its slowest stage in a hyperperiod, or 0 if it does not suit arrays."""
+    """Return each chain's jobs of its slowest stage in a hyperperiod; 0 if arrays do not suit."""
     suits = np.ones(len(chains.periods), bool)
     periods = chains.periods
-    if any(max(int(x.max()), -int(x.min())) > _LONGEST_TIME for x in chains):
+    if any(max(int(times.max()), -int(times.min())) > _LONGEST_TIME for times in chains):
         for times in chains:
             suits &= ((times >= -_LONGEST_TIME) & (times <= _LONGEST_TIME)).all(axis=1)
         periods = np.where(suits[:, None], periods, 1)
@@ -117,7 +120,7 @@ def _jobs_to_walk(chains: _Chains) -> NDArray[np.int64]:
 
 
 def _batches(jobs: NDArray[np.int64], slowest: NDArray[np.intp]) -> Iterator[NDArray[np.intp]]:
-    """The rows that have jobs to walk, in order of `slowest`, about _JOBS_AT_ONCE jobs at once."""
+    """Return the rows with jobs to walk, in order of `slowest`, about _JOBS_AT_ONCE at a time."""
     rows = np.flatnonzero(jobs)
     rows = rows[np.argsort(slowest[rows])]
     batch = np.cumsum(jobs[rows]) // _JOBS_AT_ONCE
@@ -130,15 +133,19 @@ def _walk(chains: _Chains, jobs: NDArray[np.int64], slowest: NDArray[np.intp]) -
 
     `slowest` is that stage's index. It must rise, so that the jobs that pass a stage are a slice.
     """
-    periods, offsets, delays = (x.astype(np.int64, copy=False).T for x in chains)
+    periods, offsets, delays = (times.astype(np.int64, copy=False).T for times in chains)
     stages, count = periods.shape
+    # The first chain whose slowest stage is this one or later, and each chain's first job.
     chain_at = np.searchsorted(slowest, np.arange(stages + 1))
     job_at = np.concatenate(([0], np.cumsum(jobs)))
     firsts, lasts = job_at[:-1], job_at[1:] - 1
 
     def for_each_job(stage: int, rows: slice) -> Iterator[NDArray[np.int64]]:
-        times = (x[stage, rows] for x in (periods, offsets, delays))
-        return times if job_at[-1] == count else (x.repeat(jobs[rows]) for x in times)
+        """Return the stage's period, offset and delay, with an entry for each job of these rows."""
+        by_chain = (times[stage, rows] for times in (periods, offsets, delays))
+        if job_at[-1] == count:  # each chain has one job
+            return by_chain
+        return (times.repeat(jobs[rows]) for times in by_chain)
 
     own = slowest, np.arange(count)
     hyperperiods = jobs * periods[own]
@@ -169,6 +176,6 @@ def _walk(chains: _Chains, jobs: NDArray[np.int64], slowest: NDArray[np.intp]) -
 
 
 def _as_mpq(times: NDArray[np.int64]) -> NDArray[Any]:
-    """Equal times share one `mpq`, which takes longer to make than to find."""
+    """Return the times as `mpq`. Equal times share one, which is slower to make than to find."""
     different, places = np.unique(times, return_inverse=True)
     return np.fromiter(map(mpq, different.tolist()), object)[places]

@@ -38,6 +38,7 @@ def _ages(clocks: Sequence[Clock], at: str) -> "ChainAges":
 
 
 def _cheapest(chain: Chain, at: str) -> Ages:
+    """Return the ages by the short walk, by the closed forms, or else by the cut method."""
     is_of_three = at != "any" and chain.plain and len(chain.plain.periods) in (2, 3)
     if not is_of_three and (walk := short_walk(chain.plain)):
         return WalkedAges(walk, at)
@@ -46,7 +47,7 @@ def _cheapest(chain: Chain, at: str) -> Ages:
 
 
 def worst_of_all_offsets(chain: Chain, at: str) -> mpq:
-    """The supremum of the age without loss, over all offsets: the data just misses every job."""
+    """Return the supremum of the age without loss over all offsets: data just misses each job."""
     gaps, delays = chain.longest_gaps, chain.longest_delays
     return (sum(gaps) + sum(delays) - lead(at, delays[-1], gaps[-1])) * chain.tick
 
@@ -57,9 +58,11 @@ def check_point(at: str | None) -> None:
 
 
 def point(chain: Chain, at: str | None) -> str:
-    """Where the age is taken: by default at the last stage's read, or else at its write."""
+    """Return where the age is taken: by default at the last stage's read, or else at its write."""
     if at is None:
-        return "read" if chain.has_read else "any" if chain.has_unbounded_writes else "write"
+        if chain.has_read:
+            return "read"
+        return "any" if chain.has_unbounded_writes else "write"
     check_point(at)
     if at == "write" and chain.has_unbounded_writes:
         raise InputError(
@@ -116,7 +119,10 @@ class ChainAnalysis(AgeStatistics):
 
     @property
     def _is_best_at_any(self) -> bool:
-        """Otherwise the reaction times come from the age at a write, which has closed forms."""
+        """Whether the reaction times come from the age at any instant.
+
+        Otherwise they come from the age at a write, which has closed forms.
+        """
         if isinstance(self.ticks, WalkedAges):
             return True
         return self.chain.clocks[-1].is_slotted or self.chain.has_unbounded_writes
@@ -135,10 +141,10 @@ class ChainAnalysis(AgeStatistics):
         if self._is_best_at_any:
             return self.taken_at("any").max
         age = self.taken_at("write").max
+        if age is None:
+            return None
         last = self.chain.clocks[-1]
-        return (
-            None if age is None else age + lead("write", last.delay, last.period) * self.chain.tick
-        )
+        return age + lead("write", last.delay, last.period) * self.chain.tick
 
     @property
     def mean_reaction_time(self) -> mpq | Enclosure:
@@ -169,22 +175,24 @@ class ChainAnalysis(AgeStatistics):
         # The data that is read has come back through the later stages, whatever the earlier are.
         means = [*self._suffix_means(), (mpq(0), mpq(0))]
         tick, stages = self.chain.tick, self.chain.stages
-        found = [mean_delay(x) if x.is_event else mpq(0) for x in stages]
-        for group, (longer, shorter) in zip(self.chain.groups, pairwise(means), strict=True):
-            head, events = group[0], sum(found[group.start : group.stop])
-            lower, upper = longer[0] - shorter[1], longer[1] - shorter[0]
-            found[head] = between(max(lower * tick - events, mpq(0)), upper * tick - events)
-        return tuple(found)
+        added = [mean_delay(stage) if stage.is_event else mpq(0) for stage in stages]
+        for group, (from_here, from_next) in zip(self.chain.groups, pairwise(means), strict=True):
+            (least, most), (next_least, next_most) = from_here, from_next
+            by_events = sum(added[group.start : group.stop])
+            lower = (least - next_most) * tick - by_events
+            upper = (most - next_least) * tick - by_events
+            added[group[0]] = between(max(lower, mpq(0)), upper)
+        return tuple(added)
 
     def _suffix_means(self) -> list[tuple[mpq, mpq]]:
-        """Bounds on the mean of the chain from each clock on, in ticks."""
+        """Return bounds on the mean of the chain from each clock on, in ticks."""
         if isinstance(self.ticks, WalkedAges) and (means := self.ticks.suffix_means()):
             return [(mean, mean) for mean in means]
         clocks = self.chain.clocks
         suffixes = [_ages(clocks[i:], self.at) for i in range(len(clocks))]
         with self.advising():
-            reduce(Cost.then, (x.moment_cost(second=False) for x in suffixes)).require()
-            return [ends(x.moment(second=False)) for x in tracked("contributions", suffixes)]
+            reduce(Cost.then, (ages.moment_cost(second=False) for ages in suffixes)).require()
+            return [ends(ages.moment(second=False)) for ages in tracked("contributions", suffixes)]
 
     @cached_property
     def worst_waits(self) -> tuple[mpq, ...]:
@@ -204,7 +212,7 @@ class ChainAnalysis(AgeStatistics):
             return tuple(share * self.chain.tick for share in self.ticks.worst_shares())
         stages = passed(self.chain.stages, self.at)
         shares = map(add, map(longest_delay, stages), self.worst_waits)
-        return (*shares, mpq(0))[: len(self.chain.stages)]
+        return (*shares, mpq(0))[: len(self.chain.stages)]  # at a read, the last stage adds 0
 
     def _require_one_clock(self, what: str) -> None:
         if self.chain.has_free_clock:

@@ -22,7 +22,8 @@ class Analysis(AgeStatistics):
     """
 
     def __init__(self, system: System) -> None:
-        super().__init__(system, ages := ClosedForm(system))
+        ages = ClosedForm(system)
+        super().__init__(system, ages)
         self.system, self._form = system, ages.form
 
     def __repr__(self) -> str:
@@ -65,6 +66,7 @@ class Analysis(AgeStatistics):
 
 def _count(lost: int) -> int:
     with blame("lost"):
-        if (l := integer(lost)) < 0:
+        l = integer(lost)
+        if l < 0:
             raise InputError("cannot be negative")
     return l

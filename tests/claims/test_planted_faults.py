@@ -75,7 +75,7 @@ FAULTS = [
     ("analysis.chain.runs", Runs.longest_exceedance, "taken <= self", "taken < self"),
     ("analysis.chain.distributions", relays._before, " - clock.delay) % g", ") % g"),
     ("analysis.chain.distributions", Weights.variance.func, "n * n - 1", "n * n"),
-    ("analysis.chain.uniform", relays._uniform_rounded_up, "int(not phase)", "0"),
+    ("analysis.chain.uniform", relays._uniform_rounded_up, "1 if phase == 0 else 0", "0"),
     ("analysis.chain.events", clocking._loss, "prod(", "min("),
     ("analysis.chain.events", clocking.clock_of, "delay += int(", "delay = int("),
     ("analysis.chain.slots", seen_through_slots, "gap // u", "min(clock.gaps) // u"),
@@ -87,9 +87,9 @@ FAULTS = [
     ("analysis.chain.routes", Jump.traced, "np.arange(first_round, ", "np.arange(0, "),
     ("analysis.chain.routes", Walk.chunks, "first + chunk", "first + chunk + 1"),
     ("analysis.chain.routes", Stretch.extreme, "form.greatest if", "form.least if"),
-    ("analysis.chain.routes", polynomials._at_once, "side.get(x, 0)", "side.get(x, 1)"),
+    ("analysis.chain.routes", polynomials._at_once, "side.get(age, 0)", "side.get(age, 1)"),
     ("analysis.chain.routes", polynomials._by_pairs, "+= a * b", "= a * b"),
-    ("analysis.chain.rounded", polynomials.product, " + mpq(len(rounded), 1 << bits)", ""),
+    ("analysis.chain.rounded", polynomials._rounded_down, " + mpq(len(rounded), 1 << bits)", ""),
     ("analysis.chain.rounded", Masses.folded, "self.slack * times", "self.slack"),
     ("analysis.chain.rounded", Stretch._moment_bounds, "Rounding.UP", "Rounding.DOWN"),
     ("analysis.chain.long-times", Walk.spans.func, "base**2", "base"),
@@ -119,8 +119,8 @@ FAULTS = [
     (
         "analysis.check.bounded-figures",
         BoundedAnalysis.mean_reaction_time.fget,
-        "x.mean_reaction_time",
-        "x.mean",
+        "case.mean_reaction_time",
+        "case.mean",
     ),
 ]
 

@@ -25,14 +25,19 @@ _WORTH_BEING_EXACT = 2 * SECOND
 
 
 def _fastest(clocks: Sequence[Clock]) -> list[Clock]:
-    """With each random delay at its least. A uniform one is above that, and misses a read there."""
-    found = list(clocks)
+    """Return the chain with each random delay at its least.
+
+    A uniform delay is always above its least, so it misses a read at that very time. One more tick
+    of delay has the same effect.
+    """
+    fastest = list(clocks)
     for i, clock in enumerate(clocks):
         if clock.spreads:
-            is_read = i + 1 < len(clocks) and not clocks[i + 1].free
-            is_late = is_read and not all(x.law for x in clock.spreads)
-            found[i] = replace(clock, delay=clock.delay + is_late, spreads=())
-    return found
+            has_reader_on_its_clock = i + 1 < len(clocks) and not clocks[i + 1].free
+            is_uniform = not all(spread.law for spread in clock.spreads)
+            extra = 1 if has_reader_on_its_clock and is_uniform else 0
+            fastest[i] = replace(clock, delay=clock.delay + extra, spreads=())
+    return fastest
 
 
 class ChainAges:
@@ -41,9 +46,9 @@ class ChainAges:
     def __init__(self, clocks: Sequence[Clock], at: str) -> None:
         self.clocks, self.at = clocks, at
         self._counted = passed(clocks, at)
-        self._lossy = [x for x in self._counted if x.loss]
-        self.is_bounded = all(x.loss.is_bounded for x in self._lossy)
-        self._is_fixed = not any(x.spreads for x in clocks)
+        self._lossy = [clock for clock in self._counted if clock.loss]
+        self.is_bounded = all(clock.loss.is_bounded for clock in self._lossy)
+        self._is_fixed = not any(clock.spreads for clock in clocks)
         self._exact: Cumulative | None = None
 
     def __reduce__(self) -> tuple[object, ...]:
@@ -62,79 +67,87 @@ class ChainAges:
         return lattice(self.parts)
 
     def moment_cost(self, second: bool) -> Cost:
-        return reduce(
-            Cost.then, (x.moment_cost(second) for x in self.parts.stretches.values()), Cost()
-        )
+        costs = (stretch.moment_cost(second) for stretch in self.parts.stretches.values())
+        return reduce(Cost.then, costs, Cost())
 
     def moment(self, second: bool) -> mpq | Enclosure:
-        """The mean, or with `second` the variance."""
+        """Return the mean, or with `second` the variance."""
         return between(*self.parts.moment(second))
 
     @cached_property
     def least(self) -> int:
         if self._lossy or not self._is_fixed:
             return ChainAges(without_loss(_fastest(self.clocks)), self.at).least
-        return self.parts.constant + sum(
-            x.extreme(greatest=False) for x in self.parts.stretches.values()
-        )
+        stretches = self.parts.stretches.values()
+        return self.parts.constant + sum(stretch.extreme(greatest=False) for stretch in stretches)
 
     @cached_property
     def greatest(self) -> int | None:
         """The supremum. Under loss there is one only if no loss can follow another."""
         if not self.is_bounded:
             return None
-        if not self._is_fixed or any(not x.is_slotted for x in self._lossy):
+        if not self._is_fixed or any(not clock.is_slotted for clock in self._lossy):
             return ChainAges(one_loss_each(slowest(self.clocks)), self.at).greatest
-        stretches = sum(x.extreme(greatest=True) for x in self.parts.stretches.values())
+        stretches = sum(stretch.extreme(greatest=True) for stretch in self.parts.stretches.values())
         return self.parts.constant + self.parts.longest_waits + stretches
 
     def worst_waits(self) -> list[int]:
-        """The wait after each stage that gives the greatest age. Nothing may be random."""
-        x = self.parts
-        waits = Counter(x.fixed) + Counter(x.uniforms)
-        waits.update({i: u * (W - 1) for i, (u, W) in x.windows.items()})
-        for start, stretch in x.stretches.items():
+        """Return the wait after each stage that gives the greatest age. Nothing may be random."""
+        split = self.parts
+        waits = Counter(split.fixed) + Counter(split.uniforms)
+        waits.update({i: u * (W - 1) for i, (u, W) in split.windows.items()})
+        for start, stretch in split.stretches.items():
             waits.update(dict(enumerate(stretch.worst_waits(), start)))
-        found = [0] * len(self.clocks)
+        # The wait after a relay counts for the stage that it was put in for.
+        by_stage = [0] * len(self.clocks)
         for i, (owner, _) in enumerate(with_relays(self.clocks, self.at)):
-            found[owner] += waits[i]
-        return found
+            by_stage[owner] += waits[i]
+        return by_stage
 
     @cached_property
     def _reach(self) -> int:
         """No age without loss is more than this above the constant."""
-        x = self.parts
-        stretches = sum(stretch.reach * stretch.scale for stretch in x.stretches.values())
-        return x.longest_waits + sum(spread.most for spread in x.spreads) + stretches
+        split = self.parts
+        stretches = sum(stretch.reach * stretch.scale for stretch in split.stretches.values())
+        return split.longest_waits + sum(spread.most for spread in split.spreads) + stretches
 
     def span(self, tail: mpq) -> int:
-        """A distance from the constant that the age passes with probability `tail` at most."""
-        runs = (
-            x.period * -(-x.loss.longest(tail / len(self._lossy)) // len(x.slots))
-            for x in self._lossy
-        )
-        return self._reach + sum(runs)
+        """Return a distance from the constant that is passed with probability `tail` at most."""
+        span = self._reach
+        for clock in self._lossy:
+            lost_jobs = clock.loss.longest(tail / len(self._lossy))
+            lost_periods = -(-lost_jobs // len(clock.slots))
+            span += lost_periods * clock.period
+        return span
 
     def beyond(self, tail: mpq) -> int:
+        """Return an age that is passed with probability `tail` at most."""
         return self.parts.constant + self.span(tail)
 
     def _tail_bound(self, limit: int) -> mpq:
-        """The inverse of `span`: to pass the limit, some stage must lose its share of the way."""
+        """Return a bound on the probability that the age is more than `limit` above the constant.
+
+        This is the inverse of `span`: to pass the limit, some stage must lose its share of the way.
+        """
         if limit < self._reach:
             return mpq(1)
         share = (limit - self._reach) // len(self._lossy)
-        runs = (
-            Interval.around(x.loss.again, _SMALLEST_TAIL) ** (share // x.period * len(x.slots))
-            for x in self._lossy
-        )
-        return min(sum(run.upper for run in runs), mpq(1))
+        bound = mpq(0)
+        for clock in self._lossy:
+            lost_jobs = share // clock.period * len(clock.slots)
+            bound += (Interval.around(clock.loss.again, _SMALLEST_TAIL) ** lost_jobs).upper
+        return min(bound, mpq(1))
 
     def _cumulative(self, limit: int, bits: int, evaluations: int) -> tuple[Cumulative, Cost]:
-        """An exact one if its fractions are short enough to be quick, or else one with `bits`."""
+        """Return the CDF up to `limit`, and the cost of evaluating it so many times.
+
+        It is exact if its fractions are short enough to be quick, and otherwise rounded to `bits`.
+        """
         if self._exact and self._exact.limit >= limit:
             return self._exact, Cost()
         exact = Cumulative(self.parts, limit, None)
-        cost, length = exact.cost(evaluations), sum(exact_bits(x, limit) for x in self._lossy)
+        cost = exact.cost(evaluations)
+        length = sum(exact_bits(clock, limit) for clock in self._lossy)
         if not self.is_bounded and length > bits:
             rounded = Cumulative(self.parts, limit, bits)
             cheaper = rounded.cost(evaluations)
@@ -146,16 +159,18 @@ class ChainAges:
         return exact, cost
 
     def tail(self, age: mpq) -> mpq | Enclosure:
-        """P(age > the given one)."""
-        x, bound, bits = age - self.parts.constant, mpq(1), tuning().mass_bits
+        """Return P(age > the given one)."""
+        x = age - self.parts.constant
         if x < 0:
             return mpq(1)
         if self.is_bounded and x >= self.span(mpq(0)):
             return mpq(0)
-        if not self.is_bounded:
-            bound = self._tail_bound(int(x // 1))
+        limit = int(x // 1)
+        bound, bits = mpq(1), tuning().mass_bits
+        if not self.is_bounded:  # the smaller the tail, the more bits it needs
+            bound = self._tail_bound(limit)
             bits += min(len(self._lossy) * int((1 // bound).bit_length()), _SMALLEST_TAIL)
-        cumulative, cost = self._cumulative(int(x // 1), bits, 4)
+        cumulative, cost = self._cumulative(limit, bits, evaluations=4)
         is_slow = not cost.is_affordable or cost.nanoseconds > 5 * _WORTH_BEING_EXACT
         if is_slow and bound < mpq(1, 10**30):
             return Enclosure(mpq(0), bound)
@@ -164,19 +179,19 @@ class ChainAges:
         return between(max(upper - cumulative.slack, mpq(0)), min(upper, bound))
 
     def curve(self, ages: Sequence[mpq]) -> list[mpq]:
-        """P(age > x) at each x, to within about 2^−100. For drawing."""
+        """Return P(age > x) at each x, to within about 2^−100. For drawing."""
         xs = [age - self.parts.constant for age in ages]
         cumulative = Cumulative(self.parts, max(int(max(xs) // 1), 0), tuning().mass_bits)
         cumulative.cost(len(xs)).require(by_span=True)
         return [1 - cumulative.at_least(x) for x in xs]
 
     def quantile(self, level: mpq) -> mpq | Enclosure:
-        """The least x with P(age ≤ x) ≥ level. The level may be 1 only if the age is bounded."""
+        """Return the least x with P(age ≤ x) ≥ level. That may be 1 only if the age is bounded."""
         if level == 1:
             return mpq(self.greatest)
         limit = self.span((1 - level) / 2)
         bits = tuning().mass_bits + int(level.denominator.bit_length())
-        bits += sum(int((1 // (1 - x.loss.again)).bit_length()) for x in self._lossy)
+        bits += sum(int((1 // (1 - clock.loss.again)).bit_length()) for clock in self._lossy)
         evaluations = 2 * (limit.bit_length() + len(self.parts.uniform_lengths))
         cumulative, cost = self._cumulative(limit, bits, evaluations)
         cost.require(by_span=True)
@@ -200,11 +215,13 @@ class ChainAges:
             raise too_many()
         if not factor.cost.is_affordable or factor.size * factor.bits > 4 * MAX_LISTED_BITS:
             raise too_long()
-        (weights, total, _), listed = factor.make(), []
+        weights, total, _ = factor.make()
+        listed = []
         left = total
         for age in sorted(weights):
             listed.append((age + self.parts.constant, weights[age]))
-            if (left := left - weights[age]) <= tail * total:
+            left -= weights[age]
+            if left <= tail * total:
                 break
         if len(listed) > MAX_AGES:
             raise too_many()

@@ -13,6 +13,7 @@ from collections import defaultdict
 from fractions import Fraction
 from functools import cached_property
 from math import comb, factorial, gcd, prod
+from typing import NamedTuple
 
 from gmpy2 import mpq
 
@@ -29,12 +30,14 @@ _ROOT_BITS = 140
 
 
 def _window(u: int, W: int, limit: int) -> Factor:
+    """Return the factor for a wait that is uniform on ⟨0, u, W⟩."""
     size, bits = min(W, limit // u + 1), W.bit_length()
     ages = range(0, size * u, u)
     return Factor(u, size, bits, stored(size, 0), lambda: Terms(dict.fromkeys(ages, 1), W))
 
 
 def _loss(clock: Clock, limit: int, bits: int | None) -> Factor:
+    """Return the factor for a stage's run of losses."""
     T = clock.period
     limit = min(limit, T) if clock.loss.is_bounded else limit
     size, length = limit // T + 1, bits or exact_bits(clock, limit)
@@ -46,9 +49,11 @@ def _loss(clock: Clock, limit: int, bits: int | None) -> Factor:
 
 
 def _delay(step: int, law: Weights, limit: int) -> Factor:
+    """Return the factor for a delay of a random number of steps."""
+
     def make() -> Terms:
         weights = law.below(limit // step + 1)
-        return Terms({x * step: weight for x, weight in weights.items()}, law.total)
+        return Terms({steps * step: weight for steps, weight in weights.items()}, law.total)
 
     span, bits = min(law.last, limit // step), law.total.bit_length()
     size = min(law.size, span + 1)
@@ -58,6 +63,7 @@ def _delay(step: int, law: Weights, limit: int) -> Factor:
 def _factors(
     parts: Parts, windows: list[tuple[int, int]], limit: int, bits: int | None
 ) -> list[Factor]:
+    """Return the factors for these windows, and for all other parts that lie on a lattice."""
     return [
         *(_window(u, W, limit) for u, W in windows),
         *(_loss(clock, limit, bits) for clock in parts.losses.values()),
@@ -67,24 +73,27 @@ def _factors(
 
 
 def lattice(parts: Parts) -> int:
-    """A step that divides the difference of any two ages, or of the ends of their intervals."""
-    steps = [u for u, _ in parts.windows.values()] + [x.period for x in parts.losses.values()]
-    steps += [
-        x.scale * gcd(x.clocks[0].period, x.clocks[-1].grain) for x in parts.stretches.values()
-    ]
-    return gcd(*steps, *parts.uniforms.values(), *(x.step for x in parts.spreads)) or 1
+    """Return a step that divides the difference of any two ages, or ends of their intervals."""
+    steps = [u for u, _ in parts.windows.values()]
+    steps += [clock.period for clock in parts.losses.values()]
+    steps += [spread.step for spread in parts.spreads]
+    steps += parts.uniforms.values()
+    for stretch in parts.stretches.values():
+        first, last = stretch.clocks[0], stretch.clocks[-1]
+        steps.append(stretch.scale * gcd(first.period, last.grain))
+    return gcd(*steps) or 1
 
 
 def all_masses(parts: Parts, limit: int, step: int) -> Factor:
-    """The exact masses, less the constant. With uniform parts, those of intervals `step` long.
+    """Return the exact masses of the age less its constant.
 
-    The step must divide that of `lattice`.
+    With uniform parts they are those of intervals `step` long, which must divide that of `lattice`.
     """
     m = len(parts.uniform_lengths)
     windows = [*parts.windows.values(), *((step, T // step) for T in parts.uniform_lengths)]
 
     def eulerian() -> Terms:
-        """Where a sum of m waits that are uniform on [0, step) falls."""
+        """Return in which interval a sum of m waits that are uniform on [0, step) falls."""
         signs = [(-1) ** j * comb(m + 1, j) for j in range(m)]
         counts = (sum(signs[j] * (i + 1 - j) ** m for j in range(i + 1)) for i in range(m))
         return Terms({i * step: n for i, n in enumerate(counts)}, factorial(m))
@@ -95,10 +104,20 @@ def all_masses(parts: Parts, limit: int, step: int) -> Factor:
     return product(factors, limit, None)
 
 
+class _Expansion(NamedTuple):
+    """The sum in this module's formula."""
+
+    #: For each r below u, the pairs (a, e_s) with s = r + u·a.
+    by_remainder: dict[int, PowerSums]
+    divisor: mpq
+    slack: mpq
+
+
 class Cumulative:
     """The CDF of the age less its constant, up to `limit`: exact, or from masses of `bits` bits.
 
-    Nothing is computed until a value is asked for, and `cost` predicts that.
+    Nothing is computed until a value is asked for, and `cost` predicts that. Here m is the number
+    of uniform parts. The longest window ⟨0, u, W⟩ is kept out of the product only if m ≤ 1.
     """
 
     def __init__(self, parts: Parts, limit: int, bits: int | None) -> None:
@@ -115,7 +134,9 @@ class Cumulative:
         self._rest = product(_factors(parts, windows, limit, bits), limit, bits)
 
     def cost(self, evaluations: int) -> Cost:
-        size, step = self._rest.size, self._rest.step if self._rest.size > 1 else 0
+        """Return the predicted cost of calling `at_least` so many times."""
+        size = self._rest.size
+        step = self._rest.step if size > 1 else 0
         cost, bits = self._rest.cost, self._rest.bits + self._m
         for T in sorted(set(self._lengths)):
             step = gcd(step, T)
@@ -128,10 +149,9 @@ class Cumulative:
         return cost.then(stored(size, bits)).then(Cost(passes * each))
 
     @cached_property
-    def _signed(self) -> tuple[dict[int, PowerSums], mpq, mpq]:
-        """For each r, the pairs (a, e_s) with s = r + u·a; the whole divisor; and the slack."""
+    def _expansion(self) -> _Expansion:
         weights, total, slack = self._rest.make()
-        for T in self._lengths:
+        for T in self._lengths:  # multiply by 1 − z^T
             before, weights = weights, defaultdict(int, weights)
             for s, e in before.items():
                 if s + T <= self.limit:
@@ -142,18 +162,20 @@ class Cumulative:
                 terms[s % self._u].append((s // self._u, e))
         degree = self._m if self._m > 1 else self._m + 1
         sums = {r: PowerSums(pairs, degree) for r, pairs in terms.items()}
-        return sums, mpq(total * self._divisor), slack
+        return _Expansion(sums, mpq(total * self._divisor), slack)
 
     @property
     def slack(self) -> mpq:
         """How far the CDF can lie above `at_least`."""
-        return self._signed[2]
+        return self._expansion.slack
 
     def at_least(self, x: int | mpq) -> mpq:
-        """P(age ≤ x) if this is exact, and otherwise a lower bound."""
-        x, m = int(x) if x.denominator == 1 else x, self._m
-        u, total = self._u, 0
-        for r, sums in self._signed[0].items():
+        """Return P(age ≤ x) if this is exact, and otherwise a lower bound."""
+        if x.denominator == 1:
+            x = int(x)
+        m, u = self._m, self._u
+        total = 0
+        for r, sums in self._expansion.by_remainder.items():
             if m > 1:
                 total += sums.about(x, m)
                 continue
@@ -165,29 +187,41 @@ class Cumulative:
                 total += (x - r - u * whole) * begun + u * pairs
             else:
                 total += begun
-        return total / self._signed[1]
+        return total / self._expansion.divisor
 
     def reaches(self, level: mpq) -> tuple[mpq, mpq]:
-        """Bounds on the least x with `at_least(x)` ≥ level. They differ only for a root."""
+        """Return bounds on the least x with `at_least(x)` ≥ level. They differ only for a root."""
         end = least(lambda x: self.at_least(x) >= level, -1, self.limit)
-        if not self._m or (after := self.at_least(end)) == level:
+        if not self._m:
+            return mpq(end), mpq(end)
+        # From the tick before to this one, the CDF is a polynomial of degree m.
+        after = self.at_least(end)
+        if after == level:
             return mpq(end), mpq(end)
         if self._m == 1:
             x = end - (after - level) / (after - self.at_least(end - 1))
             return x, x
-        m, sums = self._m, self._signed[0][0]
+        m, sums = self._m, self._expansion.by_remainder[0]
         coefficients = [comb(m, power) * sums.about(end - 1, power) for power in range(m + 1)]
-        lower, upper = _root(coefficients, level * self._signed[1])
+        lower, upper = _root(coefficients, level * self._expansion.divisor)
         return end - 1 + lower, end - 1 + upper
 
 
 def _root(coefficients: list[int], target: mpq) -> tuple[mpq, mpq]:
-    """Where a polynomial that rises on [0, 1] meets the target. Its highest power comes first."""
+    """Return bounds on where a polynomial that rises on [0, 1] meets the target.
+
+    Its highest power comes first. The bounds are equal if the root is a simple fraction.
+
+    >>> _root([4, 0, 0], target=mpq(4, 9))
+    (mpq(1,3), mpq(1,3))
+    """
 
     def excess(top: int, bottom: int) -> int:
+        """Return an integer with the sign of the polynomial at top/bottom less the target."""
         value, scale = 0, 1
         for coefficient in coefficients:
-            value, scale = value * top + coefficient * scale, scale * bottom
+            value = value * top + coefficient * scale
+            scale *= bottom
         return int(value * bottom * target.denominator - scale * target.numerator)
 
     one = 1 << _ROOT_BITS

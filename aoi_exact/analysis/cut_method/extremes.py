@@ -15,12 +15,14 @@ from aoi_exact.exact.block import dtype_for
 
 
 class Extremes(NamedTuple):
+    """One age for each class. `choose` is np.minimum or np.maximum."""
+
     ages: Array
     choose: np.ufunc
 
     @classmethod
     def zero(cls, reach: int, greatest: bool) -> "Extremes":
-        """The first stage's value, in a type that holds ages up to `reach`."""
+        """Return the first stage's value, in a type that holds ages up to `reach`."""
         return cls(np.zeros(1, dtype_for(reach)), np.maximum if greatest else np.minimum)
 
     def moved(self, move: Callable[[Array], Array]) -> "Extremes":
@@ -36,7 +38,7 @@ class Extremes(NamedTuple):
         return Extremes(self.choose.reduce(turns(self.ages, width)), self.choose)
 
     def after_loss(self, clock: Clock) -> "Extremes":
-        """The greatest age, where no loss can follow another."""
+        """Return the greatest age, where no loss can follow another."""
         return shifted(self, 1, elapsed(clock, 1, len(self.ages), self.ages.dtype))
 
     def after_delay(self, law: Weights, period: int) -> "Extremes":
@@ -44,7 +46,7 @@ class Extremes(NamedTuple):
 
 
 def waits_at(clocks: Sequence[Clock], read: int) -> list[int]:
-    """How long the data that the last stage reads at this time has waited after each stage."""
+    """Return how long the data that the last stage reads at this time waited after each stage."""
     starts = [read]
     for clock in reversed(clocks[:-1]):
         starts.append(backwards([clock], starts[-1]))
@@ -52,29 +54,42 @@ def waits_at(clocks: Sequence[Clock], read: int) -> list[int]:
 
 
 def worst_waits(plan: Plan, zero: Extremes) -> list[int]:
-    """The waits that add up to the greatest age without loss, traced back through the plan."""
-    values, waits, j = [zero, *plan.steps(zero)], list[int](), 0
+    """Return the waits that add up to the greatest age without loss.
+
+    The plan is run forwards, and then followed back: the worst class at the end of each jump tells
+    the worst class at its start.
+    """
+    values = [zero, *plan.steps(zero)]
+    waits: list[int] = []
+    worst_class = 0
     for jump, value in reversed(list(zip(plan.jumps, values, strict=False))):
-        ages = np.concatenate([x.ages[j :: jump.width] for x in jump.sampled(value)])
-        j += jump.width * int(ages.argmax())
-        position, total = jump.trace(j)
-        later = waits_at(jump.clocks[1:], jump.clocks[-1].start(j))
-        time = position * jump.cut.u + total - sum(later)
-        _, wait, j = max(_oldest(value, jump.clocks[0], jump.cut, time))
-        waits = [wait, *later, *waits]
+        first, *later = jump.clocks
+        batches = jump.sampled(value)
+        ages_in_class = np.concatenate([batch.ages[worst_class :: jump.width] for batch in batches])
+        worst_job = worst_class + jump.width * int(ages_in_class.argmax())
+        position, time_since = jump.trace(worst_job)
+        later_waits = waits_at(later, later[-1].start(worst_job))
+        second_stage_reads = position * jump.cut.u + time_since - sum(later_waits)
+        _, wait, worst_class = max(_oldest(value, first, jump.cut, second_stage_reads))
+        waits = [wait, *later_waits, *waits]
     return waits
 
 
 def _oldest(value: Extremes, clock: Clock, cut: Cut, time: int) -> Iterator[tuple[int, int, int]]:
-    """For each slot that a reader at this time can see: the greatest age, its wait and class."""
+    """Yield the greatest age, its wait and its class, for each slot that a reader can see.
+
+    The reader comes `time` after the stage's offset.
+    """
     u, m, W = cut
     for slot, gap in enumerate(clock.gaps):
         position, rest = divmod(time - clock.slots[slot], u)
-        if (length := -((rest - gap) // u)) > 0:
-            # Of the window's positions that hold the same class, the earliest has the greatest age.
-            back = np.arange(min(length, m))
-            classes = ((position - length + 1) % m + back) * pow(W, -1, m) % m
-            classes = classes * len(clock.slots) + slot
-            worst = int((value.ages[classes] - back.astype(value.ages.dtype) * u).argmax())
-            wait = rest + u * (length - 1 - worst)
-            yield int(value.ages[classes[worst]]) + wait, wait, int(classes[worst])
+        length = -((rest - gap) // u)  # of the window: the waits rest + u·c that are below the gap
+        if length <= 0:
+            continue
+        # Of the window's positions that hold the same class, the earliest has the greatest age.
+        earliest = (position - length + 1) % m
+        ahead = np.arange(min(length, m))
+        classes = (earliest + ahead) * pow(W, -1, m) % m * len(clock.slots) + slot
+        worst = int((value.ages[classes] - ahead.astype(value.ages.dtype) * u).argmax())
+        wait = rest + u * (length - 1 - worst)
+        yield int(value.ages[classes[worst]]) + wait, wait, int(classes[worst])

@@ -20,14 +20,14 @@ from aoi_exact.exact.interval import Interval
 
 
 def exact_bits(clock: Clock, limit: int) -> int:
-    """The length of the denominator that this stage's loss gives the masses up to `limit`."""
+    """Return the length of the denominator that this stage's loss gives masses up to `limit`."""
     if not clock.loss:
         return 0
     return int(clock.loss.p.denominator.bit_length() + clock.loss.bits * clock.most_jobs(limit))
 
 
 def doublings(clock: Clock, limit: int) -> int:
-    """How often a run of losses must double to pass `limit`."""
+    """Return how often a run of losses must double to pass `limit`."""
     return 0 if clock.loss.is_bounded else (clock.most_jobs(limit) - 1).bit_length()
 
 
@@ -48,7 +48,10 @@ class Masses:
 
     @classmethod
     def zero(cls, step: int, limit: int, bits: int | None, reach: int, count: int) -> "Masses":
-        """The first stage's value. Waits add up to `reach`, and without loss weights to `count`."""
+        """Return the first stage's value.
+
+        The waits will add up to `reach` at most, and without loss the weights to `count`.
+        """
         weights = np.zeros((1, limit // step + 1), dtype_for(count))
         weights[0, 0] = 1
         return cls(weights, np.zeros(1, dtype_for(2 * (reach + limit))), step, limit, bits)
@@ -57,7 +60,7 @@ class Masses:
         return replace(self, weights=move(self.weights), residues=move(self.residues))
 
     def _laid(self, starts: Array, step: int) -> "Masses":
-        """Each class's weights from a new start, on a lattice whose step divides the old one."""
+        """Return each class's weights from a new start, on a lattice whose step divides its own."""
         if step == self.step and starts is self.residues:
             return self
         weights = np.zeros((len(starts), self.limit // step + 1), self.weights.dtype)
@@ -71,9 +74,11 @@ class Masses:
         return self._laid(self.residues + time, self.step)
 
     def _common_step(self, differences: Array) -> int:
+        """Return the coarsest step for lattices like this one that lie so far apart."""
         return gcd(self.step, *np.unique(differences).tolist())
 
     def _added(self, other: "Masses", total: int) -> "Masses":
+        """Return the sums of both values' weights, as shares of `total`."""
         step = gcd(other.step, self._common_step(self.residues - other.residues))
         left, right = self._laid(self.residues, step), other._laid(other.residues, step)
         weights, slack = left.weights + right.weights, self.slack + other.slack
@@ -84,14 +89,15 @@ class Masses:
 
     def folded(self, width: int) -> "Masses":
         groups = turns(self.residues, width)
-        fine, times = self._laid(self.residues, self._common_step(groups - groups[0])), len(groups)
+        times = len(groups)
+        fine = self._laid(self.residues, self._common_step(groups - groups[0]))
         weights = turns(fine.weights, width).sum(axis=0, dtype=fine.weights.dtype)
         total, slack = self.total * times, self.slack * times
-        return Masses(
-            weights, fine.residues[:width], fine.step, self.limit, self.bits, total, slack
-        )
+        residues = fine.residues[:width]
+        return Masses(weights, residues, fine.step, self.limit, self.bits, total, slack)
 
     def _weighted(self, weight: mpq, power: int = 1) -> "Masses":
+        """Return the masses times weight^power: exact, or rounded down with more slack."""
         if self.bits is None:
             top, bottom = (weight**power).as_integer_ratio()
             return replace(self, weights=self.weights * top // bottom)
@@ -101,16 +107,15 @@ class Masses:
         return replace(self, weights=weights, slack=slack + 1 + weights.shape[1])
 
     def after_loss(self, clock: Clock) -> "Masses":
-        """P(0)·F + P(1)·s/(1 − again·s)·F, where s goes one job back.
+        """Return P(0)·F + P(1)·s/(1 − again·s)·F, where F is this value and s goes one job back.
 
         1/(1 − x) is taken as (1 + x)(1 + x²)(1 + x⁴)…, as far as the limit.
         """
         p, again = clock.loss
 
         def earlier(value: Masses, jobs: int) -> Masses:
-            return shifted(
-                value, jobs, elapsed(clock, jobs, len(self.residues), self.residues.dtype)
-            )
+            time_since = elapsed(clock, jobs, len(self.residues), self.residues.dtype)
+            return shifted(value, jobs, time_since)
 
         if self.bits is None:  # enough to make every division below come out even
             room = p.denominator * again.denominator ** clock.most_jobs(self.limit)
@@ -124,7 +129,11 @@ class Masses:
         return kept._weighted(p)._added(lost, total)
 
     def after_delay(self, law: Weights, period: int) -> "Masses":
-        """A delay keeps the time of the sample, so each such time modulo G is one convolution."""
+        """Return the masses after a delay of a random number of periods.
+
+        A delay keeps the time of the sample. So the entries that share that time modulo m periods
+        form a line, and each line is one convolution with the law.
+        """
         m = len(self.residues)
         drift = np.roll(self.residues, 1) + period - self.residues
         fine = self._laid(self.residues, self._common_step(drift))
@@ -136,13 +145,14 @@ class Masses:
         order = np.lexsort((ages.ravel(), samples))
         weights, total = fine.weights.astype(object).ravel(), self.total * law.total
         dense = law.dense((self.limit + fine.step) // period + 1)
-        for line in np.split(order, np.flatnonzero(np.diff(samples[order])) + 1):
+        line_starts = np.flatnonzero(np.diff(samples[order])) + 1
+        for line in np.split(order, line_starts):
             weights[line] = convolved(weights[line].tolist(), dense, len(line), total.bit_length())
         slack = self.slack * law.total
         return replace(fine, weights=weights.reshape(ages.shape), total=total, slack=slack)
 
     def terms(self, scale: int = 1) -> Terms:
-        """The first class, with its ages times `scale`."""
+        """Return the first class, with its ages times `scale`."""
         ages = range(int(self.residues[0]), self.limit + 1, self.step)
         pairs = zip(ages, self.weights[0].tolist(), strict=False)
         weights = {age * scale: weight for age, weight in pairs if weight}

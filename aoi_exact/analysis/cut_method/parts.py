@@ -46,12 +46,15 @@ class Parts:
     @property
     def plain_mean(self) -> mpq:
         """The mean of all but the losses and the stretches."""
-        return self.constant + mpq(self.longest_waits, 2) + sum(x.mean for x in self.spreads)
+        return (
+            self.constant + mpq(self.longest_waits, 2) + sum(spread.mean for spread in self.spreads)
+        )
 
     @property
     def uniform_lengths(self) -> list[int]:
-        """Of the continuous parts, whether waits or delays."""
-        return [*self.uniforms.values(), *(x.step for x in self.spreads if not x.law)]
+        """The lengths of the continuous parts, whether waits or delays."""
+        delays = [spread.step for spread in self.spreads if not spread.law]
+        return [*self.uniforms.values(), *delays]
 
     def moment(self, second: bool) -> tuple[mpq, mpq]:
         """Return bounds on the mean, or with `second` on the variance. Both add up over parts."""
@@ -68,7 +71,7 @@ class Parts:
 
 
 def pieces(clocks: Sequence[Clock]) -> Iterator[range]:
-    """The stages that share each clock."""
+    """Return the stages that share each clock. A free stage starts a new piece."""
     starts = [0, *(i for i in range(1, len(clocks)) if clocks[i].free)]
     return map(range, starts, [*starts[1:], len(clocks)])
 
@@ -78,51 +81,61 @@ def parts(clocks: Sequence[Clock], at: str) -> Parts:
 
     With slots or random delays, the clocks must be those of `with_relays`.
     """
-    found = Parts()
+    age = Parts()
     for piece in pieces(clocks):
         all_cuts = cuts([clocks[i].period for i in piece])
-        start, period = piece[0], 0
+        # The stage at which the current stretch starts, and the period that it has there.
+        start, start_period = piece[0], 0
         for i, (u, m, W) in zip(piece, all_cuts, strict=True):
             clock, is_last = clocks[i], i == len(clocks) - 1
-            is_end = m == 1 and (is_last or not clock.is_slotted)
-            if is_end and i > start:
-                _add_stretch(found, start, period, clocks[start : i + 1])
+            ends_stretch = m == 1 and (is_last or not clock.is_slotted)
+            if ends_stretch and i > start:
+                _add_stretch(age, start, start_period, clocks[start : i + 1])
             if is_last and at == "read":
                 break
-            found.delay += clock.delay
-            if not is_end:
+            age.delay += clock.delay
+            if not ends_stretch:
                 continue
-            start, period = i, u
-            found.spreads += clock.spreads
+            start, start_period = i, u
+            age.spreads += clock.spreads
             if clock.loss:
-                found.losses[i] = clock
+                age.losses[i] = clock
             if i < piece[-1] and W > 1:
-                found.windows[i] = u, W
+                age.windows[i] = u, W
             if i == piece[-1] and (not is_last or at == "any"):
-                found.uniforms[i] = clock.period
-    return found
+                age.uniforms[i] = clock.period
+    return age
 
 
-def _add_stretch(found: Parts, start: int, u: int, clocks: Sequence[Clock]) -> None:
-    """Take out the delays and the waits that all data has, and then the periods' common factor."""
-    grains, offsets = [u, *(x.grain for x in clocks[1:])], [0]
+def _add_stretch(age: Parts, start: int, u: int, clocks: Sequence[Clock]) -> None:
+    """Add the parts for these stages, of which the first has the index `start` and the period u.
+
+    The waits that all data has are taken out, and so are the delays and the periods' common factor.
+    What is left is a `Stretch`, unless it is two plain stages, whose age is then 0.
+    """
+    grains = [u, *(clock.grain for clock in clocks[1:])]
+    offsets = [0]
     for i in range(len(clocks) - 1):
         gap = clocks[i + 1].offset - clocks[i].offset - clocks[i].delay
-        found.fixed[start + i] = wait = gap % gcd(grains[i], grains[i + 1])
-        offsets.append(offsets[-1] + gap - wait)
+        fixed_wait = gap % gcd(grains[i], grains[i + 1])
+        age.fixed[start + i] = fixed_wait
+        offsets.append(offsets[-1] + gap - fixed_wait)
     if len(clocks) > 2 or clocks[-1].is_slotted:
         scale = gcd(*grains)
-        bare = [
-            replace(
-                x,
-                period=x.period // scale,
-                offset=offset % x.period // scale,
-                delay=0,
-                slots=tuple(slot // scale for slot in x.slots),
-                spreads=tuple(Spread(y.step // scale, y.law) for y in x.spreads),
-            )
-            for x, offset in zip(clocks[1:], offsets[1:], strict=True)
-        ]
+        later = zip(clocks[1:], offsets[1:], strict=True)
+        bare = [_bare(clock, offset, scale) for clock, offset in later]
         # The lateness of the two ends is in parts of its own.
         bare[-1] = replace(bare[-1], loss=NO_LOSS, spreads=())
-        found.stretches[start] = Stretch([Clock(period=u // scale), *bare], scale)
+        age.stretches[start] = Stretch([Clock(period=u // scale), *bare], scale)
+
+
+def _bare(clock: Clock, offset: int, scale: int) -> Clock:
+    """Return the stage with this offset and no fixed delay, in units of `scale` ticks."""
+    return replace(
+        clock,
+        period=clock.period // scale,
+        offset=offset % clock.period // scale,
+        delay=0,
+        slots=tuple(slot // scale for slot in clock.slots),
+        spreads=tuple(Spread(spread.step // scale, spread.law) for spread in clock.spreads),
+    )

@@ -39,54 +39,75 @@ class Factor(NamedTuple):
 
 
 def multiplication(bits: int, other_bits: int) -> int:
-    """Nanoseconds to multiply two long numbers."""
+    """Return the nanoseconds that it takes to multiply two long numbers."""
     shorter, longer = sorted((bits // 64 + 1, other_bits // 64 + 1))
     return longer * min(4 * isqrt(shorter), 250)
 
 
 def stored(size: int, bits: int) -> Cost:
-    """Making a dict of this many terms."""
+    """Return the cost of making a dict of this many terms."""
     each = big_entry(bits)
     return Cost(size * (200 + each.nanoseconds), size * (_BYTES_PER_TERM + each.bytes))
 
 
 def product(factors: Sequence[Factor], limit: int, bits: int | None) -> Factor:
-    """The product up to `limit`. With `bits`, longer weights are rounded down on the way."""
-    ordered = sorted(factors, key=lambda x: -x.step)  # a coarse lattice stays small for longest
-    step, span, size, length, cost, packed = 0, 0, 1, 0, Cost(), []
-    for x in ordered:
-        step, span = gcd(step, x.step), min(span + (x.span or (x.size - 1) * x.step), limit)
-        dense = span // step + 1
-        by_pairs = size * x.size * (250 + multiplication(length, x.bits))
-        length += x.bits
-        at_once = convolution(dense, length)
-        packed.append(at_once < by_pairs if tuning().packs is None else tuning().packs)
-        size = min(size * x.size, dense)
-        room = 2 * dense * length // 8 if packed[-1] else 0
-        cost = cost.then(x.cost).then(Cost(min(by_pairs, at_once), room)).then(stored(size, length))
+    """Return the product up to `limit`, still to be computed, with what that will cost.
+
+    With `bits`, longer weights are rounded down on the way.
+    """
+    # A coarse lattice stays small for longest.
+    ordered = sorted(factors, key=lambda factor: -factor.step)
+    step, span, size, length = 0, 0, 1, 0  # of the product so far; `length` is its weights' bits
+    cost = Cost()
+    packings = []  # for each factor, whether to multiply by it `_at_once`
+    for factor in ordered:
+        step = gcd(step, factor.step)
+        span = min(span + (factor.span or (factor.size - 1) * factor.step), limit)
+        dense_size = span // step + 1
+        by_pairs = size * factor.size * (250 + multiplication(length, factor.bits))
+        length += factor.bits
+        at_once = convolution(dense_size, length)
+        packs = tuning().packs
+        if packs is None:
+            packs = at_once < by_pairs
+        packings.append(packs)
+        size = min(size * factor.size, dense_size)
+        room = 2 * dense_size * length // 8 if packs else 0
+        cost = cost.then(factor.cost).then(Cost(min(by_pairs, at_once), room))
+        cost = cost.then(stored(size, length))
         length = min(length, bits or length)
 
     def make() -> Terms:
-        left = Terms({0: 1})
+        terms = Terms({0: 1})
         for i in tracked("distribution", range(len(ordered))):
-            right = ordered[i].make()
-            total = left.total * right.total
-            if not left.weights or not right.weights:
-                weights = {}
-            elif packed[i]:
-                weights = _at_once(left.weights, right.weights, limit, total.bit_length())
-            else:
-                weights = _by_pairs(left.weights, right.weights, limit)
-            left = Terms(weights, total, left.slack + right.slack)
-            if bits and total.bit_length() > bits + 1:
-                rounded = {x: (weight << bits) // total for x, weight in weights.items()}
-                left = Terms(rounded, 1 << bits, left.slack + mpq(len(rounded), 1 << bits))
-        return left
+            terms = _times(terms, ordered[i].make(), limit, packs=packings[i])
+            if bits and terms.total.bit_length() > bits + 1:
+                terms = _rounded_down(terms, bits)
+        return terms
 
     return Factor(step or 1, size, length, cost, make)
 
 
+def _times(left: Terms, right: Terms, limit: int, packs: bool) -> Terms:
+    total = left.total * right.total
+    if not left.weights or not right.weights:
+        weights = {}
+    elif packs:
+        weights = _at_once(left.weights, right.weights, limit, total.bit_length())
+    else:
+        weights = _by_pairs(left.weights, right.weights, limit)
+    return Terms(weights, total, left.slack + right.slack)
+
+
+def _rounded_down(terms: Terms, bits: int) -> Terms:
+    """Return the terms with the total 2^bits. Each weight loses less than 1."""
+    weights, total, slack = terms
+    rounded = {age: (weight << bits) // total for age, weight in weights.items()}
+    return Terms(rounded, 1 << bits, slack + mpq(len(rounded), 1 << bits))
+
+
 def _by_pairs(left: dict[int, int], right: dict[int, int], limit: int) -> dict[int, int]:
+    """Return the product's weights term by term, which suits sparse polynomials."""
     weights: defaultdict[int, int] = defaultdict(int)
     for x, a in left.items():
         for y, b in right.items():
@@ -96,17 +117,20 @@ def _by_pairs(left: dict[int, int], right: dict[int, int], limit: int) -> dict[i
 
 
 def _at_once(left: dict[int, int], right: dict[int, int], limit: int, bits: int) -> dict[int, int]:
-    starts = min(left), min(right)
-    sides = list(zip((left, right), starts, strict=True))
-    step = gcd(*(x - start for side, start in sides for x in side)) or 1
-    a, b = ([side.get(x, 0) for x in range(start, max(side) + 1, step)] for side, start in sides)
-    ages = range(sum(starts), min(max(left) + max(right), limit) + 1, step)
-    digits = convolved(a, b, len(ages), bits)
-    return {x: weight for x, weight in zip(ages, digits, strict=True) if weight}
+    """Return the product's weights by one convolution, on the coarsest lattice that holds both."""
+    left_start, right_start = min(left), min(right)
+    step = gcd(*(age - left_start for age in left), *(age - right_start for age in right)) or 1
+
+    def dense(side: dict[int, int], start: int) -> list[int]:
+        return [side.get(age, 0) for age in range(start, max(side) + 1, step)]
+
+    ages = range(left_start + right_start, min(max(left) + max(right), limit) + 1, step)
+    weights = convolved(dense(left, left_start), dense(right, right_start), len(ages), bits)
+    return {age: weight for age, weight in zip(ages, weights, strict=True) if weight}
 
 
 def convolved(left: list[int], right: list[int], size: int, bits: int) -> list[int]:
-    """The first coefficients of a product. None may be negative, or longer than `bits`.
+    """Return the first coefficients of a product. None may be negative, or longer than `bits`.
 
     This is Kronecker's substitution: one product of integers, whose digits are the coefficients.
 
@@ -118,5 +142,5 @@ def convolved(left: list[int], right: list[int], size: int, bits: int) -> list[i
 
 
 def convolution(size: int, bits: int) -> int:
-    """Nanoseconds for `convolved`."""
+    """Return the nanoseconds that `convolved` takes."""
     return 400 * size + multiplication(size * bits, size * bits)

@@ -4,7 +4,8 @@ A stage on the same clock can only start at times that lie g = gcd(T_i, T_i+1) a
 delay before it is as good as one that is rounded up to those times. That is a fixed delay and then
 a *relay*: a stage of period g, in phase with the reader, that is late by whole periods.
 
-A stage with several slots gets a source before it and a reader after it, where it has none.
+A stage with several slots gets a source before it and a reader after it, where it has none on
+its clock. They add no wait, and so such a stage is never the end of a stretch.
 """
 
 from collections import Counter
@@ -20,14 +21,15 @@ from aoi_exact.chain.lateness import Spread, Weights
 
 
 def with_relays(clocks: Sequence[Clock], at: str) -> Iterator[tuple[int, Clock]]:
-    """The clocks of a chain with the same ages, each with the index of the one that it is for."""
+    """Yield the clocks of a chain with the same ages, each with the index of the one it is for."""
     for i, clock in enumerate(clocks):
         is_last = i == len(clocks) - 1
-        if clock.is_slotted and (clock.free or not i):
+        if clock.is_slotted and (clock.free or i == 0):
             yield i, Clock(period=clock.grain, offset=clock.offset, free=clock.free)
             clock = replace(clock, free=False)
         if not is_last and not clocks[i + 1].free:
-            yield from ((i, x) for x in _before(clocks[i + 1], clock))
+            for stand_in in _before(clocks[i + 1], clock):
+                yield i, stand_in
         elif clock.is_slotted and not (is_last and at == "read"):
             reader = Clock(period=clock.grain, offset=clock.offset + clock.delay)
             if is_last and at == "write":
@@ -39,6 +41,7 @@ def with_relays(clocks: Sequence[Clock], at: str) -> Iterator[tuple[int, Clock]]
 
 
 def _before(reader: Clock, clock: Clock) -> Iterator[Clock]:
+    """Yield the clock with a fixed delay, and the relay that is late in its place, if any."""
     if not clock.spreads:
         yield clock
         return
@@ -52,7 +55,10 @@ def _before(reader: Clock, clock: Clock) -> Iterator[Clock]:
 
 @lru_cache(64)
 def _rounded_up(spreads: tuple[Spread, ...], g: int, phase: int) -> tuple[int, Weights]:
-    """The least l with phase + l·g ≥ the spreads' sum: its least value, and its law from there."""
+    """Return the least value of l, and its law from there.
+
+    l is the least whole number with phase + l·g ≥ the spreads' sum.
+    """
     (step, law), *others = spreads
     if not law and not others:
         return _uniform_rounded_up(step, g, phase)
@@ -64,23 +70,29 @@ def _rounded_up(spreads: tuple[Spread, ...], g: int, phase: int) -> tuple[int, W
 
 
 def _uniform_rounded_up(length: int, g: int, phase: int) -> tuple[int, Weights]:
-    """All but the two ends is one run."""
-    first = min(phase or g, length)
-    whole, last = divmod(length - first, g)
-    runs = [(0, 1, first), (1, whole, g), (1 + whole, 1, last)]
-    firsts, counts, weights = zip(*(run for run in runs if run[1] and run[2]), strict=True)
+    """Return the same for one delay that is uniform on [0, length].
+
+    Its range is cut into a first piece, whole steps of g, and a last piece. Each is a run of values
+    of l with one weight.
+    """
+    first_piece = min(phase or g, length)
+    whole_steps, last_piece = divmod(length - first_piece, g)
+    runs = [(0, 1, first_piece), (1, whole_steps, g), (1 + whole_steps, 1, last_piece)]
+    runs = [(first, count, weight) for first, count, weight in runs if count and weight]
+    firsts, counts, weights = zip(*runs, strict=True)
     common = gcd(*weights)
-    return int(not phase), Weights(firsts, counts, tuple(x // common for x in weights))
+    least = 1 if phase == 0 else 0  # the delay is above 0
+    return least, Weights(firsts, counts, tuple(weight // common for weight in weights))
 
 
 def _masses(spreads: Sequence[Spread], grid: int) -> Iterator[tuple[int, int]]:
-    """The masses of the sum. If it is continuous, those of intervals, each at its upper end."""
+    """Return the sum's masses. If it is continuous, those of intervals, each at its upper end."""
     (step, law), *others = spreads
     if law and not others:
-        return ((x * step, weight) for x, _, weight in law.runs())
+        return ((steps * step, weight) for steps, _, weight in law.runs())
     parts = Parts(spreads=list(spreads))
-    step = gcd(grid, *(x.step for x in spreads))
-    factor = all_masses(parts, sum(x.most for x in spreads), step)
+    step = gcd(grid, *(spread.step for spread in spreads))
+    factor = all_masses(parts, sum(spread.most for spread in spreads), step)
     factor.cost.require(by_span=True)
     end = step if parts.uniform_lengths else 0
     return ((time + end, weight) for time, weight in factor.make().weights.items())

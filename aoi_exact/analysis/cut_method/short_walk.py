@@ -24,7 +24,8 @@ class ShortWalk:
     """The jobs of the slowest stage whose data is output.
 
     `times` has each one's start, when its data is first output, and when that is replaced. `spans`
-    has the ages at those two times.
+    has the ages at those two times. A stage is (T, O, d): its period, offset and delay. `before`
+    has those before the slowest, the nearest first.
     """
 
     def __init__(self, plain: Plain, hyperperiod: int, period: int) -> None:
@@ -40,30 +41,34 @@ class ShortWalk:
                 time += (O - time) % T + d
             shown.append(time)
         shown.append(shown[0] + hyperperiod)
-        self.times = [x for x in zip(starts, shown, shown[1:], strict=False) if x[1] < x[2]]
-        self.spans = []
-        for time, first, end in self.times:
+        self.times, self.spans = [], []
+        for time, first, end in zip(starts, shown, shown[1:], strict=False):
+            if first >= end:  # it is replaced before it is output
+                continue
+            self.times.append((time, first, end))
             for T, O, d in self.before:
                 time -= (time - O - d) % T + d
             self.spans.append((first - time, end - time))
 
     def suffix_means(self) -> list[mpq]:
-        """The mean age at any instant of the chain from each stage on, up to the slowest."""
+        """Return the mean age at any instant of the chain from each stage on, up to the slowest."""
         sums = [0] * (self.slowest + 1)
         for time, first, end in self.times:
             sums[-1] += (end - first) * (first + end - 2 * time)
             for i, (T, O, d) in enumerate(self.before, 2):
                 time -= (time - O - d) % T + d
                 sums[-i] += (end - first) * (first + end - 2 * time)
-        return [mpq(x, 2 * self.hyperperiod) for x in sums]
+        return [mpq(twice_area, 2 * self.hyperperiod) for twice_area in sums]
 
     def worst_starts(self) -> list[int]:
-        """When each stage samples the data that grows oldest, and when that is replaced."""
+        """Return when each stage samples the data that grows oldest, and when that is replaced."""
         worst = max(range(len(self.spans)), key=lambda job: self.spans[job][1])
-        times = [self.times[worst][2]]
-        time = times[0] - 1
+        _, _, replaced = self.times[worst]
+        times = [replaced]
+        time = replaced - 1
         for T, O, d in reversed(list(zip(*self.plain, strict=True))):
-            times.append(time := time - (time - O - d) % T - d)
+            time -= (time - O - d) % T + d
+            times.append(time)
         return times[::-1]
 
 
@@ -71,12 +76,14 @@ class ShortWalk:
 def _walk(plain: Plain, most_jobs: int) -> ShortWalk | None:
     period = hyperperiod = max(plain.periods)
     for T in set(plain.periods):
-        if (hyperperiod := lcm(hyperperiod, T)) > most_jobs * period:
+        hyperperiod = lcm(hyperperiod, T)
+        if hyperperiod > most_jobs * period:
             return None
     return ShortWalk(plain, hyperperiod, period)
 
 
 def short_walk(plain: Plain | None) -> ShortWalk | None:
+    """Return the walk of a chain of plain clocks, or None if that would not be short."""
     thresholds = tuning()
     if plain is None or not thresholds.short_cuts or thresholds.walks is not None:
         return None
@@ -84,7 +91,11 @@ def short_walk(plain: Plain | None) -> ShortWalk | None:
 
 
 class WalkedAges:
-    """The age at a write is that at any instant less the time since, which is uniform on [0, T)."""
+    """The statistics of the age at the point `at`, from a short walk.
+
+    The walk gives the age at any instant. That at a write is less by the time since, which is
+    uniform on [0, T).
+    """
 
     is_bounded = True
 
@@ -122,23 +133,25 @@ class WalkedAges:
         return mpq(late, self._walk.hyperperiod)
 
     def suffix_means(self) -> list[mpq] | None:
-        """The mean of the chain from each stage on. None if one of those has a long walk."""
+        """Return the mean of the chain from each stage on, or None if one has a long walk."""
         means = self._walk.suffix_means()
         while len(means) < len(self._walk.plain.periods):
-            if not (rest := short_walk(Plain(*(row[len(means) :] for row in self._walk.plain)))):
+            later_stages = Plain(*(row[len(means) :] for row in self._walk.plain))
+            rest = short_walk(later_stages)
+            if rest is None:
                 return None
             means += rest.suffix_means()
         return list(map(self._at_the_point, means))
 
     def worst_shares(self) -> list[int]:
-        """Each stage's delay and the wait after it, on a way to the greatest age."""
+        """Return each stage's delay and the wait after it, on a way to the greatest age."""
         shares = [later - earlier for earlier, later in pairwise(self._walk.worst_starts())]
         shares[-1] -= self._lead
         return shares
 
     @cached_property
     def _whole(self) -> "ChainAges":
-        """The rest is seldom asked of many chains."""
+        """The general method, for the statistics that are seldom asked of many chains."""
         from aoi_exact.analysis.cut_method.ages import ChainAges
 
         return ChainAges(self._walk.plain.clocks(), self._at)

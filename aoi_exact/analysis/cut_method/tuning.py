@@ -57,7 +57,7 @@ def tuning() -> Tuning:
 
 @contextmanager
 def tuned(thresholds: Tuning) -> Iterator[None]:
-    """Within this stretch, these thresholds hold. For checks."""
+    """Within this block, these thresholds hold. For checks."""
     token = _current.set(thresholds)
     try:
         yield
@@ -66,4 +66,5 @@ def tuned(thresholds: Tuning) -> Iterator[None]:
 
 
 def every_cut() -> AbstractContextManager[None]:
+    """Return a context in which the cut method stops at every stage, and takes no short cut."""
     return tuned(Tuning(short_cuts=False))

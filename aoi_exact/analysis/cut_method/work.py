@@ -36,6 +36,7 @@ class Cost(NamedTuple):
     bytes: int = 0
 
     def then(self, other: "Cost") -> "Cost":
+        """Return the cost of one after the other: the times add up, and the memory is reused."""
         return Cost(self.nanoseconds + other.nanoseconds, max(self.bytes, other.bytes))
 
     @property
@@ -54,18 +55,18 @@ class Cost(NamedTuple):
 
 
 def big_entry(bits: int) -> Cost:
-    """One addition or copy of a number of this length that is not a machine integer."""
+    """Return the cost of adding or copying a number of this length that is no machine integer."""
     return Cost(80 + bits // 20, 72 + bits // 8)
 
 
 def entry(bound: int) -> Cost:
-    """One operation on one entry of a vector that holds numbers up to `bound`."""
+    """Return the cost of one operation on one entry of a vector of numbers up to `bound`."""
     return Cost(2, 8) if bound < 1 << 63 else big_entry(bound.bit_length())
 
 
 @contextmanager
 def watched(progress: Progress | None) -> Iterator[None]:
-    """Within this stretch, `progress` is told (label, done, total)."""
+    """Within this block, `progress` is told (label, done, total)."""
     token = _watcher.set(progress)
     try:
         yield
@@ -84,6 +85,7 @@ def hurried(nanoseconds: int) -> Iterator[None]:
 
 
 def tracked(label: str, items: Sequence[T]) -> Iterator[T]:
+    """Yield the items, and tell whoever watches how many are done."""
     progress = _watcher.get()
     for done, item in enumerate(items):
         if progress:
