@@ -64,7 +64,7 @@ def _limit(goal: ListedChain) -> mpq | None:
     )
 
 
-def _runs(chain: Chain, ticks: int) -> tuple[Segment, ...]:
+def _segments(chain: Chain, ticks: int) -> tuple[Segment, ...]:
     """In a tick of which the chain's own has this many."""
     tasks = tuple(str(chain.stages[i].name) for i in chain.heads)
     clocks = tuple(
@@ -80,7 +80,7 @@ def _tick(goals: Sequence[ListedChain], limits: Sequence[mpq | None], unit: str 
     for goal, limit in zip(goals, limits, strict=True):
         own, length = goal.chain.tick, scale(goal, unit)
         lengths += [own * length, (limit or 0) * length]
-        longest = sum(x.longest for x in _runs(goal.chain, 1)) * own
+        longest = sum(x.longest for x in _segments(goal.chain, 1)) * own
         spans.append(max(longest, abs(limit or 0)) * length)
     if max(spans) > MAX_TICKS * (tick := common_tick(lengths)):
         raise LimitError(
@@ -142,9 +142,9 @@ def search_together(task_set: TaskSet, fixed: Collection[str], seconds: mpq) -> 
             alone.append(own := best_offsets(goal.chain, time_limit=mpq(share)))
         interrupted |= own.interrupted
         ticks = scale(goal, unit) / tick
-        runs = _runs(goal.chain, int(goal.chain.tick * ticks))
+        segments = _segments(goal.chain, int(goal.chain.tick * ticks))
         limit = own.value if limit is None else limit
-        demands.append(Demand(runs, int(limit * ticks), int(own.lower_bound * ticks)))
+        demands.append(Demand(segments, int(limit * ticks), int(own.lower_bound * ticks)))
 
     given = {name: int(x.offset % x.period / tick) for name, x in tasks.items()}
     ranges = {name: range(int(x.period / tick)) for name, x in tasks.items()}
