@@ -1,4 +1,9 @@
-"""Fixed cases that a bounded space of systems does not reach, whatever its bound."""
+"""Fixed cases that a bounded space of systems does not reach, whatever its bound.
+
+They are built by the public constructors. Each triple meets each kind of value, but not each
+combination. At these cases a claim also checks the methods behind it, such as `distribution()`. The
+claims on chains have short lists of their own.
+"""
 
 from functools import cache
 from itertools import permutations, product

@@ -1,6 +1,8 @@
 """Each route that the analysis of a large chain can take, against the simulator.
 
 The chains stay small, and the thresholds that choose a route are made small too.
+
+They check each route, but not the predicted costs that choose among them.
 """
 
 from dataclasses import replace

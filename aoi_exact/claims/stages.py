@@ -1,6 +1,11 @@
 """Each kind of stage against the simulator: delays that vary, events and slots.
 
 A case has three periods, and the `stages` that are made of them, as `chain` takes them.
+
+Only for delays that are known just by their bounds do the claims draw patterns, with fixed seeds.
+In those, outputs do overtake one another, and tasks sample late. The claims leave out what the
+simulator cannot give exactly: random delays by which outputs could overtake, two uniform delays
+between one clock and the next, and the age at any instant right after a uniform delay.
 """
 
 from collections.abc import Iterator

@@ -2,6 +2,10 @@
 
 A chain falls into such *pieces* at each free clock, and their reaction times add up. Times are in
 ticks. Delays add only a constant, so the bounds here leave them out.
+
+The bound: whatever the offsets, an event waits for stage i a time that is uniform on a progression
+with the step gcd(T_i, lcm(T_1…T_{i−1})). That is added to the optimum of the longest start of the
+piece that could be solved.
 """
 
 from collections.abc import Iterator, Sequence

@@ -3,6 +3,10 @@
 The program *follows* a job by tracing its data through the chain, with an integer for each job on
 the way. It follows only some jobs of each chain, so it can think a worst case too short, but never
 too long. Where the analysis shows that it did, the worst job is followed too.
+
+Take a job of a chain's slowest stage. Go back from it to the first stage's start, and forward from
+the next job to the last stage's output. The longest such span is the maximum reaction time. Each
+step on that way is two linear inequalities in the offsets.
 """
 
 import time

@@ -5,6 +5,10 @@ grows with the hyperperiod, so this is for small cases.
 
 `steady_state` and `each_read` also take events, slots and delays with a distribution. `run` takes
 every kind of stage, and draws each job's delay and loss; its times are in the chain's unit.
+
+A lossy hop is a channel that is up or down, and a buffer holds each timestamp with its exact
+probability. `steady_state` goes through every delay that each job can draw. A uniform delay is
+drawn at half ticks, which is exact for a reader on whole ticks.
 """
 
 from aoi_exact.simulation.distribution import Distribution
