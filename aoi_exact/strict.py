@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from aoi_exact.analysis.cut_method.parts import pieces
 from aoi_exact.analysis.deadline import Outcome
 from aoi_exact.errors import quoted
-from aoi_exact.tables.headers import keep_flag
+from aoi_exact.tables.titles import keep_flag
 from aoi_exact.task_set import ListedChain
 
 _MOST_NAMED = 10

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from aoi_exact.assumed import Assumed
 from aoi_exact.errors import blame, quoted
 from aoi_exact.exact.parsing import integer
-from aoi_exact.tables.headers import keep_flag
-from aoi_exact.tables.reading import Row
+from aoi_exact.tables.rows import Row
+from aoi_exact.tables.titles import keep_flag
 from aoi_exact.task_set import Leftover, ListedChain
 
 ASSUMED, DOUBTS = "assumed_in_reading", "doubts_in_reading"  # with a sentence on each line

@@ -10,7 +10,7 @@ from aoi_exact.errors import InputError, blame
 from aoi_exact.exact.parsing import delivered, probability
 from aoi_exact.exact.times import Time
 from aoi_exact.readers import carried
-from aoi_exact.tables.reading import Row
+from aoi_exact.tables.rows import Row
 
 #: The columns that hold no number, and those of them whose text is kept as it is written.
 WORDS = {
@@ -70,7 +70,7 @@ def success_of(row: Row) -> str | mpq:
         _compare_with_loss(row, p, loss)
     if p := row.get("p") or "":
         return p
-    row.optional("p" if "p" in row.table.places else "loss", "no loss (p = 1)")
+    row.get_or_assume("p" if "p" in row.table.places else "loss", "no loss (p = 1)")
     return mpq(1)
 
 

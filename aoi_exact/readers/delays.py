@@ -17,8 +17,10 @@ from aoi_exact.exact.times import Time
 from aoi_exact.readers.columns import LINK
 from aoi_exact.readers.samples import SAMPLES
 from aoi_exact.tables.formats.records import Numeral
-from aoi_exact.tables.headers import MAPPED, Vocabulary, keep_flag, key, mapping_flag, split_title
+from aoi_exact.tables.headers import Rank
 from aoi_exact.tables.reading import Options, Table, open_table
+from aoi_exact.tables.titles import keep_flag, key, mapping_flag, split_title
+from aoi_exact.tables.vocabulary import Vocabulary
 
 _DELAY = "(delays?|latency|latencies)"
 _UPPER_EDGE = f"(bin|{_DELAY})?(to|upper|high|right|below)(edge|bound)?|bin(end|max)"
@@ -35,7 +37,7 @@ DELAYS = Vocabulary(
     },
     ("delay",),
     is_missing=lambda cell: bool(_MISSING.fullmatch(cell)),
-    headless=lambda rows: ["delay"] if len(rows[0]) == 1 else None,
+    guess_titles=lambda rows: ["delay"] if len(rows[0]) == 1 else None,
 )
 
 
@@ -126,14 +128,14 @@ def _trace(table: Table) -> Counter[Any]:
 def _histogram(table: Table) -> dict[Any, str]:
     delays = list(islice(_column(table, "delay", _read_delay), MAX_VALUES + 1))
     weights = dict(zip(delays, _column(table, "count", _read_count), strict=False))
-    column = table.columns[table.places["count"]]
+    column = table.column("count")
     if len(weights) < len(delays) or "time" in table.places:
         raise InputError(
             f"column {quoted(column.title)} looks like counts, but a histogram has each delay once "
             f"and no times. For a trace, give {keep_flag(column.title)}"
         )
     steps = (rational(y) - rational(x) for x, y in pairwise(weights.values()))
-    if len(weights) > 3 and column.rank < MAPPED and all(step == 1 for step in steps):
+    if len(weights) > 3 and column.rank < Rank.MAPPED and all(step == 1 for step in steps):
         raise InputError(
             f"column {quoted(column.title)} may just number the rows; then give "
             f"{keep_flag(column.title)}, and otherwise {mapping_flag('count', column.title)}"
@@ -148,12 +150,12 @@ def _skipped_rows(table: Table) -> int:
 
 
 def _measured(table: Table, name: str, unit: str | None) -> Measured:
-    column = table.columns[table.places["delay"]]
+    column = table.column("delay")
     title, stem = quoted(column.title), key(split_title(column.title)[0]).replace("_", "")
-    if other := next((x for x in table.columns if x.second_to and not x.kept), None):
+    if other := next((x for x in table.columns if x.duplicate_of and not x.is_kept), None):
         raise InputError(
-            f"two columns could give the {other.second_to}; choose with --column "
-            f"{other.second_to}=TITLE"
+            f"two columns could give the {other.duplicate_of}; choose with --column "
+            f"{other.duplicate_of}=TITLE"
         )
     if unit and column.unit not in ("", unit):
         raise InputError(f"column {title} is in {column.unit}, not in {unit}")
@@ -166,7 +168,7 @@ def _measured(table: Table, name: str, unit: str | None) -> Measured:
         table.assume(Assumed.WEIGHTS.of(table.title(table.places["count"]), total))
         if is_edge:
             table.assume(Assumed.UPPER_EDGES.of())
-        elif "from" in table.places and column.rank < MAPPED:
+        elif "from" in table.places and column.rank < Rank.MAPPED:
             raise InputError("name the column of the bins' upper edges with --column delay=TITLE")
     elif is_edge:
         raise InputError(f"column {title} has the edges of bins; give --column count=TITLE too")

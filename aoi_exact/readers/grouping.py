@@ -12,8 +12,10 @@ from aoi_exact.chain import MAX_STAGES
 from aoi_exact.errors import InputError, LimitError, blame, quoted
 from aoi_exact.exact.parsing import plain
 from aoi_exact.readers.stage_columns import POSITION
-from aoi_exact.tables.headers import MAPPED, keep_flag, mapping_flag, refuse_lookalike
-from aoi_exact.tables.reading import Row, Table
+from aoi_exact.tables.headers import Rank, refuse_lookalike
+from aoi_exact.tables.reading import Table
+from aoi_exact.tables.rows import Row
+from aoi_exact.tables.titles import keep_flag, mapping_flag
 from aoi_exact.task_set import Leftover
 
 #: Each doubt goes with every chain. Once these are settled, the next are named.
@@ -44,13 +46,13 @@ def _refuse_lone_rows(table: Table, groups: list[Group]) -> None:
     lone = [name for name, rows in groups if len(rows) == 1 and not table.is_kept(name)]
     if not lone or len(groups) == 1:
         return
-    column, names = table.columns[table.places["chain"]], {group.name for group in groups}
+    column, names = table.column("chain"), {group.name for group in groups}
     for name in lone:
         if any(x.strip() in names and x != name for x in re.split("[,;/+&|]", name)):
             raise InputError(
                 f"{quoted(name)} may name several chains; give the stage a row in each"
             )
-    if len(lone) == len(groups) and column.rank < MAPPED:
+    if len(lone) == len(groups) and column.rank < Rank.MAPPED:
         raise InputError(
             f"no name is twice in column {quoted(column.title)}. If each row is a chain of one "
             f"stage, give {mapping_flag('chain', column.title)}; if all are one chain, "
@@ -98,7 +100,7 @@ def _cut_off(table: Table, groups: list[Group]) -> Iterator[Leftover]:
     """Yield a doubt for rows that a slip in the name may have taken from another chain."""
     if len(groups) == 1:
         return
-    is_mapped = table.columns[table.places["chain"]].rank == MAPPED
+    is_mapped = table.column("chain").rank == Rank.MAPPED
     if is_mapped and all(len(group.rows) == 1 for group in groups):
         return
     for index, group in enumerate(groups):
@@ -117,7 +119,7 @@ def _cut_off(table: Table, groups: list[Group]) -> Iterator[Leftover]:
 def _refuse_paths(table: Table, rows: list[Row]) -> None:
     """A column such as "path" may name chains if it groups the rows, and not by their files."""
     for place in table.unnamed(r"(.*_)?(path|flow)(_?(name|id|no|nr))?"):
-        cells = [str(row.cells[place]) if row.has(place) else "" for row in rows]
+        cells = [str(row.cells[place]) if row.has_value(place) else "" for row in rows]
         names = {x for x in cells if x and not re.search(r"[/\\]|\.(c|cc|cpp|py|rs)$", x)}
         if 1 < len(names) < len(cells):
             refuse_lookalike(replace(table.columns[place], resembles=("chain",)), table.places, {})
@@ -155,7 +157,7 @@ def grouped(
         raise LimitError(
             f"a chain may have {MAX_STAGES:,} stages; the column chain tells them apart"
         )
-    may_name_chains = any(not (x.threat or x.second_to) for x in table.unread())
+    may_name_chains = any(not x.is_risky for x in table.unread())
     if may_name_chains and table.places.keys().isdisjoint({"chain", POSITION}):
         _refuse_paths(table, groups[0].rows)
         table.note("chain", "all rows are read as one chain; --column chain=TITLE splits them")

@@ -8,7 +8,7 @@ from typing import Any
 from aoi_exact.exact.parsing import plain
 from aoi_exact.exact.times import HERTZ, SECONDS, known_unit
 from aoi_exact.readers.threats import NOT_PERIODIC
-from aoi_exact.tables.headers import key, split_title
+from aoi_exact.tables.titles import key, split_title
 
 _SIZE = r"[kmg]?i?(b|bytes?|bits?)"
 #: What describes a task, and says nothing of its timing.

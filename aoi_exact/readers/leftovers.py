@@ -14,8 +14,10 @@ from aoi_exact.errors import InputError
 from aoi_exact.exact.times import Time
 from aoi_exact.readers.harmless import first_doubtful, is_harmless, names_in
 from aoi_exact.readers.stage_columns import STAGES
-from aoi_exact.tables.headers import Naming, key, mapping_flag, split_title
-from aoi_exact.tables.reading import Row, Table
+from aoi_exact.tables.headers import Naming
+from aoi_exact.tables.reading import Table
+from aoi_exact.tables.rows import Row
+from aoi_exact.tables.titles import key, mapping_flag, split_title
 from aoi_exact.task_set import Leftover, OwnCell
 
 _DEVICE = re.compile(r"(ecu|node|controller|control_unit|device|host|steuergerät)(_?(name|id))?")
@@ -39,7 +41,8 @@ class Leftovers:
         self._own_places = [
             place
             for place, column in enumerate(table.columns)
-            if place in table.filled and not (column.name or column.ours or place in table.used)
+            if place in table.filled_places
+            and not (column.name or column.is_our_result or place in table.used_places)
         ]
         self._above = list(self._rows_above())
         self._unread = [place for place in self._own_places if self._is_mentioned(place, rows)]
@@ -48,7 +51,7 @@ class Leftovers:
             place
             for place in table.unnamed()
             if place in self._own_places
-            and not (table.columns[place].threat or table.columns[place].second_to)
+            and not table.columns[place].is_risky
             and not (self._is_untitled(place) and _numbers_the_rows(rows, place))
         ]
         naming = Naming(STAGES)
@@ -61,7 +64,7 @@ class Leftovers:
     def _is_mentioned(self, place: int, rows: Sequence[Row]) -> bool:
         """A column that is declared the user's own is mentioned only if it looks like more."""
         column = self._table.columns[place]
-        if column.threat or column.second_to or not (column.kept or place in self._table.taken):
+        if column.is_risky or not (column.is_kept or place in self._table.taken_places):
             return True
         is_by_flag = self._table.naming.is_kept(column.title)
         return is_by_flag and not all(is_harmless(column.title, row.cells[place]) for row in rows)
@@ -92,7 +95,7 @@ class Leftovers:
 
     def _is_doubt(self, place: int, row: Row, stage: Stage | None, unit: str | None) -> bool:
         if place in self._settings:
-            return row.has(place)
+            return row.has_value(place)
         if is_harmless(self._table.title(place), row.cells[place]):
             return False
         return stage is None or not self._is_own_deadline(row, place, stage, unit)
@@ -110,11 +113,11 @@ class Leftovers:
             for place in self._unknown
             if any(self._is_doubt(place, row, stage, unit) for row, stage in pairs)
         ]
-        unread = [place for place in self._unread if place not in table.stand_ins]
+        unread = [place for place in self._unread if place not in table.fallback_places]
         said = Assumed.COLUMNS_NOT_READ.of(tuple(map(table.title, unread)))
         for place in (place for place in unread if place not in doubtful):
             leftovers.append(
-                Leftover("" if table.columns[place].kept else table.title(place), said)
+                Leftover("" if table.columns[place].is_kept else table.title(place), said)
             )
         for title in map(table.title, doubtful):
             leftovers.append(Leftover(title, Assumed.COLUMN_IN_DOUBT.of(title), is_doubt=True))
@@ -130,7 +133,7 @@ class Leftovers:
     def clock_hints(self, rows: Sequence[Row], chain: Chain) -> Iterator[Assumption]:
         """Yield a hint if the chain passes several devices, and is taken to have one clock."""
         for place in self._devices if not chain.has_free_clock else ():
-            if len({str(row.cells[place]) for row in rows if row.has(place)}) > 1:
+            if len({str(row.cells[place]) for row in rows if row.has_value(place)}) > 1:
                 title = self._table.title(place)
                 yield Assumed.CLOCK_HINT.of(title, mapping_flag("clock", title))
 
@@ -139,6 +142,6 @@ class Leftovers:
         table, cells = self._table, []
         for place in self._own_places:
             column = table.columns[place]
-            is_kept = bool(column.kept or column.second_to) or self._is_untitled(place)
+            is_kept = bool(column.is_kept or column.duplicate_of) or self._is_untitled(place)
             cells.append(OwnCell(table.title(place), row.cells[place], is_kept))
         return tuple(cells)

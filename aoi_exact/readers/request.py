@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from aoi_exact.readers.changes import NO_CHANGE, Change
-from aoi_exact.tables.headers import key
 from aoi_exact.tables.reading import Options
+from aoi_exact.tables.titles import key
 
 
 @dataclass(frozen=True)

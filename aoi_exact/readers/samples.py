@@ -1,6 +1,6 @@
 """A table of the ages that a simulator saw: a trace or a histogram."""
 
-from aoi_exact.tables.headers import Vocabulary
+from aoi_exact.tables.vocabulary import Vocabulary
 
 SAMPLES = Vocabulary(
     {
@@ -11,5 +11,5 @@ SAMPLES = Vocabulary(
     },
     ("age",),
     hints={r"prob|share|weight|^(n|num|number|pmf|mass)$": ("count",)},
-    headless=lambda rows: ["age"] if len(rows[0]) == 1 else None,
+    guess_titles=lambda rows: ["age"] if len(rows[0]) == 1 else None,
 )

@@ -8,7 +8,8 @@ from aoi_exact.chain.settings import EVENT, SETTINGS
 from aoi_exact.errors import InputError
 from aoi_exact.readers import carried, columns, threats
 from aoi_exact.tables.formats.records import Numeral
-from aoi_exact.tables.headers import Threat, Vocabulary, key
+from aoi_exact.tables.titles import key
+from aoi_exact.tables.vocabulary import Threat, Vocabulary
 
 #: The column in which the stages of a JSON object are counted, from 0.
 POSITION = "_position_in_the_list"
@@ -17,7 +18,7 @@ _WORST = "(worst|worstcase|wc|max|maximum)"
 _CLOCK = Threat(
     r"(^|_)a?sync|^clock($|_?(domain|source|id))|time_?base",
     "the stages share a clock, unless a column clock or free says otherwise",
-    harmless="(?!)",
+    harmless_cells="(?!)",
     settled_by="free",
 )
 
@@ -68,7 +69,7 @@ STAGES = Vocabulary(
     meanings=columns.MEANINGS,
     rate_words=(EVENT,),
     rates={"period": columns.RATE},
-    together=frozenset({"min_delay", "max_delay"}),  # the latter alone may be a chain's limit
+    only_together=frozenset({"min_delay", "max_delay"}),  # the latter alone may be a chain's limit
     hints=columns.CHANCE_HINTS
     | {
         r"offset|phase": ("offset",),
@@ -79,8 +80,8 @@ STAGES = Vocabulary(
     threats=(
         *threats.COMMON,
         threats.DURATION,
-        _CLOCK._replace(pattern=r"^(is_)?sync(ed|hron\w{3,4})?\??$", harmless=threats.TICKED),
-        _CLOCK._replace(pattern=r"^(is_)?async(hronous)?\??$", harmless="no|n|false|0"),
+        _CLOCK._replace(pattern=r"^(is_)?sync(ed|hron\w{3,4})?\??$", harmless_cells=threats.TICKED),
+        _CLOCK._replace(pattern=r"^(is_)?async(hronous)?\??$", harmless_cells="no|n|false|0"),
         _CLOCK,
         threats.DELAY,
     ),

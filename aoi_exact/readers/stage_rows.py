@@ -17,7 +17,8 @@ from aoi_exact.readers import columns, threats
 from aoi_exact.readers.changes import NO_CHANGE
 from aoi_exact.readers.request import Reading
 from aoi_exact.system import refuse_bare
-from aoi_exact.tables.reading import Row, Table
+from aoi_exact.tables.reading import Table
+from aoi_exact.tables.rows import Row
 
 #: Returns what a row gives for one setting, or None.
 CellReader: TypeAlias = Callable[[Row], Any]
@@ -48,7 +49,7 @@ def _time(name: str, row: Row) -> str | None:
 
 def _period(row: Row) -> str:
     if period := row.own("period"):
-        return row.with_unit(period, period=True)
+        return row.with_unit(period, is_period=True)
     if not threats.says_event(row):
         raise InputError("period: the cell is empty")
     row.assumed.append(Assumed.TRIGGERED_AS_EVENT.of())
@@ -65,7 +66,7 @@ def _slots(row: Row) -> str | None:
 
 
 def _clock(row: Row) -> str | None:
-    name, column = row.own("clock"), row.table.columns[row.table.places["clock"]]
+    name, column = row.own("clock"), row.table.column("clock")
     if name and (column.unit or re.fullmatch(r"(?i)[\d.,]+ ?([kmg]?hz|[munµ]?s)", name)):
         raise InputError(
             f"clock: {quoted(name)} is a speed, not a name, and two clocks of one speed are still "
@@ -94,7 +95,7 @@ def _cell_reader(setting: Setting) -> CellReader:
         case "delay", _:
             return lambda row: unmeasured(row, _time("delay", row) or "") or None
         case "offset", _:
-            return lambda row: row.with_unit(row.optional("offset", "0") or "") or None
+            return lambda row: row.with_unit(row.get_or_assume("offset", "0") or "") or None
         case name, "time":
             return partial(_time, name)
         case name, "switch":
@@ -191,4 +192,4 @@ class StageReader:
                     "wcrt: is empty. Write 0 if it takes no time or gets --delays, or give --set"
                 )
             for name in self._timing_columns:
-                row.optional(name, "the period" if is_let else "0")
+                row.get_or_assume(name, "the period" if is_let else "0")

@@ -15,8 +15,10 @@ from aoi_exact.readers.stage_rows import StageReader
 from aoi_exact.readers.terms import common_allow, common_deadline, deadline_point
 from aoi_exact.readers.threats import covered, refuse_threats
 from aoi_exact.readers.unread import assumed_in
-from aoi_exact.tables.headers import NAMED, keep_flag, key
-from aoi_exact.tables.reading import Row, Table
+from aoi_exact.tables.headers import Rank
+from aoi_exact.tables.reading import Table
+from aoi_exact.tables.rows import Row
+from aoi_exact.tables.titles import keep_flag, key
 from aoi_exact.task_set import ListedChain, Task, TaskSet
 
 
@@ -52,7 +54,7 @@ def _stages(rows: list[Row], reader: StageReader) -> tuple[list[Stage], list[str
 def _note_a_deadline_on_each(rows: list[Row]) -> None:
     """Say how a deadline on every row is read, if it could be the tasks' own."""
     table = rows[0].table
-    is_unspecific = table.columns[table.places["deadline"]].rank == NAMED
+    is_unspecific = table.column("deadline").rank == Rank.NAME_ITSELF
     if is_unspecific and table.places.keys().isdisjoint({"delay", POSITION}):
         advice = "if it is each task's LET, give --column delay=deadline"
         table.note("deadline", f"the deadline is read as that of the whole chain; {advice}")
@@ -104,7 +106,7 @@ class _ChainReader:
             with rows[error.stage or 0].blamed(), blame(f"chain {quoted(name)}"):
                 raise
             return None
-        if table.suspects or table.strangers:
+        if table.risky_places or table.unknown_places:
             for row, stage in zip(rows, chain.stages, strict=True):
                 with row.blamed():
                     refuse_threats(row, covered(stage), chain.unit)

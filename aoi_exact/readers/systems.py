@@ -7,8 +7,8 @@ from aoi_exact.chain import Chain
 from aoi_exact.exact.times import Time
 from aoi_exact.readers import columns, threats
 from aoi_exact.system import DELAYS, OFFSETS, PARAMETERS, PERIODS, TIMES, System
-from aoi_exact.tables.headers import Threat, Vocabulary
-from aoi_exact.tables.reading import Row
+from aoi_exact.tables.rows import Row
+from aoi_exact.tables.vocabulary import Threat, Vocabulary
 from aoi_exact.task_set import ListedChain, Task
 
 _INPUTS = (*PARAMETERS, "receiver_offset", "loss", "model", "slot", "unit", "deadline")
@@ -76,10 +76,10 @@ def subject_of(row: Row) -> System | Chain:
     """The row's system, as a chain if its clocks run free."""
     row.refuse_lookalikes()
     values: dict[str, Any] = {name: row.required(name) for name in PERIODS}
-    values |= {name: row.optional(name, "0") for name in (*OFFSETS, "receiver_offset")}
-    model = (row.optional("model", "basic") or "basic").lower()
+    values |= {name: row.get_or_assume(name, "0") for name in (*OFFSETS, "receiver_offset")}
+    model = (row.get_or_assume("model", "basic") or "basic").lower()
     delay = "one slot" if model == "extended" else "0"
-    values |= {name: row.optional(name, delay) for name in DELAYS}
+    values |= {name: row.get_or_assume(name, delay) for name in DELAYS}
     values |= {name: row.get(name) for name in ("slot", "unit")}
     system = System.from_times(**values, p=columns.success_of(row), model=model)
     longest = max(system.generation_delay, system.transmission_delay) * system.tick

@@ -19,8 +19,10 @@ from aoi_exact.readers.stage_table import refuse_disorder
 from aoi_exact.readers.terms import common_allow, common_deadline, deadline_point
 from aoi_exact.readers.threats import covered, refuse_threats
 from aoi_exact.readers.unread import assumed_in
-from aoi_exact.tables.headers import Vocabulary, key
-from aoi_exact.tables.reading import Row, Table
+from aoi_exact.tables.reading import Table
+from aoi_exact.tables.rows import Row
+from aoi_exact.tables.titles import key
+from aoi_exact.tables.vocabulary import Vocabulary
 from aoi_exact.task_set import Leftover, ListedChain, Task, TaskSet
 
 _MEMBER = r"(task|stage|step|runnable|member|hop)s?(names?|list|ids?)?_?\d*"
@@ -118,7 +120,7 @@ class ChainLists:
             raise InputError("the table has no rows")
         self._rows = rows
         self._places = _member_places(table)
-        table.used.update(self._places)
+        table.used_places.update(self._places)
         self._leftovers = Leftovers(table, rows)
         #: The tasks that some chain lists.
         self.listed_names = {name for row in rows for name in self._names(row)}

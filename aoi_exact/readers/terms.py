@@ -10,7 +10,7 @@ from aoi_exact.errors import InputError, blame
 from aoi_exact.exact.parsing import rational
 from aoi_exact.readers.carried import CHECKED_AT
 from aoi_exact.readers.columns import read_deadline
-from aoi_exact.tables.reading import Row
+from aoi_exact.tables.rows import Row
 
 
 def common_deadline(

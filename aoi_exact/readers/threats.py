@@ -14,8 +14,9 @@ from aoi_exact.errors import InputError, quoted
 from aoi_exact.exact.parsing import plain, rational
 from aoi_exact.exact.times import SECONDS, Time, known_unit
 from aoi_exact.system import DELAYS
-from aoi_exact.tables.headers import Threat, keep_flag, mapping_flag, split_title
-from aoi_exact.tables.reading import Row
+from aoi_exact.tables.rows import Row
+from aoi_exact.tables.titles import keep_flag, mapping_flag, split_title
+from aoi_exact.tables.vocabulary import Threat
 
 _TIME = "(delay|latency)"
 _MOST = "(max|maximum|worst|worst_case|wc|upper|bound|limit|budget|allowed|required|e2e|end_to_end)"
@@ -34,14 +35,14 @@ _NUMBER_AND_WORD = re.compile(r"(?:\w+#|\W*)\d[\d.,/ –-]*([^\W\d]+)\b")
 RESPONSE = Threat(
     r"[wba]crt|resp(onse)?_?time|^(r|response)($|_?[(\[])",
     "a task with a response time may publish at any moment until then",
-    within_delay=True,
-    if_mapped=(("delay", Assumed.DELAY_NEVER_VARIES),),
+    can_be_within_delay=True,
+    assumed_if_mapped=(("delay", Assumed.DELAY_NEVER_VARIES),),
 )
 EXECUTION = Threat(
     r"[wba]cet|(exec|execution|comput\w*|proc|processing|cpu)_?time|^exec(ution)?($|_?[(\[])",
     "a task takes its execution time, and may also wait for others",
-    within_delay=True,
-    if_mapped=(("delay", Assumed.DELAY_NEVER_WAITS), ("wcrt", Assumed.WCRT_NEVER_WAITS)),
+    can_be_within_delay=True,
+    assumed_if_mapped=(("delay", Assumed.DELAY_NEVER_WAITS), ("wcrt", Assumed.WCRT_NEVER_WAITS)),
 )
 DURATION = EXECUTION._replace(
     pattern=r"^(run_?time|duration|(transmission|tx)_?time|(c|processing)($|_?[(\[]))"
@@ -49,27 +50,29 @@ DURATION = EXECUTION._replace(
 LIMIT = Threat(
     rf"(^|_){_MOST}_?(\w*_)?{_TIME}|{_TIME}_?[(\[]?{_MOST}",
     "it may be a limit on the chain, or the top of a delay that varies",
-    within_delay=True,
+    can_be_within_delay=True,
 )
 LEAST = Threat(
     rf"(^|_)(min|minimum|best|mean|avg|average)_?(\w*_)?{_TIME}|{_TIME}_?[(\[]?(min|mean|avg)",
     "a delay that varies can be longer than that",
-    within_delay=True,
+    can_be_within_delay=True,
 )
 WAITING = Threat(
     r"(^|_)(blocking|interference|(wait|waiting|queue|queueing|queuing)_?time)",
     "waiting counts only as a part of the delay",
-    within_delay=True,
+    can_be_within_delay=True,
 )
-DELAY = Threat(_TIME, "it looks like a delay, and only the columns of delays count", vague=True)
+DELAY = Threat(
+    _TIME, "it looks like a delay, and only the columns of delays count", may_be_lookalike=True
+)
 ANY_TIME = Threat("", "it holds a time, and no delay is given")
 TRIGGER = Threat(
     r"trigger|activation|sporadic|inter_?arrival|max\w*_period|period_[(\[]?max",
     "it does not plainly agree with the period, and sporadic stages are not modelled",
-    harmless=f"0|no|false|{_PERIODIC}",
+    harmless_cells=f"0|no|false|{_PERIODIC}",
 )
 JITTER = Threat(r"jitter|^j($|_?[(\[])", "a job that starts late publishes late")
-SLOTS = Threat("^slots", "a stage of a system starts once in each period", harmless="[^+]*")
+SLOTS = Threat("^slots", "a stage of a system starts once in each period", harmless_cells="[^+]*")
 _WORK = (EXECUTION, DURATION)
 #: For systems and for stages. The first that fits a title counts.
 COMMON = (
@@ -79,7 +82,7 @@ COMMON = (
         r"retr(y|ies|ansmi)|resend|attempts",
         "retries are not modelled: a message that is sent again comes later",
     ),
-    Threat(r"^(is_)?(periodic|cyclic|time_?triggered)\??$", TRIGGER.why, harmless=TICKED),
+    Threat(r"^(is_)?(periodic|cyclic|time_?triggered)\??$", TRIGGER.why, harmless_cells=TICKED),
     TRIGGER,
     RESPONSE,
     EXECUTION,
@@ -91,7 +94,7 @@ COMMON = (
 
 def says_event(row: Row) -> bool:
     """Whether a column on triggers says that the stage runs when data arrives."""
-    places = (x for x in row.table.suspects if row.table.columns[x].threat is TRIGGER)
+    places = (x for x in row.table.risky_places if row.table.columns[x].threat is TRIGGER)
     return any(_BY_DATA.fullmatch(plain(str(row.cells[x]))) for x in places)
 
 
@@ -120,7 +123,7 @@ def _restates_period(row: Row, cell: str, unit: str | None) -> bool:
     """As "periodic (40 ms)" does, if that is the row's period."""
     if match := re.fullmatch(rf"{_PERIODIC}[ ,:(]+(?P<time>\d[^()]*)\)?", cell[:200], re.I):
         with suppress(InputError):
-            times = (row.with_unit(x, period=True) for x in (match["time"], row.own("period")))
+            times = (row.with_unit(x, is_period=True) for x in (match["time"], row.own("period")))
             return len({Time.read(x).to(unit) for x in times}) == 1
     return False
 
@@ -134,11 +137,11 @@ def _objection(row: Row, place: int, threat: Threat, delay: mpq, unit: str | Non
         and row.own("period").lower() in ("", EVENT)
     ):
         return None if _BY_DATA.fullmatch(cell) or cell.lower() in ("0", "no") else threat.why
-    if re.fullmatch(threat.harmless, cell, re.I) or threat.settled_by in row.table.places:
+    if re.fullmatch(threat.harmless_cells, cell, re.I) or threat.settled_by in row.table.places:
         return None
     if threat is TRIGGER and _restates_period(row, cell, unit):
         return None
-    if not threat.within_delay or not delay:
+    if not threat.can_be_within_delay or not delay:
         return threat.why
     if threat in _WORK and re.search("(?i)cycles|instructions", title + cell):
         return None  # no time, so the delay is taken to cover it
@@ -174,7 +177,7 @@ def _choices(threat: Threat, title: str, names: Collection[str], has_delay: bool
         choices.append(f"{mapping_flag('deadline', stem)}: it is a limit on the whole chain")
     if threat in (RESPONSE, WAITING, ANY_TIME, *_WORK) and of_stages and not has_delay:
         choices.append("--let: a task without a delay publishes at the end of its period")
-    if threat.within_delay or (threat is ANY_TIME and "stages" not in names):
+    if threat.can_be_within_delay or (threat is ANY_TIME and "stages" not in names):
         choices.append(f"a column {delay}, no less than it: the output always waits until then")
     if threat in (RESPONSE, *_WORK) and of_stages:
         choices.append(
@@ -191,9 +194,9 @@ def _choices(threat: Threat, title: str, names: Collection[str], has_delay: bool
 def _refuse_contradiction(row: Row, place: int) -> None:
     """Two columns that give one thing must agree; a rate and a period, but for rounding."""
     column = row.table.columns[place]
-    name = column.second_to or ""
+    name = column.duplicate_of or ""
     cell = str(row.cells[place]).strip()
-    if not (second := row.second(place)) and (column.rate or not re.search(r"\d", cell)):
+    if not (second := row.duplicate_text(place)) and (column.is_rate or not re.search(r"\d", cell)):
         return
     try:
         if name in ("p", "loss", "burst"):
@@ -202,11 +205,11 @@ def _refuse_contradiction(row: Row, place: int) -> None:
             times = [Time.read(row.with_unit(x)) for x in (row.own(name), second)]
             unit = "s" if any(x.unit for x in times) else None
             first, other = (x.to(unit) for x in times)
-            agree = abs(first - other) <= (first / 20 if column.rate else 0)
+            agree = abs(first - other) <= (first / 20 if column.is_rate else 0)
     except InputError:
         agree = (second or cell) == row.own(name)
     if not agree:
-        title = row.table.columns[row.table.places[name]].title
+        title = row.table.column(name).title
         raise InputError(
             f"columns {quoted(title)} and {quoted(column.title)} both give {name}, and differ; "
             "name the one that does not count with --keep"
@@ -216,23 +219,27 @@ def _refuse_contradiction(row: Row, place: int) -> None:
 def refuse_threats(row: Row, delay: mpq, unit: str | None) -> None:
     """`delay`, in `unit`, is what the row's stage or system was read to take."""
     table, columns = row.table, row.table.columns
-    if not table.suspects and not table.strangers:
+    if not table.risky_places and not table.unknown_places:
         return
     # The worst case is named first, as the choices are about it.
     suspects = sorted(
-        table.suspects,
+        table.risky_places,
         key=lambda x: (bool(_NOT_WORST.search(columns[x].title)), columns[x].threat in _WORK),
     )
-    for place in suspects + table.strangers:
+    for place in suspects + table.unknown_places:
         column, title = columns[place], table.title(place)
-        is_ticked = column.threat and column.threat.harmless == TICKED and place in table.filled
-        if not (row.has(place) or is_ticked):
+        is_ticked = (
+            column.threat
+            and column.threat.harmless_cells == TICKED
+            and place in table.filled_places
+        )
+        if not (row.has_value(place) or is_ticked):
             continue
-        if column.second_to:
+        if column.duplicate_of:
             _refuse_contradiction(row, place)
         elif not (threat := column.threat or _shown_by_cell(row, place, delay)):
             continue
-        elif column.kept:
+        elif column.is_kept:
             if not table.is_accounted_for:
                 row.assumed.append(Assumed.COLUMNS_NOT_READ.of((title,)))
         elif why := _objection(row, place, threat, delay, unit):

@@ -14,8 +14,9 @@ from aoi_exact.readers.stage_columns import TASKS
 from aoi_exact.readers.stage_rows import StageReader
 from aoi_exact.readers.task_lists import CHAIN_LISTS, ChainLists, TaskTable, unused_tasks
 from aoi_exact.tables.formats.decoding import on_disk
-from aoi_exact.tables.headers import MAPPED
-from aoi_exact.tables.reading import Row, open_table
+from aoi_exact.tables.headers import Rank
+from aoi_exact.tables.reading import open_table
+from aoi_exact.tables.rows import Row
 from aoi_exact.task_set import ListedChain, TaskSet
 
 _FILES = ("tasks.csv", "chains.csv")
@@ -28,7 +29,7 @@ _TASKS = replace(TASKS, blanks=("n/a", "unknown"))
 
 def _stage(reading: Reading, reader: StageReader, row: Row) -> Stage:
     name, table = row.own("stage"), row.table
-    mapped = any(x.name == "delay" and x.rank == MAPPED for x in table.columns)
+    mapped = any(x.name == "delay" and x.rank == Rank.MAPPED for x in table.columns)
     has_let = row.own("delay") and (mapped or not _BET.match(name))
     if has_let or reading.change_of(name).sets_duration:
         return reader.stage(row)

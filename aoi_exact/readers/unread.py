@@ -3,13 +3,14 @@
 from collections.abc import Iterator, Sequence
 
 from aoi_exact.assumed import Assumed, Assumption
-from aoi_exact.tables.reading import Row, Table
+from aoi_exact.tables.reading import Table
+from aoi_exact.tables.rows import Row
 
 
 def _of_mapped_columns(table: Table) -> Iterator[Assumption]:
     for place, column in enumerate(table.columns):
         if column.name and column.threat:
-            for ending, kind in column.threat.if_mapped:
+            for ending, kind in column.threat.assumed_if_mapped:
                 if column.name.endswith(ending):
                     yield kind.of(table.title(place))
 
@@ -17,8 +18,8 @@ def _of_mapped_columns(table: Table) -> Iterator[Assumption]:
 def _unread_titles(rows: Sequence[Row]) -> Iterator[str]:
     table = rows[0].table
     for place, column in enumerate(table.columns):
-        is_own = (column.kept or place in table.taken) and not (column.threat or column.second_to)
-        passed_over = (row.has(place) and place not in row.stand_ins for row in rows)
+        is_own = (column.is_kept or place in table.taken_places) and not column.is_risky
+        passed_over = (row.has_value(place) and place not in row.fallback_places for row in rows)
         if not column.name and not is_own and any(passed_over):
             yield table.title(place)
 

@@ -15,8 +15,11 @@ from aoi_exact.readers.terms import common_allow, common_deadline, deadline_poin
 from aoi_exact.readers.threats import covered, refuse_threats
 from aoi_exact.readers.unread import assumed_in
 from aoi_exact.tables.cells import items_of
-from aoi_exact.tables.headers import Naming, Vocabulary, keep_flag
-from aoi_exact.tables.reading import Row, Table
+from aoi_exact.tables.headers import Naming
+from aoi_exact.tables.reading import Table
+from aoi_exact.tables.rows import Row
+from aoi_exact.tables.titles import keep_flag
+from aoi_exact.tables.vocabulary import Vocabulary
 from aoi_exact.task_set import ListedChain, Task, TaskSet
 
 WHOLE_CHAINS = Vocabulary(
@@ -29,7 +32,9 @@ WHOLE_CHAINS = Vocabulary(
     unlisted=carried.COLUMNS,
     blanks=STAGES.blanks,
     # There is no column of delays that a flag could fill, so no time is within one.
-    threats=tuple(x._replace(within_delay=False, why="the stages say all") for x in STAGES.threats),
+    threats=tuple(
+        x._replace(can_be_within_delay=False, why="the stages say all") for x in STAGES.threats
+    ),
 )
 
 
@@ -55,7 +60,11 @@ def _for_each_stage(row: Row, name: str, count: int) -> list[str]:
 def _stages(row: Row, reading: Reading) -> list[Stage]:
     """Return the row's stages, with the names of its tasks, and as --set changes them."""
     text = unmeasured(row, row.required("stages"))
-    if re.fullmatch(r"[\d,]+", text) and not row.gives("deadline_at") and not row.gives("at"):
+    if (
+        re.fullmatch(r"[\d,]+", text)
+        and not row.has_column("deadline_at")
+        and not row.has_column("at")
+    ):
         raise InputError(
             f"stages: {quoted(text)} may be a count or a list. Put spaces between stages, and "
             "write a chain of one stage with a unit or a setting, as in 10:delay=0"

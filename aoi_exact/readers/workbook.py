@@ -25,9 +25,11 @@ from aoi_exact.readers.whole_chains import WHOLE_CHAINS, read_whole_chains
 from aoi_exact.tables.formats.grids import Grid
 from aoi_exact.tables.formats.records import Records
 from aoi_exact.tables.formats.workbooks import sheets
-from aoi_exact.tables.headers import Naming, Vocabulary, key, split_title
+from aoi_exact.tables.headers import Naming
 from aoi_exact.tables.opening import sheet_records
 from aoi_exact.tables.reading import Table
+from aoi_exact.tables.titles import key, split_title
+from aoi_exact.tables.vocabulary import Vocabulary
 from aoi_exact.task_set import Leftover, TaskSet, joined
 
 _CONTINUED = re.compile(r"(?i)(?<=\S)[ _(-]+(cont(\.|'?d|inued)?|part ?\d|forts(\.|etzung))\)?$")

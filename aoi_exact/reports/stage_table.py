@@ -16,7 +16,9 @@ from aoi_exact.reports.writer import number_cell
 from aoi_exact.reports.written_back import carried_cells, own_title, without_empty_columns
 from aoi_exact.tables.cells import as_list
 from aoi_exact.tables.formats.writing import write_rows
-from aoi_exact.tables.headers import KEPT, Naming, key
+from aoi_exact.tables.headers import Naming
+from aoi_exact.tables.result_titles import KEPT
+from aoi_exact.tables.titles import key
 from aoi_exact.task_set import ListedChain
 
 #: Columns that are left out if every cell is this.

@@ -20,8 +20,9 @@ from aoi_exact.reports.wording import sentences
 from aoi_exact.reports.writer import ResultRow, Writer, refuse_overwriting
 from aoi_exact.tables.formats.records import Numeral
 from aoi_exact.tables.formats.writing import form_of
-from aoi_exact.tables.headers import key
-from aoi_exact.tables.reading import Options, Row, Table, open_table
+from aoi_exact.tables.reading import Options, Table, open_table
+from aoi_exact.tables.rows import Row
+from aoi_exact.tables.titles import key
 
 #: A number that has one reading, and that a spreadsheet shows as it is written.
 _PLAIN_NUMBER = re.compile(r"0|-?[1-9][0-9]*|-?(0\.[0-9]*|[1-9][0-9]*\.[0-9]?)[1-9]")

@@ -9,7 +9,7 @@ from aoi_exact.assumed import Assumed, Assumption
 from aoi_exact.errors import quoted
 from aoi_exact.exact.printing import short
 from aoi_exact.reports.rows import printable, with_unit
-from aoi_exact.tables.headers import keep_flag
+from aoi_exact.tables.titles import keep_flag
 from aoi_exact.task_set import Leftover
 
 _MOST_NAMED = 5

@@ -12,7 +12,8 @@ from aoi_exact.reports.assumptions import doubts, of_chain, of_input, of_phases
 from aoi_exact.reports.wording import sentence, sentences
 from aoi_exact.tables.cells import as_list
 from aoi_exact.tables.formats.writing import json_text
-from aoi_exact.tables.headers import KEPT, is_ours, key
+from aoi_exact.tables.result_titles import KEPT, is_ours
+from aoi_exact.tables.titles import key
 from aoi_exact.task_set import ListedChain
 
 

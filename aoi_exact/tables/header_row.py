@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 from aoi_exact.errors import InputError, quoted
 from aoi_exact.tables.formats.grids import EARLY_ROWS, Grid
 from aoi_exact.tables.formats.records import Records, Rows
-from aoi_exact.tables.headers import Naming, header_unit, split_title
+from aoi_exact.tables.headers import Naming
+from aoi_exact.tables.titles import header_unit, split_title
 
 _UNIT = r"(?!(nan?|none|null|inf)\b)[^\W\d_]{1,4}|%"
 _NUMBER = re.compile(rf"\s*[+-]?[.,]?\d[\d.,/]*(e[+-]?\d+)? ?({_UNIT})?\s*", re.I)
@@ -62,7 +63,7 @@ def headless(grids: Sequence[Grid], naming: Naming) -> Header | None:
             line, first = rows[0]
             titles = [str(place) for place in range(1, len(first) + 1)]
             if not naming.mapped:
-                titles = naming.vocabulary.headless([cells for _, cells in rows]) or titles
+                titles = naming.vocabulary.guess_titles([cells for _, cells in rows]) or titles
             return Header(grid, line, titles, written=False)
     return None
 

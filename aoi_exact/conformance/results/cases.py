@@ -20,8 +20,10 @@ from aoi_exact.readers.stage_columns import STAGES
 from aoi_exact.readers.stage_table import chains_with_rows
 from aoi_exact.readers.systems import SYSTEMS, deadline_of, subject_of
 from aoi_exact.system import System
-from aoi_exact.tables.headers import Column, Naming, Vocabulary
-from aoi_exact.tables.reading import Options, Row, Table, open_table
+from aoi_exact.tables.headers import Column, Naming
+from aoi_exact.tables.reading import Options, Table, open_table
+from aoi_exact.tables.rows import Row
+from aoi_exact.tables.vocabulary import Vocabulary
 
 _SAMPLED = {"stderr": "(mean)?(sem?|std?err(or)?|standarderror)", "samples": "(n|num)samples"}
 _OWN = {r"^sample([dr]|_?(id|no|nr))?$": "the number of samples goes in a column named samples"}
@@ -123,7 +125,7 @@ def opened(path: Path, options: Options, given: Given) -> Iterator[Table]:
     """Open the file as the kind of table that fits it, of those that the command line allows."""
     samples, kinds = replace(SAMPLES, is_missing=is_no_age), [SYSTEM_ROWS, CHAIN_ROWS, STAGE_ROWS]
     if given.chain or given.system:
-        samples = replace(samples, headless=_headless)
+        samples = replace(samples, guess_titles=_headless)
     if given.chain:  # no column is needed, but a file that has none of ours is likely of ages
         advice = f" That is for samples. If the file has results, {_WHICH_AGE}."
         kinds = [replace(CHAIN_ROWS, required=("age",), advice=advice)]

@@ -32,7 +32,8 @@ from aoi_exact.reports.compared import Comparison, WrongValue
 from aoi_exact.reports.judgement import level_text
 from aoi_exact.reports.values import Value
 from aoi_exact.system import System
-from aoi_exact.tables.reading import Row, Table
+from aoi_exact.tables.reading import Table
+from aoi_exact.tables.rows import Row
 
 _UNDER_LOSS = (
     "age_K is the age at read K when nothing is lost, with reads counted from 0. To have ages "

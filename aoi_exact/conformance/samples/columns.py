@@ -11,8 +11,8 @@ from gmpy2 import mpq
 from aoi_exact.conformance.samples.cells import Field, filled_down
 from aoi_exact.conformance.samples.traces import Layout
 from aoi_exact.errors import InputError, quoted
-from aoi_exact.tables.headers import key, mapping_flag
 from aoi_exact.tables.reading import Table
+from aoi_exact.tables.titles import key, mapping_flag
 
 _MOST_ROWS_TO_GUESS = 10_000
 _RUN = (
