@@ -80,10 +80,12 @@ STAGES = Vocabulary(
     threats=(
         *threats.COMMON,
         threats.DURATION,
-        _CLOCK._replace(pattern=r"^(is_)?sync(ed|hron\w{3,4})?\??$", harmless_cells=threats.TICKED),
+        _CLOCK._replace(
+            pattern=r"^(is_)?sync(ed|hron\w{3,4})?\??$", harmless_cells=threats.CHECK_MARK
+        ),
         _CLOCK._replace(pattern=r"^(is_)?async(hronous)?\??$", harmless_cells="no|n|false|0"),
         _CLOCK,
-        threats.DELAY,
+        threats.OTHER_DELAY,
     ),
     advice=" A table of chains has a row for each stage; aoi-exact analyze takes one of systems.",
     blanks=("n/a", "-", "–"),

@@ -13,9 +13,10 @@ from aoi_exact.chain.settings import EVENT, SETTINGS, Setting
 from aoi_exact.chain.validation import exact_value
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.times import Time
-from aoi_exact.readers import columns, threats
+from aoi_exact.readers import columns
 from aoi_exact.readers.changes import NO_CHANGE
 from aoi_exact.readers.request import Reading
+from aoi_exact.readers.threat_checks import is_triggered_by_data
 from aoi_exact.system import refuse_bare
 from aoi_exact.tables.reading import Table
 from aoi_exact.tables.rows import Row
@@ -50,7 +51,7 @@ def _time(name: str, row: Row) -> str | None:
 def _period(row: Row) -> str:
     if period := row.own("period"):
         return row.with_unit(period, is_period=True)
-    if not threats.says_event(row):
+    if not is_triggered_by_data(row):
         raise InputError("period: the cell is empty")
     row.assumed.append(Assumed.TRIGGERED_AS_EVENT.of())
     return EVENT

@@ -13,7 +13,7 @@ from aoi_exact.readers.request import Reading
 from aoi_exact.readers.stage_columns import POSITION
 from aoi_exact.readers.stage_rows import StageReader
 from aoi_exact.readers.terms import common_allow, common_deadline, deadline_point
-from aoi_exact.readers.threats import covered, refuse_threats
+from aoi_exact.readers.threat_checks import longest_from_start, refuse_threats
 from aoi_exact.readers.unread import assumed_in
 from aoi_exact.tables.headers import Rank
 from aoi_exact.tables.reading import Table
@@ -109,7 +109,7 @@ class _ChainReader:
         if table.risky_places or table.unknown_places:
             for row, stage in zip(rows, chain.stages, strict=True):
                 with row.blamed():
-                    refuse_threats(row, covered(stage), chain.unit)
+                    refuse_threats(row, longest_from_start(stage), chain.unit)
                 if row.error:
                     return None
         assumed = (*assumed_in(rows), *self._leftovers.clock_hints(rows, chain))

@@ -6,6 +6,7 @@ from typing import Any
 from aoi_exact.chain import Chain
 from aoi_exact.exact.times import Time
 from aoi_exact.readers import columns, threats
+from aoi_exact.readers.threat_checks import refuse_threats
 from aoi_exact.system import DELAYS, OFFSETS, PARAMETERS, PERIODS, TIMES, System
 from aoi_exact.tables.rows import Row
 from aoi_exact.tables.vocabulary import Threat, Vocabulary
@@ -65,7 +66,7 @@ SYSTEMS = Vocabulary(
             r"^(source|network|receiver|stage|hop)_?\d|^(gateway|relay|hops)($|_)",
             "a system has three stages; aoi-exact chain takes any number",
         ),
-        threats.DELAY,
+        threats.OTHER_DELAY,
     ),
     advice=TO_CHAIN,
     shape=_system_row,
@@ -83,7 +84,7 @@ def subject_of(row: Row) -> System | Chain:
     values |= {name: row.get(name) for name in ("slot", "unit")}
     system = System.from_times(**values, p=columns.success_of(row), model=model)
     longest = max(system.generation_delay, system.transmission_delay) * system.tick
-    threats.refuse_threats(row, longest, system.unit)
+    refuse_threats(row, longest, system.unit)
     return Chain.from_system(system).free_running() if row.says_yes("free_running") else system
 
 

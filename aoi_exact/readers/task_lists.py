@@ -17,7 +17,7 @@ from aoi_exact.readers.stage_columns import STAGES
 from aoi_exact.readers.stage_rows import StageReader
 from aoi_exact.readers.stage_table import refuse_disorder
 from aoi_exact.readers.terms import common_allow, common_deadline, deadline_point
-from aoi_exact.readers.threats import covered, refuse_threats
+from aoi_exact.readers.threat_checks import longest_from_start, refuse_threats
 from aoi_exact.readers.unread import assumed_in
 from aoi_exact.tables.reading import Table
 from aoi_exact.tables.rows import Row
@@ -166,7 +166,7 @@ class ChainLists:
         leftovers += self._leftovers.naming(rows, lambda x: x in self._tasks and x not in own_names)
         for member, given, stage in zip(members, stages, chain.stages, strict=True):
             with blame(member.place):
-                refuse_threats(member.row, covered(stage), chain.unit)
+                refuse_threats(member.row, longest_from_start(stage), chain.unit)
             own = member.table.leftovers
             assumed += assumed_in([member.row])
             leftovers += own.of([member.row], [stage], chain.unit)

@@ -12,7 +12,7 @@ from aoi_exact.readers.request import Reading
 from aoi_exact.readers.stage_columns import STAGES
 from aoi_exact.readers.stage_rows import unmeasured
 from aoi_exact.readers.terms import common_allow, common_deadline, deadline_point
-from aoi_exact.readers.threats import covered, refuse_threats
+from aoi_exact.readers.threat_checks import longest_from_start, refuse_threats
 from aoi_exact.readers.unread import assumed_in
 from aoi_exact.tables.cells import items_of
 from aoi_exact.tables.headers import Naming
@@ -83,7 +83,7 @@ def _listed(row: Row, name: str, reading: Reading, leftovers: Leftovers) -> List
         chain = Chain(stages, let=reading.let, unit=own_unit)
         if reading.unit:
             chain = chain.in_unit(reading.unit)
-    refuse_threats(row, max(map(covered, chain.stages)), chain.unit)
+    refuse_threats(row, max(map(longest_from_start, chain.stages)), chain.unit)
     deadline = row.with_unit(row.own("deadline"))
     jobs = map(carried.job_count, _for_each_stage(row, carried.JOBS, len(stages)))
     tasks = (Task.of(x, reading.let)._replace(jobs=n) for x, n in zip(stages, jobs, strict=True))
