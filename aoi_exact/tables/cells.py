@@ -1,4 +1,4 @@
-"""From a cell to text that has one reading, and that carries its column's unit."""
+"""The numbers, units and lists within the text of one cell."""
 
 import csv
 import io
@@ -15,7 +15,11 @@ _ENDS_OF_A_NUMBER = tuple("0123456789.,")
 
 
 def pieces(text: str) -> list[str]:
-    """Split a cell into its numbers and what joins them."""
+    """Split a cell into its numbers and what joins them.
+
+    >>> pieces("2 .. 8ms")
+    ['2', '..', '8ms']
+    """
     is_joined = ".." in text or "+" in text or "@" in text
     return [piece.strip() for piece in _JOINT.split(text)] if is_joined else [text]
 
@@ -33,6 +37,7 @@ def with_unit(text: str, unit: str) -> str:
 
 
 def leading_number(text: str) -> str:
+    """Return the sign, digits, points and commas with which the text starts."""
     return match[0] if (match := _LEADING_NUMBER.match(text)) else ""
 
 

@@ -24,6 +24,8 @@ _MARKS = {
 
 @dataclass(frozen=True)
 class Text:
+    """A text file whose encoding is known."""
+
     path: Path
     encoding: str
 
@@ -35,12 +37,13 @@ class Text:
                 yield line.lstrip("\ufeff").rstrip("\x1a")
 
     def pieces(self) -> Iterator[str]:
-        """The text in pieces of one size, however long its lines are."""
+        """Yield the text in pieces of one size, however long its lines are."""
         with self.path.open(encoding=self.encoding) as file:
             while piece := file.read(1 << 16):
                 yield piece
 
     def decodes(self) -> bool:
+        """Return whether all of the file is text in this encoding."""
         try:
             return not any("\0" in piece for piece in self.pieces())
         except UnicodeError:
@@ -49,7 +52,7 @@ class Text:
 
 @contextmanager
 def on_disk(path: Path) -> Iterator[tuple[Path, bytes]]:
-    """A file, or a copy of a pipe or of stdin ("-"), with its first bytes."""
+    """Give the file, or a copy of a pipe or of stdin ("-"), with its first bytes."""
     with tempfile.TemporaryDirectory() as folder:
         try:
             file = path
@@ -67,28 +70,33 @@ def on_disk(path: Path) -> Iterator[tuple[Path, bytes]]:
         yield file, head
 
 
+def _likely_encodings(head: bytes) -> list[str]:
+    """Return the encodings to try for a file that starts with these bytes, and has no mark."""
+    nul_bytes = head.count(0)
+    if not nul_bytes:
+        return ["utf-8", "cp1252"]
+    if 4 * nul_bytes < len(head):  # in UTF-16, about every second byte would be one
+        raise InputError("the file holds NUL bytes, so it is damaged or is not a text table")
+    is_little_endian = head[1::2].count(0) > head[::2].count(0)
+    return ["utf-16-le" if is_little_endian else "utf-16-be"]
+
+
 def decoded(path: Path, head: bytes, encoding: str | None) -> Text:
     """Decode by the file's byte-order mark, or else by `encoding`, or else by trial."""
     marked = next((name for mark, name in _MARKS.items() if head.startswith(mark)), None)
     try:
         named = encoding and codecs.lookup(encoding).name
-        if given := marked or named:
-            candidates = [given]
-        elif 0 < 4 * head.count(0) < len(head):
-            raise InputError("the file holds NUL bytes, so it is damaged or is not a text table")
-        elif b"\0" in head:
-            candidates = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
-        else:
-            candidates = ["utf-8", "cp1252"]
-        found = next((name for name in candidates if Text(path, name).decodes()), None)
+        given = marked or named
+        candidates = [given] if given else _likely_encodings(head)
+        chosen = next((name for name in candidates if Text(path, name).decodes()), None)
     except LookupError:
         raise InputError(f"unknown encoding {quoted(encoding)}") from None
-    if found is None and marked:
+    if chosen is None and marked:
         raise InputError(f"the file is marked as {marked} text but is not, so it is damaged")
-    if found is None:
+    if chosen is None:
         raise InputError(f"the file is not {' or '.join(candidates)} text; name its --encoding")
-    if found != candidates[0]:
+    if chosen != candidates[0]:
         note("the file is not UTF-8, so it is read as Windows-1252; --encoding names another")
     if marked and named and not named.startswith(marked.removesuffix("-sig")):
         note(f"the file is marked as {marked}, so it is read as that and not as {named}")
-    return Text(path, found)
+    return Text(path, chosen)

@@ -16,6 +16,8 @@ EARLY_ROWS = 50
 
 @dataclass(frozen=True)
 class Grid:
+    """A sheet, or a text as one delimiter splits it, before its header has been found."""
+
     early: list[tuple[int, list[Any]]]  # the first rows that are not empty
     rows_from: Callable[[int], Rows]
     delimiter: str | None = None
@@ -39,11 +41,13 @@ def _csv_rows(text: Text, delimiter: str, start: int, strict: bool = True) -> Ro
 
 
 def delimited(text: Text, decimal: str | None) -> list[Grid]:
-    """The text as each delimiter would split it, the likeliest first."""
+    """Return the text as each delimiter would split it, the likeliest first."""
     csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE))
     grids = []
-    for delimiter in ";\t|, " if decimal == "," else ",;\t| ":
+    delimiters = ";\t|, " if decimal == "," else ",;\t| "
+    for delimiter in delimiters:
         rows = _csv_rows(text, delimiter, 1, strict=False)
-        early = list(islice((row for row in rows if any(row[1])), EARLY_ROWS))
+        filled_rows = ((line, cells) for line, cells in rows if any(cells))
+        early = list(islice(filled_rows, EARLY_ROWS))
         grids.append(Grid(early, partial(_csv_rows, text, delimiter), delimiter))
     return grids

@@ -31,7 +31,8 @@ class _Scanner:
         """Double what is at hand, so that a long value is tried only a few times."""
         rest = more = self._text[self._place :]
         for piece in self._pieces:
-            if len(more := more + piece) > 2 * len(rest):
+            more += piece
+            if len(more) > 2 * len(rest):
                 break
         self._text, self._place = more, 0
         return len(more) > len(rest)
@@ -41,7 +42,7 @@ class _Scanner:
         self._place = end
 
     def peek(self) -> str:
-        """The next character that is not a space, or "" at the end."""
+        """Return the next character that is not a space, or "" at the end."""
         while space := _SPACE.match(self._text, self._place):
             self._move(space.end())
             if self._place < len(self._text) or not self._read_more():
@@ -64,17 +65,19 @@ class _Scanner:
 
     def _expect(self, marks: str) -> str:
         if not (mark := self.peek()) or mark not in marks:
-            found = quoted(mark) if mark else "the end"
+            actual = quoted(mark) if mark else "the end"
             wanted = " or ".join(map(repr, marks))
-            raise InputError(f"line {self.line}: the JSON has {found} where it needs {wanted}")
+            raise InputError(f"line {self.line}: the JSON has {actual} where it needs {wanted}")
         return mark
 
     def take(self, marks: str) -> str:
+        """Pass the next character, which must be one of these, and return it."""
         mark = self._expect(marks)
         self._place += 1
         return mark
 
     def value(self) -> Any:
+        """Pass the next value, and return it."""
         self.peek()
         while True:
             try:
@@ -84,10 +87,10 @@ class _Scanner:
             except ValueError as error:
                 start, wrong = self._place, getattr(error, "pos", self._place)
                 line = self.line + self._text.count("\n", start, wrong)
-                long = len(self._text) - start > MAX_LINE
-                if long or not self._read_more():
+                is_too_long = len(self._text) - start > MAX_LINE
+                if is_too_long or not self._read_more():
                     limit = f", or a row is past the limit of {MAX_LINE:,} characters"
-                    reason = f"{getattr(error, 'msg', error)}{limit if long else ''}"
+                    reason = f"{getattr(error, 'msg', error)}{limit if is_too_long else ''}"
                     raise InputError(f"line {line}: this is not JSON: {reason}") from None
             else:
                 length = end - self._place
@@ -116,7 +119,9 @@ class Objects:
     """The objects of a file, each with the line on which it starts."""
 
     def __init__(self, text: Text) -> None:
-        self._text, self._shared = text, Fields()
+        self._text = text
+        #: The keys beside the array of rows, which apply to each row.
+        self._shared = Fields()
         self.form = "jsonl" if self._one_to_a_line() else "json"
 
     def _one_to_a_line(self) -> bool:
@@ -164,13 +169,18 @@ class Objects:
                 yield line, fields
 
     def records(self, shape: Callable[[Fields], Iterable[Fields]]) -> Records:
-        """The table whose rows `shape` makes of the objects. Its titles are all their keys."""
-        keys, last, crowded = Fields(), 0, False
+        """Return the rows that `shape` makes of the objects. The titles are all their keys."""
+        keys = Fields()
+        last_line = 0
+        share_lines = False  # if so, a line's number does not tell the objects apart
         for line, fields in self:
-            crowded, last = crowded or line == last, line
+            share_lines = share_lines or line == last_line
+            last_line = line
             for row in shape(fields) if isinstance(fields, dict) else ():
                 keys |= row
-        titles, shared, absent = list(self._shared | keys), self._shared, Absent()
+        shared = self._shared
+        titles = list(shared | keys)
+        absent = Absent()
 
         def rows() -> Rows:
             for item, (line, fields) in enumerate(self, 1):
@@ -179,6 +189,7 @@ class Objects:
                     continue
                 for row in shape(fields):
                     row = shared | row if shared else row
-                    yield item if crowded else line, [row.get(title, absent) for title in titles]
+                    cells = [row.get(title, absent) for title in titles]
+                    yield (item if share_lines else line), cells
 
-        return Records(titles, rows, self.form, "item" if crowded else "line")
+        return Records(titles, rows, self.form, "item" if share_lines else "line")

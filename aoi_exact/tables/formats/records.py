@@ -52,7 +52,10 @@ class Damaged(str):
 
 @dataclass(frozen=True)
 class Records:
-    """`rows` can be called again. A row may have more or fewer cells than there are titles."""
+    """A table's titles, and a function that yields its rows each time it is called.
+
+    A row may have more or fewer cells than there are titles.
+    """
 
     titles: list[str]
     rows: Callable[[], Rows]
@@ -75,20 +78,24 @@ _DECODER = json.JSONDecoder(
 )
 
 
+def _is_too_deep(value: Any) -> bool:
+    containers = [value]
+    for _ in range(MAX_DEPTH):
+        contents = (outer.values() if isinstance(outer, dict) else outer for outer in containers)
+        containers = [item for items in contents for item in items if isinstance(item, dict | list)]
+    return bool(containers)
+
+
 def json_value(text: str, start: int = 0) -> tuple[Any, int]:
-    """The value at `start`, with its numbers as Numerals, and where it ends. Raises ValueError."""
+    """Return the value at `start`, its numbers as Numerals, and its end. Raises ValueError."""
     too_deep = f"the JSON is nested past the limit of {MAX_DEPTH} levels"
     try:
         value, end = _DECODER.raw_decode(text, start)
     except RecursionError:
         raise LimitError(too_deep) from None
-    if text.count("[", start, end) + text.count("{", start, end) > MAX_DEPTH:
-        level = [value]
-        for _ in range(MAX_DEPTH):
-            inner = (x.values() if isinstance(x, dict) else x for x in level)
-            level = [x for items in inner for x in items if isinstance(x, dict | list)]
-        if level:
-            raise LimitError(too_deep)
+    brackets = text.count("[", start, end) + text.count("{", start, end)
+    if brackets > MAX_DEPTH and _is_too_deep(value):
+        raise LimitError(too_deep)
     return value, end
 
 
@@ -112,9 +119,9 @@ def flattened(fields: dict[str, Any]) -> dict[str, Any]:
     flat: dict[str, Any] = {}
     for key, value in fields.items():
         if key == "quantiles" and isinstance(value, dict):
-            flat |= {f"quantile_{level}": x for level, x in value.items()}
+            flat |= {f"quantile_{level}": age for level, age in value.items()}
         elif key == "ages" and isinstance(value, list):
-            flat |= {f"age_{k}": x for k, x in enumerate(value)}
+            flat |= {f"age_{read}": age for read, age in enumerate(value)}
         else:
             flat[key] = value
     return flat

@@ -21,16 +21,16 @@ _PLAIN = re.compile(r"(?:general|e[+-]|,(?=[0#?])|/\d+|[0#?.@/ ()+-])*", re.I)
 
 @lru_cache(256)
 def meaning(number_format: str, negative: bool) -> str | None:
-    """What a format makes of a number: "date", "duration", "%", a unit to put after it, or nothing.
+    """Return what a format makes of a number, or None if that is not clear.
 
-    None if that is not clear.
+    That is "date", "duration", "%", a unit to put after it, or "" for nothing.
 
-    >>> [meaning(x, False) for x in ("#,##0.0", '0" ms"', '0," ms"', "[h]:mm")]
+    >>> [meaning(shape, False) for shape in ("#,##0.0", '0" ms"', '0," ms"', "[h]:mm")]
     ['', ' ms', None, 'duration']
     """
-    sections = [x for x in _SECTION.findall(number_format) if x] or [""]
+    sections = [part for part in _SECTION.findall(number_format) if part] or [""]
     if re.search(r"\[[<>=]", number_format):  # the value chooses the section
-        plain = (meaning(re.sub(r"\[[<>=]", "[", x), False) == "" for x in sections)
+        plain = (meaning(re.sub(r"\[[<>=]", "[", part), False) == "" for part in sections)
         return "" if all(plain) else None
     section = sections[1] if negative and len(sections) > 1 else sections[0]
     literal = "".join(map("".join, _LITERAL.findall(section))).strip(" +-")
@@ -47,16 +47,19 @@ def meaning(number_format: str, negative: bool) -> str | None:
 
 
 def as_fraction(text: str) -> str:
-    """The text, with the short fraction that its number is in all 15 digits, if there is one.
+    """Return the text, with the short fraction that its number is in all 15 digits, if any.
 
-    >>> [as_fraction(x) for x in ("33.3333333333333ms", "33.333", "3.14159265358979")]
+    >>> [as_fraction(text) for text in ("33.3333333333333ms", "33.333", "3.14159265358979")]
     ['100/3ms', '33.333', '3.14159265358979']
     """
-    if not (match := _LONG_NUMBER.match(text)) or not (value := Fraction(match[0])):
+    match = _LONG_NUMBER.match(text)
+    if not match:
         return text
-    near = value.limit_denominator(max(1, isqrt(_SHORT // abs(value))))
-    if near == value or Context(DIGITS).divide(near.numerator, near.denominator) != Decimal(
-        match[0]
-    ):
+    value = Fraction(match[0])
+    if not value:
         return text
-    return f"{near}{text[match.end() :]}"
+    nearest = value.limit_denominator(max(1, isqrt(_SHORT // abs(value))))
+    as_stored = Context(DIGITS).divide(nearest.numerator, nearest.denominator)
+    if nearest == value or as_stored != Decimal(match[0]):
+        return text
+    return f"{nearest}{text[match.end() :]}"

@@ -48,7 +48,8 @@ class _Metered:
         self.stream, self.taken = stream, 0
 
     def read(self, size: int = -1) -> bytes:
-        self.taken += len(data := self.stream.read(size))
+        data = self.stream.read(size)
+        self.taken += len(data)
         if self.taken > MAX_HELD:
             raise LimitError(f"a row of the workbook is past the limit of {MAX_HELD >> 20} MiB")
         return data
@@ -73,7 +74,7 @@ class _Strings:
     def __init__(self, database: sqlite3.Connection, items: Iterator[Element]) -> None:
         self._database = database
         database.execute("CREATE TABLE strings (number INTEGER PRIMARY KEY, text TEXT)")
-        runs = ([*x.iterfind(f"{_NS}t"), *x.iterfind(f"{_NS}r/{_NS}t")] for x in items)
+        runs = ([*item.iterfind(f"{_NS}t"), *item.iterfind(f"{_NS}r/{_NS}t")] for item in items)
         texts = ("".join(run.text or "" for run in item) for item in runs)
         database.executemany("INSERT INTO strings VALUES (?, ?)", enumerate(texts))
 
@@ -84,7 +85,8 @@ class _Strings:
 
 def _duration(days: float) -> str:
     seconds, milliseconds = divmod(round(abs(days) * 86_400_000), 1000)
-    text = f"{'-' * (days < 0)}{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+    sign = "-" if days < 0 else ""
+    text = f"{sign}{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
     return f"{text}.{milliseconds:03}" if milliseconds else text
 
 
@@ -105,7 +107,7 @@ class _Workbook:
         styles = reader.package.find(STYLES_TYPE)
         # openpyxl asks the archive for the styles by their usual name.
         archive: Any = SimpleNamespace(
-            read=lambda x: self._held(styles.PartName[1:] if styles else x)
+            read=lambda usual: self._held(styles.PartName[1:] if styles else usual)
         )
         apply_stylesheet(archive, reader.wb)
         self._book = reader.wb
@@ -133,6 +135,7 @@ class _Workbook:
                 self._held(part.filename)
 
     def _held(self, part: str) -> bytes:
+        """Return all of a part of the archive, unless it is too large to hold in memory."""
         if self._archive.getinfo(part).file_size > MAX_HELD:
             raise LimitError(
                 f"the workbook's {quoted(part)} is past the limit of {MAX_HELD >> 20} MiB; "
@@ -141,7 +144,7 @@ class _Workbook:
         return bytes(self._archive.read(part))
 
     def _elements(self, part: str, tag: str) -> Iterator[Element]:
-        """Each such element. It is dropped after use, as is all that lies between."""
+        """Yield each such element. It is dropped after use, as is all that lies between."""
         with self._archive.open(part) as stream:
             source, parents, inside = _Metered(stream), list[Element](), False
             for event, element in iterparse(source, ("start", "end")):
@@ -159,6 +162,7 @@ class _Workbook:
                     source.taken = 0
 
     def _number(self, number: float, style: int) -> str:
+        """Return a cell's number as text, of a type that says how its format shows it."""
         code = self._book._cell_styles[style].numFmtId if style else 0
         custom = code - BUILTIN_FORMATS_MAX_SIZE
         shape = self._book._number_formats[custom] if custom >= 0 else BUILTIN_FORMATS.get(code)
@@ -210,18 +214,19 @@ class _Workbook:
                 if not (block := stream.read(1 << 20)):
                     return []
                 window = window[-10:] + block.replace(b"\0", b"")  # which UTF-16 has
-        bounds: Any = (range_boundaries(x.attrib["ref"]) for x in self._elements(part, "mergeCell"))
+        ranges = (merge.attrib["ref"] for merge in self._elements(part, "mergeCell"))
+        bounds: Any = map(range_boundaries, ranges)
         return [Merge(left, top, min(right, _MAX_COLUMNS), low) for left, top, right, low in bounds]
 
     def _stored_rows(self, part: str) -> Rows:
         parser: Any = WorkSheetParser(None, self._strings, data_only=True)  # type: ignore[arg-type]
         with _damage_named():
             for element in self._elements(part, "row"):
-                number, found = parser.parse_row(element)
+                number, parsed = parser.parse_row(element)
                 parser.row_dimensions.clear()
-                pairs = zip(found, element, strict=True)
-                cells = {x["column"]: self._cell(x, raw) for x, raw in pairs}
-                width = max((place for place, x in cells.items() if x != ""), default=0)
+                pairs = zip(parsed, element, strict=True)
+                cells = {cell["column"]: self._cell(cell, raw) for cell, raw in pairs}
+                width = max((place for place, cell in cells.items() if cell != ""), default=0)
                 if width > _MAX_COLUMNS:
                     raise ValueError(f"row {number} has too many columns")
                 yield number, [cells.get(place, "") for place in range(1, width + 1)]
@@ -242,7 +247,7 @@ class _Workbook:
 
 @contextmanager
 def sheets(path: Path, wanted: str | None) -> Iterator[list[Grid]]:
-    """The sheet of this name or number, or else all."""
+    """Give the sheet of this name or number, or else all."""
     with ExitStack() as stack:
         file = stack.enter_context(path.open("rb"))
         database = stack.enter_context(closing(sqlite3.connect("")))
@@ -252,10 +257,11 @@ def sheets(path: Path, wanted: str | None) -> Iterator[list[Grid]]:
             raise InputError("the workbook has no sheet that can be read; save it as .xlsx or CSV")
         chosen = book.sheets
         if wanted is not None:
-            known = {str(number): x for number, x in enumerate(book.sheets, 1)}
-            known |= {x[0].strip().casefold(): x for x in book.sheets}
-            if not (found := known.get(wanted.strip().casefold())):
+            known = {str(number): sheet for number, sheet in enumerate(book.sheets, 1)}
+            known |= {sheet[0].strip().casefold(): sheet for sheet in book.sheets}
+            picked = known.get(wanted.strip().casefold())
+            if not picked:
                 names = ", ".join(quoted(name) for name, _, _ in book.sheets[:20])
                 raise InputError(f"the workbook has no sheet {quoted(wanted)}; it has {names}")
-            chosen = [found]
+            chosen = [picked]
         yield [book.grid(*sheet) for sheet in chosen]

@@ -30,19 +30,22 @@ def json_text(value: Any) -> str:
     if isinstance(value, Numeral):
         return value
     if isinstance(value, dict):
-        fields = ((json.dumps(k), v) for k, v in value.items() if not isinstance(v, Absent))
-        return "{" + ", ".join(f"{key}: {json_text(item)}" for key, item in fields) + "}"
+        fields = ((key, item) for key, item in value.items() if not isinstance(item, Absent))
+        members = (f"{json.dumps(key)}: {json_text(item)}" for key, item in fields)
+        return "{" + ", ".join(members) + "}"
     if isinstance(value, list):
         return "[" + ", ".join(map(json_text, value)) + "]"
     return json.dumps(value)
 
 
 def _cell_text(cell: Any) -> str:
-    return cell if isinstance(cell, str) else "" if cell is None else json_text(cell)
+    if isinstance(cell, str):
+        return cell
+    return "" if cell is None else json_text(cell)
 
 
 def inert(cell: Any) -> str:
-    """The cell as text, behind an apostrophe if a spreadsheet could run it as a formula."""
+    """Return the cell as text, behind an apostrophe if a spreadsheet could run it as a formula."""
     text = _cell_text(cell)
     risky = text.lstrip().startswith(tuple("=+-@＝＋－＠")) or text.startswith(("\t", "\r"))
     return "'" + text if risky and not _NUMBER.fullmatch(text.strip()) else text
@@ -73,7 +76,7 @@ def _json_lines(rows: Iterator[Sequence[Any]], form: str) -> Iterator[str]:
 
 
 def _as_double(cell: Any) -> float | None:
-    """The number, if a spreadsheet keeps all its digits."""
+    """Return the number, if a spreadsheet keeps all its digits."""
     if type(cell) not in (int, Numeral) or len(text := str(cell)) > 30:
         return None
     number = float(text)
@@ -100,32 +103,32 @@ def _write_workbook(file: IO[bytes], rows: Iterable[Sequence[Any]]) -> None:
         sheet, formats = book.add_worksheet("results"), {}
         stack.callback(sheet.row_data_fh.close)  # which a bad row would leave open
         sheet.freeze_panes(1, 0)
-        for y, row in enumerate(rows):
-            if y >= MAX_ROWS or len(row) > MAX_COLUMNS:
+        for line, row in enumerate(rows):
+            if line >= MAX_ROWS or len(row) > MAX_COLUMNS:
                 raise LimitError(
                     f"a sheet holds {MAX_ROWS:,} rows and {MAX_COLUMNS:,} columns; write CSV"
                 )
-            for x, cell in enumerate(row):
-                if not y:
-                    sheet.set_column(x, x, min(max(len(str(cell)) + 2, 14), 40))
+            for place, cell in enumerate(row):
+                if line == 0:
+                    sheet.set_column(place, place, min(max(len(str(cell)) + 2, 14), 40))
                 if isinstance(cell, Ratio):
                     cell = _as_formatted(cell)
                 if isinstance(cell, Formatted):
                     if cell.number_format not in formats:
                         shape = book.add_format({"num_format": cell.number_format})
                         formats[cell.number_format] = shape
-                    sheet.write_number(y, x, cell.number, formats[cell.number_format])
+                    sheet.write_number(line, place, cell.number, formats[cell.number_format])
                 elif isinstance(cell, bool):
-                    sheet.write_boolean(y, x, cell)
+                    sheet.write_boolean(line, place, cell)
                 elif (number := _as_double(cell)) is not None:
-                    sheet.write_number(y, x, number)
+                    sheet.write_number(line, place, number)
                 elif text := _cell_text(cell).encode(errors="backslashreplace").decode():
                     if len(text.encode("utf-16-le")) > 2 * MAX_CELL:
                         raise LimitError(
-                            f"row {y + 1}, column {x + 1} of the output is past a workbook's "
-                            f"limit of {MAX_CELL:,} characters in a cell; write CSV"
+                            f"row {line + 1}, column {place + 1} of the output is past a "
+                            f"workbook's limit of {MAX_CELL:,} characters in a cell; write CSV"
                         )
-                    sheet.write_string(y, x, text)
+                    sheet.write_string(line, place, text)
         try:
             book.close()
         except xlsxwriter.exceptions.FileCreateError as error:
@@ -137,9 +140,11 @@ def _write_workbook(file: IO[bytes], rows: Iterable[Sequence[Any]]) -> None:
 
 
 def form_of(path: Path | None, default: str = "csv") -> str:
-    """The format that a file's name says."""
+    """Return the format that a file's name says."""
     suffix = path.suffix.lower().removeprefix(".") if path else ""
-    return "jsonl" if suffix == "ndjson" else suffix if suffix in FORMS else default
+    if suffix == "ndjson":
+        return "jsonl"
+    return suffix if suffix in FORMS else default
 
 
 def write_rows(

@@ -42,7 +42,10 @@ class _Reader:
         self.bytes = self.elements = self.depth = 0
 
     def roots(self, path: Path, suffix: str, depth: int = 0) -> Iterator[Element]:
-        """A model may be stored as a zip, so a zip of models has two levels."""
+        """Yield the root of the file, or of each model in it if it is a zip.
+
+        A model may itself be stored as a zip, so a zip of models has two levels.
+        """
         with on_disk(path) as (file, head):
             if not head.startswith(_ZIP):
                 if not depth:
@@ -55,7 +58,8 @@ class _Reader:
             with zipfile.ZipFile(path) as archive, tempfile.TemporaryDirectory() as folder:
                 for name in _members(archive, suffix) or archive.namelist()[:1]:
                     with archive.open(name) as member:
-                        (file := Path(folder, "member")).write_bytes(member.read(MAX_BYTES + 1))
+                        file = Path(folder, "member")
+                        file.write_bytes(member.read(MAX_BYTES + 1))
                     self._count(file)
                     yield from self.roots(file, suffix, depth + 1)
         except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError) as error:
@@ -68,7 +72,8 @@ class _Reader:
 
     def _root(self, path: Path) -> Element:
         with on_disk(path) as (file, head):
-            declared = match[1].decode() if (match := _DECLARED.match(head)) else None
+            match = _DECLARED.match(head)
+            declared = match[1].decode() if match else None
             text = "".join(decoded(file, head, self.encoding or declared).pieces())
         self.builder = TreeBuilder()
         parser = expat.ParserCreate(namespace_separator="}")
@@ -99,9 +104,9 @@ class _Reader:
 
 
 def read_xml(files: Sequence[Path], suffix: str, encoding: str | None) -> list[Element]:
-    """The root of each file, or of each in it if it is a zip. A name reads "namespace}name"."""
+    """Return the root of each file, or of each in a zip. A name reads "namespace}name"."""
     reader, roots = _Reader(encoding), list[Element]()
     for file in files:
-        with blame(file.name) if files[1:] else nullcontext():
+        with blame(file.name) if len(files) > 1 else nullcontext():
             roots += reader.roots(file, suffix)
     return roots
