@@ -29,17 +29,19 @@ _MOST_LISTED = 100
 
 
 def _listed(router: Router, reading: Reading, title: str, stops: Iterable[Stop]) -> ListedChain:
-    groups, stages = visits(list(stops)), []
+    """Return the chain that passes these stops, with a stage for each group of them."""
+    groups = visits(list(stops))
+    stages = []
     for before, group in zip([None, *groups], groups, strict=False):
         with blame(f"task {quoted(name(group[0].task))}"):
             stages.append(task_stage(router, before[-1] if before else None, group[0], reading))
     chain = Chain(stages, let=reading.let, unit=reading.unit)
     elements = [group[0].task for group in groups]
-    found = dict.fromkeys(
+    all_findings = dict.fromkeys(
         [*assumed_timing(router, elements, chain, reading), *findings(router, groups)]
     )
-    assumed = tuple(x for x in found if isinstance(x, Assumption))
-    leftovers = tuple(x for x in found if isinstance(x, Leftover))
+    assumed = tuple(finding for finding in all_findings if isinstance(finding, Assumption))
+    leftovers = tuple(finding for finding in all_findings if isinstance(finding, Leftover))
     tasks = tuple(
         Task.of(stage, reading.let)._replace(jobs=jobs)
         for stage, jobs in zip(stages, jobs_needed(groups), strict=True)
@@ -48,6 +50,7 @@ def _listed(router: Router, reading: Reading, title: str, stops: Iterable[Stop])
 
 
 def _limited(listed: ListedChain, limit: Element) -> ListedChain:
+    """Return the chain with this latency constraint as its deadline."""
     chain = listed.chain
     most = Time(seconds(limit, "maximum") or mpq(0), "s").to(chain.unit)
     if most < 0 or limit.get("type") not in ("Age", "Reaction"):
@@ -61,31 +64,37 @@ def _limited(listed: ListedChain, limit: Element) -> ListedChain:
 
 def _with_limits(listed: ListedChain, limits: list[Element]) -> Iterator[ListedChain]:
     """Yield the chain once for each upper limit, or else as it is."""
-    if any(x.find("minimum") is not None for x in limits):
+    if any(limit.find("minimum") is not None for limit in limits):
         listed = listed.leaving(Leftover("minimum", Assumed.LOWER_LIMIT.of()))
-    if not (upper := [x for x in limits if x.find("maximum") is not None]):
+    upper = [limit for limit in limits if limit.find("maximum") is not None]
+    if not upper:
         yield listed
-    names = [name(x) for x in upper]
+    names = [name(limit) for limit in upper]
     for number, limit in enumerate(upper, 1):
         tag = name(limit) if all(names) and len(set(names)) == len(names) else number
-        title = f"{listed.name} ({tag})" if upper[1:] else listed.name
+        title = f"{listed.name} ({tag})" if len(upper) > 1 else listed.name
         with blame(f"limit {quoted(name(limit))}"):
             yield _limited(listed._replace(name=title), limit)
 
 
+def _period_or_kind(stimulus: Element) -> str:
+    recurrence = stimulus.find("recurrence")
+    if recurrence is None:
+        return kind(stimulus)
+    return f"{recurrence.get('value', '0')} {recurrence.get('unit')}"
+
+
 def _without_chains(router: Router) -> InputError:
+    """Return the error for a model without event chains, which lists its tasks for --path."""
+
     def described(task: Element) -> str:
-        starts = [
-            kind(x)
-            if (time := x.find("recurrence")) is None
-            else f"{time.get('value', '0')} {time.get('unit')}"
-            for x in router.model.matches(task, "stimuli")
-        ]
+        starts = map(_period_or_kind, router.model.matches(task, "stimuli"))
         return f"{quoted(name(task))} ({quoted(', '.join(starts) or 'no stimulus found')[1:-1]})"
 
-    if not (tasks := router.tasks):
+    tasks = router.tasks
+    if not tasks:
         return InputError("the model has no tasks. If it has several files, give their folder")
-    more = f" and {len(tasks) - _MOST_LISTED:,} more" if tasks[_MOST_LISTED:] else ""
+    more = f" and {len(tasks) - _MOST_LISTED:,} more" if len(tasks) > _MOST_LISTED else ""
     return InputError(
         "the model has no event chains. Name a chain's tasks in the order in which its data flows, "
         f"in the form --path {quoted(','.join(map(name, tasks[:2])))}. The tasks are "
@@ -94,13 +103,14 @@ def _without_chains(router: Router) -> InputError:
 
 
 def read_model(files: list[Path], reading: Reading) -> TaskSet:
+    """Return the event chains of the model in these files, or else the chains of --path."""
     options = reading.table
     given = {"column": options.columns, "sheet": options.sheet, "decimal": options.decimal}
     for flag, value in given.items():
         if value:
             raise InputError(f"--{flag} goes with a table, and this is an Amalthea model")
     router = Router(Model(read_xml(files, SUFFIX, options.encoding)))
-    requirements = list(unchecked(router.model, bool(reading.paths)))
+    requirements = list(unchecked(router.model, has_paths=bool(reading.paths)))
     chains = []
     for listed in _chains(router, reading):
         leftovers = (*listed.leftovers, *requirements)
@@ -111,7 +121,7 @@ def read_model(files: list[Path], reading: Reading) -> TaskSet:
 
 
 def _may_want(reading: Reading, title: str) -> bool:
-    """A chain with several limits is listed once for each, with that in brackets after its name."""
+    """Return whether the chain may be wanted, also as "title (limit)" for one of its limits."""
     return reading.wants(title) or str(reading.only).startswith(f"{title} (")
 
 
@@ -119,7 +129,8 @@ def _chains(router: Router, reading: Reading) -> Iterator[ListedChain]:
     model, options = router.model, reading.table
     listed = partial(_listed, router, reading)
     chains = list(model.all("constraintsModel/eventChains"))
-    limits = [x for x in model.all("constraintsModel/timingConstraints") if kind(x) == LATENCY]
+    constraints = model.all("constraintsModel/timingConstraints")
+    limits = [constraint for constraint in constraints if kind(constraint) == LATENCY]
     problems = count()
 
     @contextmanager
@@ -143,7 +154,8 @@ def _chains(router: Router, reading: Reading) -> Iterator[ListedChain]:
     scopes: dict[Element, list[Element]] = defaultdict(list)
     for limit in limits:
         with blamed(f"limit {quoted(name(limit))}"):
-            if (scope := model.one(limit, "scope")) not in chains:
+            scope = model.one(limit, "scope")
+            if scope not in chains:
                 raise InputError("its scope is no event chain")
             scopes[scope].append(limit)
     for number, chain in enumerate(chains, 1):
@@ -151,5 +163,5 @@ def _chains(router: Router, reading: Reading) -> Iterator[ListedChain]:
         if not _may_want(reading, title):
             continue
         with blamed(f"chain {quoted(title)}"):
-            found = listed(title, router.of_event_chain(chain))
-            yield from list(_with_limits(found, scopes[chain]))
+            without_limits = listed(title, router.of_event_chain(chain))
+            yield from list(_with_limits(without_limits, scopes[chain]))

@@ -22,7 +22,7 @@ def _setters(router: Router, wait: Element) -> set[Element]:
 
 
 def handshakes(router: Router, task: Element) -> Iterator[tuple[Element, Element]]:
-    """Yield each wait in the task's job that only a task which it has triggered can end, and that.
+    """Yield each wait in the task's job, and its setter, if only a task it triggered can end it.
 
     The response time covers such a wait, and could not hold if the trigger were dropped.
     """
@@ -30,9 +30,10 @@ def handshakes(router: Router, task: Element) -> Iterator[tuple[Element, Element
     for action in (action for action in router.jobs[task] if not action.condition):
         if kind(action.item) == "InterProcessTrigger":
             stimuli.update(router.model.matches(action.item, "stimulus"))
-        elif (
-            kind(action.item) == "WaitEvent" and len(setters := _setters(router, action.item)) == 1
-        ):
+        elif kind(action.item) == "WaitEvent":
+            setters = _setters(router, action.item)
+            if len(setters) != 1:
+                continue
             (setter,) = setters
             own_stimuli = router.model.matches(setter, "stimuli")
             if own_stimuli and stimuli.issuperset(own_stimuli):

@@ -28,16 +28,21 @@ def _condition(item: Element) -> str | None:
 
 
 def actions(model: Model, task: Element) -> list[Action]:
-    """A runnable is entered twice at most, which shows that it repeats, and ends any recursion."""
+    """Return what one job of the task does, in order.
+
+    A runnable is entered twice at most, which shows that it repeats, and ends any recursion.
+    """
     done: list[Action] = []
     entered: dict[Element, int] = {}
-    waiting, ended = [Action(task, None, 0, None)], None
+    waiting = [Action(task, runnable=None, depth=0, condition=None)]
+    ended = None
     while waiting:
         item, runnable, depth, condition, is_unordered = waiting.pop()
         condition = condition or ended or _condition(item)
-        inner = [x for x in item if x.tag in _HOLDERS or x.tag in _BRANCHES]
+        inner = [child for child in item if child.tag in _HOLDERS or child.tag in _BRANCHES]
         if kind(item) == "Runnable":
-            runnable, entered[item] = item, entered.get(item, 0) + 1
+            runnable = item
+            entered[item] = entered.get(item, 0) + 1
             inner = inner if entered[item] <= 2 else []
         elif kind(item) in CALLS:
             inner = model.matches(item, CALLS[kind(item)])
@@ -46,12 +51,12 @@ def actions(model: Model, task: Element) -> list[Action]:
         done.append(Action(item, runnable, depth, condition, is_unordered))
         is_unordered = is_unordered or item.get("ordered") == "false"
         waiting += [
-            Action(x, runnable, depth + 1, condition, is_unordered) for x in reversed(inner)
+            Action(child, runnable, depth + 1, condition, is_unordered) for child in reversed(inner)
         ]
     return done
 
 
 def span(job: list[Action], start: int) -> range:
-    """The places of an action and of all that is part of it."""
+    """Return the places of an action and of all that is part of it."""
     after = (i for i in range(start + 1, len(job)) if job[i].depth <= job[start].depth)
     return range(start, next(after, len(job)))

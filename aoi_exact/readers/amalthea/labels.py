@@ -32,8 +32,8 @@ def after_one_job(actions: Sequence[Action], labels: set[str]) -> tuple[set[str]
     for action in sure:
         if written := data(action.item, "write"):
             seen = (
-                (data(x, "read"), labels if is_timed(x) else at_once)
-                for x in reads[action.runnable]
+                (data(read, "read"), labels if is_timed(read) else at_once)
+                for read in reads[action.runnable]
             )
             if any(not visible.isdisjoint(keys) for keys, visible in seen):
                 afterwards.update(written)

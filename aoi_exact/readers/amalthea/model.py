@@ -19,7 +19,7 @@ _IMPLIED = {"tasks": "Task", "isrs": "ISR", "runnables": "Runnable", "eventChain
 
 
 def kind(element: Element) -> str:
-    """Its type in the meta-model."""
+    """Return the element's type in the meta-model."""
     return element.get(_TYPE, "").rpartition(":")[2] or _IMPLIED.get(element.tag, element.tag)
 
 
@@ -28,7 +28,9 @@ def name(element: Element) -> str:
 
 
 def seconds(element: Element, feature: str) -> mpq | None:
-    if (time := element.find(feature)) is None:
+    """Return the time in this child of the element, or None if it has none."""
+    time = element.find(feature)
+    if time is None:
         return None
     value, unit = time.get("value", "0"), time.get("unit", "")
     if value == "0":  # which needs no unit
@@ -42,14 +44,24 @@ def seconds(element: Element, feature: str) -> mpq | None:
 
 
 def references(element: Element, feature: str) -> list[str]:
-    """Each as "name?type=Type", or as an id. One into another file is a child with an href."""
-    links = [x.attrib["href"] for x in element.iterfind(f"{feature}[@href]")]
-    return [unquote_plus(x.rpartition("#")[2]) for x in element.get(feature, "").split() + links]
+    """Return what the feature refers to, each as "name?type=Type" or as an id."""
+    in_this_file = element.get(feature, "").split()
+    in_other_files = [child.attrib["href"] for child in element.iterfind(f"{feature}[@href]")]
+    return [unquote_plus(link.rpartition("#")[2]) for link in in_this_file + in_other_files]
 
 
 def has_counter(element: Element) -> bool:
     """Whether it takes effect only every so many times."""
-    return any(x.get("prescaler", "1") != "1" for x in element.iterfind("counter"))
+    return any(counter.get("prescaler", "1") != "1" for counter in element.iterfind("counter"))
+
+
+def _keys(element: Element) -> set[str]:
+    """Return each way in which a reference can name the element."""
+    spaces = [space.partition("?type=")[0] for space in references(element, "namespace")]
+    parts = [*spaces, name(element)]
+    with_slashes = f"{'/'.join(parts)}?type={kind(element)}"
+    with_dots = f"{'.'.join(parts)}?type={kind(element)}"
+    return {with_slashes, with_dots, unquote_plus(element.get(_ID, with_slashes))}
 
 
 class Model:
@@ -63,26 +75,29 @@ class Model:
                 raise InputError(f"Amalthea {match[1]} is not read, only versions 0.9 to 3")
         self._roots = roots
         self._known: dict[str, list[Element]] = defaultdict(list)
-        for x in self.all("*/*"):
-            spaces = [space.partition("?type=")[0] for space in references(x, "namespace")]
-            own, dotted = (f"{joint.join([*spaces, name(x)])}?type={kind(x)}" for joint in "/.")
-            for key in {own, dotted, unquote_plus(x.get(_ID, own))}:
-                self._known[key].append(x)
+        for element in self.all("*/*"):
+            for key in _keys(element):
+                self._known[key].append(element)
 
     def all(self, path: str) -> Iterator[Element]:
-        return (x for root in self._roots for x in root.iterfind(path))
+        """Yield the elements at this path, in all files."""
+        return (element for root in self._roots for element in root.iterfind(path))
 
     def matches(self, element: Element, feature: str) -> list[Element]:
-        """What a feature refers to, as far as the model has it."""
-        return [x for key in references(element, feature) for x in self._known.get(key, ())]
+        """Return what a feature refers to, as far as the model has it."""
+        keys = references(element, feature)
+        return [target for key in keys for target in self._known.get(key, ())]
 
     def one(self, element: Element, feature: str) -> Element:
-        if len(keys := references(element, feature)) != 1:
+        """Return the one element that a feature refers to. Refuse none, and several."""
+        keys = references(element, feature)
+        if len(keys) != 1:
             raise InputError(f"has {len(keys)} entries under {feature}, and only one is modelled")
-        if len(found := self.matches(element, feature)) > 1:
+        targets = self.matches(element, feature)
+        if len(targets) > 1:
             raise InputError(f"{quoted(keys[0])} is in the model more than once")
-        if not found:
+        if not targets:
             raise InputError(
                 f"{quoted(keys[0])} is not in the model; if it has more files, give their folder"
             )
-        return found[0]
+        return targets[0]

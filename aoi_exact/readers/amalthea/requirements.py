@@ -27,8 +27,11 @@ def _is_used(requirement: Element) -> bool:
 
 def unchecked(model: Model, has_paths: bool) -> Iterator[Leftover]:
     """Yield a leftover for each kind. With --path the user has chosen, so none is a doubt."""
-    requirements = (x for part in _PARTS for x in model.all(f"constraintsModel/{part}"))
-    for name in sorted({kind(x) for x in requirements if not _is_used(x)}):
+    requirements = (
+        requirement for part in _PARTS for requirement in model.all(f"constraintsModel/{part}")
+    )
+    kinds = {kind(requirement) for requirement in requirements if not _is_used(requirement)}
+    for name in sorted(kinds):
         is_doubt = not has_paths and name not in _OF_ONE_PART
         yield Leftover(name, Assumed.OTHER_LIMITS.of(name), is_doubt)
     if len(list(model.all("hwModel//structures[@structureType='ECU']"))) > 1:

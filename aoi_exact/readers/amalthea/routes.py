@@ -42,6 +42,8 @@ class Stop(NamedTuple):
 
 
 class Router:
+    """Finds the stops of a chain among the model's tasks."""
+
     def __init__(self, model: Model) -> None:
         self.model = model
         self.tasks = [*model.all("swModel/tasks"), *model.all("swModel/isrs")]
@@ -51,16 +53,20 @@ class Router:
         return {task: actions(self.model, task) for task in self.tasks}
 
     def of_path(self, path: str) -> Iterator[Stop]:
+        """Yield the stops of "A,B,C". A task goes before a runnable of the same name."""
         known = [*self.tasks, *self.model.all("swModel/runnables")]
-        for word in (normalize("NFC", x.strip()) for x in path.split(",")):
-            found = [x for x in known if normalize("NFC", name(x)) == word]
-            found = [x for x in found if x in self.jobs] or found
-            if not found:
-                hint = suggestion(word, map(name, known)) or suggestion(word, map(name, self.tasks))
-                raise InputError(f"the model has no task or runnable {quoted(word)}.{hint}")
-            if found[1:]:
-                raise InputError(f"{quoted(word)} is in the model more than once")
-            yield self._stop(found[0], self.tasks, Moment.START)
+        for word in path.split(","):
+            wanted = normalize("NFC", word.strip())
+            namesakes = [entity for entity in known if normalize("NFC", name(entity)) == wanted]
+            tasks = [entity for entity in namesakes if entity in self.jobs]
+            meant = tasks or namesakes
+            if not meant:
+                hint = suggestion(wanted, map(name, known))
+                hint = hint or suggestion(wanted, map(name, self.tasks))
+                raise InputError(f"the model has no task or runnable {quoted(wanted)}.{hint}")
+            if len(meant) > 1:
+                raise InputError(f"{quoted(wanted)} is in the model more than once")
+            yield self._stop(meant[0], self.tasks, Moment.START)
 
     def of_event_chain(self, chain: Element) -> Iterator[Stop]:
         for event in self._events(chain, 0):
@@ -75,12 +81,15 @@ class Router:
                 yield self._stop(self.model.one(event, "entity"), tasks, Moment[moment.upper()])
 
     def _events(self, chain: Element, depth: int) -> list[Element]:
+        """Return the events of an event chain in order, with its segments joined."""
         if depth > _MAX_NESTING:
             raise LimitError(f"its segments hold themselves, or nest past {_MAX_NESTING} levels")
         if chain.find("strands") is not None or chain.get("itemType") == "parallel":
             raise InputError("parallel strands are not modelled; give each with --path")
-        events, last = [self.model.one(chain, "stimulus")], self.model.one(chain, "response")
-        if not (items := [x for x in chain if x.tag in ("segments", "items")]):
+        events = [self.model.one(chain, "stimulus")]
+        last = self.model.one(chain, "response")
+        items = [child for child in chain if child.tag in ("segments", "items")]
+        if not items:
             return [*events, last]
         for item in items:
             is_held = kind(item) == "EventChainContainer" and not references(item, "eventChain")
@@ -97,16 +106,17 @@ class Router:
         return events
 
     def _stop(self, entity: Element, tasks: list[Element], moment: Moment) -> Stop:
-        found = [
-            Stop(task, job, span(job, place), moment)
-            for task in tasks
-            for job in [self.jobs.get(task, [])]
-            for place, action in enumerate(job)
-            if action.item is entity
-        ]
-        if len(found) != 1:
-            how = "more than once" if found else "in no task"
+        """Return the one place where the entity runs in these tasks, without a condition."""
+        stops = []
+        for task in tasks:
+            job = self.jobs.get(task, [])
+            for place, action in enumerate(job):
+                if action.item is entity:
+                    stops.append(Stop(task, job, span(job, place), moment))
+        if len(stops) != 1:
+            how = "more than once" if stops else "in no task"
             raise InputError(f"{quoted(name(entity))} runs {how}, which is not modelled")
-        if condition := found[0].job[found[0].places.start].condition:
-            raise InputError(f"{found[0].title} depends on {condition}, which is not modelled")
-        return found[0]
+        stop = stops[0]
+        if condition := stop.job[stop.places.start].condition:
+            raise InputError(f"{stop.title} depends on {condition}, which is not modelled")
+        return stop

@@ -28,7 +28,7 @@ _HARMLESS = {"customProperties", "tags", "setModeValueList"}
 
 
 def _jitter(stimulus: Element) -> tuple[mpq, mpq]:
-    """The earliest and the latest start, from the nominal one and with that between them."""
+    """Return the earliest and the latest start from the nominal one, with 0 between them."""
     times = [mpq(0)]
     for jitter in stimulus.iterfind("jitter"):
         ends = ("value",) if kind(jitter) == "TimeConstant" else ("lowerBound", "upperBound")
@@ -41,7 +41,7 @@ def _jitter(stimulus: Element) -> tuple[mpq, mpq]:
 
 
 def _started(stimulus: Element) -> Stage:
-    """A stage without a delay. Its offset is the earliest start."""
+    """Return the stage that the stimulus starts: no delay, and the earliest start as offset."""
     if kind(stimulus) not in ("PeriodicStimulus", "InterProcessStimulus"):
         raise InputError(f"{kind(stimulus)} is not modelled")
     for part in stimulus:
@@ -49,21 +49,21 @@ def _started(stimulus: Element) -> Stage:
             raise InputError(f"its {part.tag} is not modelled")
     if kind(stimulus) == "InterProcessStimulus":
         return Stage(EVENT)
-    if (period := seconds(stimulus, "recurrence") or 0) <= 0:
+    period = seconds(stimulus, "recurrence") or 0
+    if period <= 0:
         raise InputError("needs a recurrence above 0")
     if (seconds(stimulus, "minDistance") or 0) > period:
         raise InputError("a minDistance above the recurrence is not modelled")
     earliest, latest = _jitter(stimulus)
-    offset, unit = (
-        seconds(stimulus, "offset") or 0,
-        stimulus.findall("recurrence")[0].attrib["unit"],
-    )
+    offset = seconds(stimulus, "offset") or 0
+    unit = stimulus.findall("recurrence")[0].attrib["unit"]
     has_offset = stimulus.find("offset") is not None
     start = Time(offset + earliest, "s") if has_offset or earliest else 0
     return Stage(Time(period / SECONDS[unit], unit), start, jitter=Time(latest - earliest, "s"))
 
 
 def _limit(model: Model, task: Element) -> mpq | None:
+    """Return the largest upper limit on the task's response time, in seconds, if any."""
     wanted = "limit[@metric='ResponseTime'][@limitType='UpperLimit']"
     times = [
         seconds(limit, "limitValue")
@@ -71,13 +71,13 @@ def _limit(model: Model, task: Element) -> mpq | None:
         if task in model.matches(requirement, "process")
         for limit in requirement.iterfind(wanted)
     ]
-    return max((x for x in times if x is not None), default=None)
+    return max((time for time in times if time is not None), default=None)
 
 
 def _refuse_untyped_limit(model: Model, task: Element) -> None:
     for requirement in model.all("constraintsModel/requirements"):
         limits = requirement.findall("limit[@metric='ResponseTime']")
-        is_untyped = any(x.get("limitType", "_undefined_") == "_undefined_" for x in limits)
+        is_untyped = any(limit.get("limitType", "_undefined_") == "_undefined_" for limit in limits)
         if is_untyped and task in model.matches(requirement, "process"):
             raise InputError(
                 f"its limit {quoted(name(requirement))} on the ResponseTime has no limitType. If "
@@ -105,7 +105,8 @@ def task_stage(router: Router, before: Stop | None, stop: Stop, reading: Reading
     if stage.is_event:
         check_trigger(router, model.one(stop.task, "stimuli"), before, stop)
     if not change.sets_duration:
-        if (limit := _limit(model, stop.task)) is None:
+        limit = _limit(model, stop.task)
+        if limit is None:
             if reading.let and not stage.is_event:
                 return stage
             _refuse_untyped_limit(model, stop.task)
@@ -124,12 +125,23 @@ def task_stage(router: Router, before: Stop | None, stop: Stop, reading: Reading
     return stage
 
 
+def _earliness(model: Model, task: Element) -> mpq:
+    """Return by how many seconds jitter can start a periodic task before its nominal time."""
+    stimuli = model.matches(task, "stimuli")
+    periodic = [stimulus for stimulus in stimuli if kind(stimulus) == "PeriodicStimulus"]
+    if len(periodic) != 1:
+        return mpq(0)
+    earliest, _ = _jitter(periodic[0])
+    return -earliest
+
+
 def assumed_timing(
     router: Router, tasks: list[Element], chain: Chain, reading: Reading
 ) -> Iterator[Finding]:
-    """What is assumed of the tasks' times. Raises InputError if an activation can be lost."""
+    """Yield what is assumed of the tasks' times. Refuse a task that can lose an activation."""
     readings: dict[Assumed, dict[str | None, None]] = {}
-    model, awaited = router.model, set[Element]()
+    model = router.model
+    awaited = set[Element]()
     for task, stage in zip(tasks, chain.stages, strict=True):
         change = reading.change_of(stage.name)
         if not change.sets_duration:
@@ -137,8 +149,7 @@ def assumed_timing(
             if _limit(model, task) is None:
                 taken_as = Assumed.PERIOD_AS_LET
             readings.setdefault(taken_as, {})[stage.name] = None
-        stimuli = [x for x in model.matches(task, "stimuli") if kind(x) == "PeriodicStimulus"]
-        early = -_jitter(stimuli[0])[0] / SECONDS[chain.unit or "s"] if len(stimuli) == 1 else 0
+        early = _earliness(model, task) / SECONDS[chain.unit or "s"]
         if early and "offset" not in change.values:
             yield Assumed.EARLY_START.of(stage.name, Time(early, chain.unit))
         if not stage.is_event:
