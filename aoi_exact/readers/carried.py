@@ -17,6 +17,7 @@ _MOST_JOBS = 1000
 
 
 def job_count(text: str) -> int:
+    """Return the number in a cell of JOBS, within its limits. An empty cell means 1."""
     with blame(JOBS):
         return min(max(integer(text or 1), 1), _MOST_JOBS)
 
@@ -49,4 +50,6 @@ def with_carried(listed: ListedChain, rows: Sequence[Row]) -> ListedChain:
     assumed = [text for text in _sentences(rows, ASSUMED) if not _calls_unread(text, read_now)]
     leftovers = tuple(_in_earlier_words(leftover, assumed) for leftover in listed.leftovers)
     listed = listed._replace(leftovers=leftovers).assuming(*map(Assumed.AS_WRITTEN.of, assumed))
-    return listed.leaving(*(Leftover("", Assumed.AS_WRITTEN.of(text), True) for text in doubts))
+    return listed.leaving(
+        *(Leftover("", Assumed.AS_WRITTEN.of(text), is_doubt=True) for text in doubts)
+    )

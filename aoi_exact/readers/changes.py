@@ -47,7 +47,7 @@ NO_CHANGE = Change()
 
 def _change(words: list[str]) -> Change:
     periods = [word for word in words if word.partition("=")[0].strip().lower() == "period"]
-    if periods[1:]:
+    if len(periods) > 1:
         raise InputError("period: is given twice")
     given = read_settings(word for word in words if word not in periods)
     if periods:
@@ -93,7 +93,7 @@ def listing_changes(task_set: TaskSet, changes: Mapping[str, Change]) -> TaskSet
         if name not in used:
             note(f"--set {quoted(name)} changes nothing: no chain that is taken passes that task")
 
-    def told(listed: ListedChain) -> ListedChain:
+    def with_changes_said(listed: ListedChain) -> ListedChain:
         return listed.assuming(
             *(
                 Assumed.CHANGED.of(name, change.words, change.sets_duration)
@@ -102,4 +102,4 @@ def listing_changes(task_set: TaskSet, changes: Mapping[str, Change]) -> TaskSet
             )
         )
 
-    return task_set.with_chains(map(told, task_set.chains))
+    return task_set.with_chains(map(with_changes_said, task_set.chains))

@@ -12,13 +12,14 @@ from aoi_exact.exact.times import Time
 from aoi_exact.readers import carried
 from aoi_exact.tables.rows import Row
 
-#: The columns that hold no number, and those of them whose text is kept as it is written.
+#: The columns that hold no number.
 WORDS = {
     *("model", "unit", "free_running", "at", "deadline_at"),
     *("chain", "stage", "stages", "order", "tasks"),
     *carried.COLUMNS,
     *(setting.name for setting in SETTINGS if setting.kind in ("switch", "text")),
 }
+#: Those of them whose text is kept as it is written.
 NAMES = ("chain", "stage", "clock", "tasks", *carried.COLUMNS)
 MEANINGS = {
     "p": "the share that gets through",
@@ -49,27 +50,29 @@ DEADLINE = "(age|aoi|e2e|endtoend|chain)deadline|deadline(e2e|endtoend)"
 
 
 def _compare_with_loss(row: Row, p: str, loss: str) -> None:
+    """Refuse a p above 1 − loss, and note one below it."""
     with blame("p"):
         chance = probability(p)
     with blame("loss"):
-        if (left := delivered(loss)) < chance:
+        not_lost = delivered(loss)
+        if not_lost < chance:
             raise InputError("is more than 1 − p; name the one that does not count with --keep")
-    if left != chance:
+    if not_lost != chance:
         place = row.table.place(row.line)
         row.table.note("both", f"p is not 1 − loss, first on {place}; p is read, and loss not")
         row.assumed.append(Assumed.P_BEFORE_LOSS.of())
 
 
 def success_of(row: Row) -> str | mpq:
-    """The chance of success, from the row's p, or else from its loss, or else by default."""
+    """Return the chance of success, from the row's p, or else from its loss, or else by default."""
     p, loss = row.own("p"), row.own("loss")
     if loss and not p:
         with blame("loss"):
             return delivered(loss)
     if loss:
         _compare_with_loss(row, p, loss)
-    if p := row.get("p") or "":
-        return p
+    if p_or_default := row.get("p"):
+        return p_or_default
     row.get_or_assume("p" if "p" in row.table.places else "loss", "no loss (p = 1)")
     return mpq(1)
 

@@ -48,25 +48,29 @@ class Measured(NamedTuple):
 
 
 def _read_delay(table: Table, cell: Any) -> mpq | str:
-    """A number in the column's unit, or text with another unit."""
+    """Return a number in the column's unit, or else the text, if it has another unit."""
     place = table.places["delay"]
-    if _MISSING.fullmatch(text := table.text(place, cell)):
+    text = table.text(place, cell)
+    if _MISSING.fullmatch(text):
         raise InputError(
             f"{quoted(text) if text else 'the empty cell'} is no delay. If such rows are losses, "
             "take them out, and give their share as the stage's loss"
         )
-    if (time := Time.read(text)).amount < 0:
+    time = Time.read(text)
+    if time.amount < 0:
         raise InputError("cannot be negative")
     return time.amount if (time.unit or "") == table.columns[place].unit else text
 
 
 def _read_count(table: Table, cell: Any) -> str:
-    if rational(text := table.text(table.places["count"], cell)) < 0:
+    text = table.text(table.places["count"], cell)
+    if rational(text) < 0:
         raise InputError("cannot be negative")
     return text
 
 
 def _column(table: Table, name: str, read: Callable[[Table, Any], Any]) -> Iterator[Any]:
+    """Yield what `read` makes of each cell in the column of this name."""
     place, mark = table.places[name], table.decimal_mark
     is_plain = re.compile(rf"\d{{1,40}}(\{mark or '.'}\d{{1,40}})?", re.ASCII).fullmatch
     is_settled = bool(mark)  # whether 1.500 is known to be a decimal
@@ -85,11 +89,12 @@ def _column(table: Table, name: str, read: Callable[[Table, Any], Any]) -> Itera
 
 
 def _refuse_unread_counts(table: Table) -> None:
-    """A histogram whose counts go by an unknown title must not pass for a short trace."""
+    """Refuse what seems a short trace, but may be a histogram whose counts have an odd title."""
     rows = [cells for _, cells in islice(table.raw(), 1000)]
     for place in table.unnamed():
-        cells, title = [str(x[place]).strip() for x in rows], table.title(place)
-        if any(cells) and all(re.fullmatch(r"(\.?\d[\d.,eE+/ %-]*)?", x) for x in cells):
+        title = table.title(place)
+        cells = [str(row[place]).strip() for row in rows]
+        if any(cells) and all(re.fullmatch(r"(\.?\d[\d.,eE+/ %-]*)?", cell) for cell in cells):
             raise InputError(
                 f"no delay is there twice, and column {quoted(title)} has numbers. If they are a "
                 f"histogram's counts, give {mapping_flag('count', title)}; if not, "
@@ -98,7 +103,7 @@ def _refuse_unread_counts(table: Table) -> None:
 
 
 def _refuse_other_meanings(table: Table) -> None:
-    """A column that is not read can say that a row is no sample of the delay."""
+    """Refuse an unread column which says that a row is no sample of the delay."""
     for place in table.unnamed():
         title = table.title(place)
         if re.search("percentile|quantile|cdf|cumul", title, re.I):
@@ -107,7 +112,8 @@ def _refuse_other_meanings(table: Table) -> None:
                 "give the samples, a histogram, or a range up to the largest delay"
             )
         for line, cells in table.raw():
-            if type(cell := cells[place]) is str and _FAILED.fullmatch(cell):
+            cell = cells[place]
+            if type(cell) is str and _FAILED.fullmatch(cell):
                 raise InputError(
                     f"{table.place(line)} says {quoted(cell)}. If such rows are losses, take them "
                     f"out, and give their share as the stage's loss; if not, {keep_flag(title)}"
@@ -115,7 +121,9 @@ def _refuse_other_meanings(table: Table) -> None:
 
 
 def _trace(table: Table) -> Counter[Any]:
-    counts, delays = Counter[Any](), _column(table, "delay", _read_delay)
+    """Return how often each delay occurs in a table with a row for each sample."""
+    counts = Counter[Any]()
+    delays = _column(table, "delay", _read_delay)
     while batch := list(islice(delays, _BATCH)):
         counts.update(batch)
         if len(counts) > MAX_VALUES:
@@ -126,6 +134,7 @@ def _trace(table: Table) -> Counter[Any]:
 
 
 def _histogram(table: Table) -> dict[Any, str]:
+    """Return the weight of each delay in a table with a column of counts."""
     delays = list(islice(_column(table, "delay", _read_delay), MAX_VALUES + 1))
     weights = dict(zip(delays, _column(table, "count", _read_count), strict=False))
     column = table.column("count")
@@ -134,7 +143,7 @@ def _histogram(table: Table) -> dict[Any, str]:
             f"column {quoted(column.title)} looks like counts, but a histogram has each delay once "
             f"and no times. For a trace, give {keep_flag(column.title)}"
         )
-    steps = (rational(y) - rational(x) for x, y in pairwise(weights.values()))
+    steps = (rational(below) - rational(above) for above, below in pairwise(weights.values()))
     if len(weights) > 3 and column.rank < Rank.MAPPED and all(step == 1 for step in steps):
         raise InputError(
             f"column {quoted(column.title)} may just number the rows; then give "
@@ -144,19 +153,21 @@ def _histogram(table: Table) -> dict[Any, str]:
 
 
 def _skipped_rows(table: Table) -> int:
-    """A workbook stores no empty rows."""
+    """Return the number of a workbook's empty rows, which it does not store."""
     lines = (line for line, _ in table.raw()) if table.records.form == "xlsx" else ()
-    return sum(y - x - 1 for x, y in pairwise(lines))
+    return sum(below - above - 1 for above, below in pairwise(lines))
 
 
 def _measured(table: Table, name: str, unit: str | None) -> Measured:
     column = table.column("delay")
-    title, stem = quoted(column.title), key(split_title(column.title)[0]).replace("_", "")
-    if other := next((x for x in table.columns if x.duplicate_of and not x.is_kept), None):
-        raise InputError(
-            f"two columns could give the {other.duplicate_of}; choose with --column "
-            f"{other.duplicate_of}=TITLE"
-        )
+    title = quoted(column.title)
+    stem = key(split_title(column.title)[0]).replace("_", "")
+    for other in table.columns:
+        if other.duplicate_of and not other.is_kept:
+            raise InputError(
+                f"two columns could give the {other.duplicate_of}; choose with --column "
+                f"{other.duplicate_of}=TITLE"
+            )
     if unit and column.unit not in ("", unit):
         raise InputError(f"column {title} is in {column.unit}, not in {unit}")
     _refuse_other_meanings(table)
@@ -164,7 +175,8 @@ def _measured(table: Table, name: str, unit: str | None) -> Measured:
     weights: dict[Any, Any]
     if "count" in table.places:
         weights = _histogram(table)
-        total, what = sum(map(rational, weights.values())), f"{len(weights):,} bins"
+        total = sum(map(rational, weights.values()))
+        what = f"{len(weights):,} bins"
         table.assume(Assumed.WEIGHTS.of(table.title(table.places["count"]), total))
         if is_edge:
             table.assume(Assumed.UPPER_EDGES.of())
@@ -188,6 +200,6 @@ def _measured(table: Table, name: str, unit: str | None) -> Measured:
 
 
 def read_delays(path: Path, options: Options, unit: str | None = None) -> Measured:
-    """`unit` is that of the bare numbers, if their column names none."""
+    """Return the delays in this file. `unit` is for bare numbers, if their column names none."""
     with open_table(path, options, DELAYS) as table:
         return _measured(table, str(path), unit)

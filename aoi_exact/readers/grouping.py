@@ -31,10 +31,12 @@ class Group(NamedTuple):
 
 
 def _refuse_near_names(names: Iterable[str]) -> None:
+    """Refuse two names of chains that differ only in case or spacing."""
     seen: dict[str, str] = {}
     for name in names:
         letters = re.sub(r"[\s\u00ad\u200b-\u200f\ufeff]", "", plain(name).casefold())
-        if (other := seen.setdefault(letters, name)) != name:
+        other = seen.setdefault(letters, name)
+        if other != name:
             raise InputError(
                 f"the names {quoted(other)} and {quoted(name)} differ only in case or spacing, so "
                 "they may be one chain or two; write them alike, or rename one"
@@ -46,9 +48,10 @@ def _refuse_lone_rows(table: Table, groups: list[Group]) -> None:
     lone = [name for name, rows in groups if len(rows) == 1 and not table.is_kept(name)]
     if not lone or len(groups) == 1:
         return
-    column, names = table.column("chain"), {group.name for group in groups}
+    column = table.column("chain")
+    names = {group.name for group in groups}
     for name in lone:
-        if any(x.strip() in names and x != name for x in re.split("[,;/+&|]", name)):
+        if any(part.strip() in names and part != name for part in re.split("[,;/+&|]", name)):
             raise InputError(
                 f"{quoted(name)} may name several chains; give the stage a row in each"
             )
@@ -60,13 +63,18 @@ def _refuse_lone_rows(table: Table, groups: list[Group]) -> None:
         )
 
 
+def _words(name: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+|\d+", name.casefold()[:200])
+
+
 def _is_one_slip(name: str, other: str) -> bool:
     """Whether two names differ by a slip within a word, and not by a number or a last letter.
 
-    >>> [_is_one_slip("Brake L1", x) for x in ("Break L1", "Braking L1", "Brake R1", "Brake L2")]
+    >>> others = "Break L1", "Braking L1", "Brake R1", "Brake L2"
+    >>> [_is_one_slip("Brake L1", other) for other in others]
     [True, True, False, False]
     """
-    words, others = (re.findall(r"[^\W\d_]+|\d+", x.casefold()[:200]) for x in (name, other))
+    words, others = _words(name), _words(other)
     pairs = [pair for pair in zip(words, others, strict=False) if pair[0] != pair[1]]
     if len(words) != len(others) or len(pairs) != 1:
         return False
@@ -84,6 +92,7 @@ def _deadlines(group: Group) -> set[str]:
 
 
 def _may_be_part(part: Group, whole: Group) -> bool:
+    """Return whether the rows of `part` may belong to `whole`, under a mistyped name."""
     if len(whole.rows) == 1:  # that one is the doubt
         return False
     is_enclosed = (
@@ -96,7 +105,7 @@ def _may_be_part(part: Group, whole: Group) -> bool:
     return not deadlines or (is_on_each_row and deadlines == _deadlines(whole))
 
 
-def _cut_off(table: Table, groups: list[Group]) -> Iterator[Leftover]:
+def _doubts_on_names(table: Table, groups: list[Group]) -> Iterator[Leftover]:
     """Yield a doubt for rows that a slip in the name may have taken from another chain."""
     if len(groups) == 1:
         return
@@ -117,10 +126,12 @@ def _cut_off(table: Table, groups: list[Group]) -> Iterator[Leftover]:
 
 
 def _refuse_paths(table: Table, rows: list[Row]) -> None:
-    """A column such as "path" may name chains if it groups the rows, and not by their files."""
+    """Refuse a column such as "path" if it groups the rows, and not by their source files."""
     for place in table.unnamed(r"(.*_)?(path|flow)(_?(name|id|no|nr))?"):
         cells = [str(row.cells[place]) if row.has_value(place) else "" for row in rows]
-        names = {x for x in cells if x and not re.search(r"[/\\]|\.(c|cc|cpp|py|rs)$", x)}
+        names = {
+            cell for cell in cells if cell and not re.search(r"[/\\]|\.(c|cc|cpp|py|rs)$", cell)
+        }
         if 1 < len(names) < len(cells):
             refuse_lookalike(replace(table.columns[place], resembles=("chain",)), table.places, {})
 
@@ -128,7 +139,9 @@ def _refuse_paths(table: Table, rows: list[Row]) -> None:
 def _by_name(table: Table, rows: Sequence[Row]) -> list[Group]:
     """Group the rows. One with no name belongs to the chain above it."""
     groups: dict[tuple[str, int], Group] = {}
-    is_json, name, objects = POSITION in table.places, "", 0
+    is_json = POSITION in table.places
+    name = ""
+    object_number = 0
     for row in rows:
         if row.surplus and is_json:  # a line of JSON, so a whole chain
             with row.blamed():
@@ -139,11 +152,11 @@ def _by_name(table: Table, rows: Sequence[Row]) -> list[Group]:
                 table.refuse_surplus(row.surplus)
         if is_json and row.own(POSITION) == "0":  # two objects may have one name
             name = ""
-            objects += 1
+            object_number += 1
         name = row.own("chain") or name
-        if (name, objects) not in groups:
-            groups[name, objects] = Group(name, [])
-        groups[name, objects].rows.append(row)
+        if (name, object_number) not in groups:
+            groups[name, object_number] = Group(name, [])
+        groups[name, object_number].rows.append(row)
     return list(groups.values())
 
 
@@ -151,26 +164,28 @@ def grouped(
     table: Table, rows: Sequence[Row], default_name: str | None = None
 ) -> tuple[list[Group], list[Leftover]]:
     """Return each chain's name and rows, in the order in which they end, and doubts on that."""
-    if not (groups := _by_name(table, rows)):
+    groups = _by_name(table, rows)
+    if not groups:
         raise InputError("the table has no rows")
     if max(len(group.rows) for group in groups) > MAX_STAGES:
         raise LimitError(
             f"a chain may have {MAX_STAGES:,} stages; the column chain tells them apart"
         )
-    may_name_chains = any(not x.is_risky for x in table.unread())
+    may_name_chains = any(not column.is_risky for column in table.unread())
     if may_name_chains and table.places.keys().isdisjoint({"chain", POSITION}):
         _refuse_paths(table, groups[0].rows)
         table.note("chain", "all rows are read as one chain; --column chain=TITLE splits them")
         table.assume(Assumed.ONE_CHAIN.of())
-    if POSITION in table.places and any(x.title.startswith("LET") for x in table.columns):
+    if POSITION in table.places and any(column.title.startswith("LET") for column in table.columns):
         table.note("LET", "each task's deadline is read as its LET, the time from read to write")
         table.assume(Assumed.DEADLINE_AS_LET.of())
     doubts: list[Leftover] = []
     if POSITION not in table.places:
         _refuse_near_names(group.name for group in groups)
         _refuse_lone_rows(table, groups)
-        doubts += islice(_cut_off(table, groups), _MOST_DOUBTS)
+        doubts += islice(_doubts_on_names(table, groups), _MOST_DOUBTS)
     named = (
-        Group(name or default_name or f"chain {n}", own) for n, (name, own) in enumerate(groups, 1)
+        Group(group.name or default_name or f"chain {number}", group.rows)
+        for number, group in enumerate(groups, 1)
     )
     return sorted(named, key=lambda group: group.rows[-1].line), doubts

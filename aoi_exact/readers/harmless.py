@@ -34,6 +34,7 @@ _LIST_MARK = re.compile(r"-+>|=>|[→⇒⟶➔>,;\n]")
 
 @lru_cache(1024)
 def _is_descriptive(title: str) -> bool:
+    """Return whether the title is one that says nothing of timing, such as "CAN id"."""
     words = re.sub(r"[()\[\]/.:]", " ", title[:80])
     return bool(_DESCRIPTIVE.fullmatch(key(words)))
 
@@ -51,18 +52,18 @@ def _names_a_time(text: str) -> bool:
 def is_harmless(title: str, cell: Any) -> bool:
     """Whether a cell under this title can be no time, no limit and no loss.
 
-    >>> [is_harmless(*x) for x in [("core", 2), ("state", "reviewed"), ("CAN tx (ms)", 0)]]
-    [True, True, True]
-    >>> [is_harmless(*x) for x in [("CAN tx (ms)", 15), ("Sendezeit", 15), ("note", "15 ms")]]
-    [False, False, False]
+    >>> is_harmless("core", 2), is_harmless("state", "reviewed"), is_harmless("CAN tx (ms)", 0)
+    (True, True, True)
+    >>> is_harmless("CAN tx (ms)", 15), is_harmless("Sendezeit", 15), is_harmless("note", "15 ms")
+    (False, False, False)
     """
     if isinstance(cell, dict | list):
         return not cell or _is_descriptive(title)
-    return _is_harmless(title, "" if cell is None else plain(str(cell))[:500])
+    return _is_harmless_text(title, "" if cell is None else plain(str(cell))[:500])
 
 
 @lru_cache(4096)
-def _is_harmless(title: str, text: str) -> bool:
+def _is_harmless_text(title: str, text: str) -> bool:
     if text.lower() in _BLANKS or _ZERO.fullmatch(text):
         return True
     if _has_time_unit(title) or NOT_PERIODIC.fullmatch(text):

@@ -26,10 +26,12 @@ _SETTINGS = {setting.name for setting in SETTINGS}
 
 
 def _numbers_the_rows(rows: Sequence[Row], place: int) -> bool:
+    """Return whether the column just counts the rows, from 0 or 1."""
     cells = [str(row.cells[place]).strip() for row in rows]
     if not all(cell.isascii() and cell.isdigit() and len(cell) < 10 for cell in cells):
         return False
-    return cells[0] in ("0", "1") and all(int(y) == int(x) + 1 for x, y in pairwise(cells))
+    counts_up = all(int(below) == int(above) + 1 for above, below in pairwise(cells))
+    return cells[0] in ("0", "1") and counts_up
 
 
 class Leftovers:
@@ -38,6 +40,7 @@ class Leftovers:
     def __init__(self, table: Table, rows: Sequence[Row]) -> None:
         table.is_accounted_for = True
         self._table = table
+        #: The user's own columns: those that have values, and that no reader uses.
         self._own_places = [
             place
             for place, column in enumerate(table.columns)
@@ -45,8 +48,9 @@ class Leftovers:
             and not (column.name or column.is_our_result or place in table.used_places)
         ]
         self._above = list(self._rows_above())
-        self._unread = [place for place in self._own_places if self._is_mentioned(place, rows)]
-        #: Those that no other check has seen. A known danger is refused as its row is read.
+        #: Those of them that the result lists as not read.
+        self._mentioned = [place for place in self._own_places if self._is_mentioned(place, rows)]
+        #: Those that no other check has seen. A threat is refused as its row is read.
         self._unknown = [
             place
             for place in table.unnamed()
@@ -55,14 +59,21 @@ class Leftovers:
             and not (self._is_untitled(place) and _numbers_the_rows(rows, place))
         ]
         naming = Naming(STAGES)
-        self._settings = {x for x in self._unknown if naming.name(table.title(x)) in _SETTINGS}
-        self._devices = [x for x in self._unknown if _DEVICE.fullmatch(key(table.title(x)))]
+        #: The unknown columns that a table of stages would read as a setting.
+        self._settings = {
+            place for place in self._unknown if naming.name(table.title(place)) in _SETTINGS
+        }
+        #: The unknown columns that say on which device a task runs.
+        self._devices = [
+            place for place in self._unknown if _DEVICE.fullmatch(key(table.title(place)))
+        ]
 
     def _is_untitled(self, place: int) -> bool:
+        """Return whether the column has no title, or the one that pandas gives to an index."""
         return key(self._table.columns[place].title) in ("", "unnamed:_0")
 
     def _is_mentioned(self, place: int, rows: Sequence[Row]) -> bool:
-        """A column that is declared the user's own is mentioned only if it looks like more."""
+        """Return whether to list the column. One that is kept is listed if it may matter."""
         column = self._table.columns[place]
         if column.is_risky or not (column.is_kept or place in self._table.taken_places):
             return True
@@ -70,6 +81,7 @@ class Leftovers:
         return is_by_flag and not all(is_harmless(column.title, row.cells[place]) for row in rows)
 
     def _rows_above(self) -> Iterator[Leftover]:
+        """Yield a leftover for each row above the header."""
         table, above = self._table, self._table.records.above
         rows = [(table.place(line), cells) for line, cells in above]
         rows = [(place, cells) for place, cells in rows if not table.is_kept(place)]
@@ -113,17 +125,19 @@ class Leftovers:
             for place in self._unknown
             if any(self._is_doubt(place, row, stage, unit) for row, stage in pairs)
         ]
-        unread = [place for place in self._unread if place not in table.fallback_places]
+        unread = [place for place in self._mentioned if place not in table.fallback_places]
         said = Assumed.COLUMNS_NOT_READ.of(tuple(map(table.title, unread)))
-        for place in (place for place in unread if place not in doubtful):
-            leftovers.append(
-                Leftover("" if table.columns[place].is_kept else table.title(place), said)
-            )
+        for place in unread:
+            if place not in doubtful:
+                handle = "" if table.columns[place].is_kept else table.title(place)
+                leftovers.append(Leftover(handle, said))
         for title in map(table.title, doubtful):
             leftovers.append(Leftover(title, Assumed.COLUMN_IN_DOUBT.of(title), is_doubt=True))
         return leftovers
 
-    def naming(self, rows: Sequence[Row], is_missing: Callable[[str], bool]) -> Iterator[Leftover]:
+    def unlisted_tasks(
+        self, rows: Sequence[Row], is_missing: Callable[[str], bool]
+    ) -> Iterator[Leftover]:
         """Yield a doubt for each unread cell that names a task which its chain does not list."""
         for place, row in product(self._unknown, rows):
             title = self._table.title(place)
@@ -132,7 +146,9 @@ class Leftovers:
 
     def clock_hints(self, rows: Sequence[Row], chain: Chain) -> Iterator[Assumption]:
         """Yield a hint if the chain passes several devices, and is taken to have one clock."""
-        for place in self._devices if not chain.has_free_clock else ():
+        if chain.has_free_clock:
+            return
+        for place in self._devices:
             if len({str(row.cells[place]) for row in rows if row.has_value(place)}) > 1:
                 title = self._table.title(place)
                 yield Assumed.CLOCK_HINT.of(title, mapping_flag("clock", title))

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from aoi_exact.assumed import Assumed
-from aoi_exact.chain import Chain, Delay, label
+from aoi_exact.chain import Chain, Delay, Stage, label
 from aoi_exact.errors import InputError, blame, quoted, suggestion
 from aoi_exact.exact.times import Time
 from aoi_exact.readers.delays import Measured
@@ -14,6 +14,8 @@ from aoi_exact.task_set import ListedChain, TaskSet
 
 
 class DelayFile(NamedTuple):
+    """What one --delays gives."""
+
     stage: str | int  # a task's name, or an index in the only chain
     measured: Measured
 
@@ -38,6 +40,7 @@ def stage_called(word: str, task_set: TaskSet) -> str | int:
 
 
 def _in_unit(delay: Delay, unit: str | None, takes_bare: bool) -> Delay:
+    """Return the delay in the chain's unit. Refuse it if only one of the two has a unit."""
     least, most = Time.read(delay.least), Time.read(delay.most)
     if most.unit and not unit:
         raise InputError(f"the delays are in {most.unit}, and the stages have no unit; add it")
@@ -49,13 +52,21 @@ def _in_unit(delay: Delay, unit: str | None, takes_bare: bool) -> Delay:
     return Delay(least.to(unit), most.to(unit), delay.law)
 
 
+def _kind_of_duration(stage: Stage) -> str | None:
+    if stage.wcrt:
+        return "response time"
+    return "delay" if stage.delay else None
+
+
 def with_delays(listed: ListedChain, files: Sequence[DelayFile], takes_bare: bool) -> ListedChain:
     """Return the chain with these files' delays in the place of its own.
 
     `takes_bare` says that the chain's own times were given without a unit.
     """
     chain = listed.chain
-    stages, assumed, changed = list(chain.stages), [], set()
+    stages = list(chain.stages)
+    assumed = []
+    changed = set()
     for file in files:
         for place in file.places(chain):
             old = chain.stages[place]
@@ -66,8 +77,7 @@ def with_delays(listed: ListedChain, files: Sequence[DelayFile], takes_bare: boo
                 delay = _in_unit(file.measured.delay, chain.unit, takes_bare)
             stages[place] = replace(old, delay=delay, wcrt=None)
             changed.add(place)
-            replaced = "response time" if old.wcrt else "delay" if old.delay else None
-            assumed.append(Assumed.MEASURED.of(title, file.measured.source, replaced))
+            assumed.append(Assumed.MEASURED.of(title, file.measured.source, _kind_of_duration(old)))
             assumed += file.measured.assumed
     if not changed:
         return listed

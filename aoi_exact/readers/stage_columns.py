@@ -18,26 +18,36 @@ _WORST = "(worst|worstcase|wc|max|maximum)"
 _CLOCK = Threat(
     r"(^|_)a?sync|^clock($|_?(domain|source|id))|time_?base",
     "the stages share a clock, unless a column clock or free says otherwise",
-    harmless_cells="(?!)",
+    harmless_cells="(?!)",  # none
     settled_by="free",
 )
 
 
+def _with_let(task: dict[str, Any]) -> dict[str, Any]:
+    """Return the task with its key "deadline" as "LET", which keeps any unit after it."""
+    if {"deadline", "delay"} <= set(map(key, task)):
+        raise InputError("a task's deadline is its LET, so its delay; give one of the two")
+    return {
+        "LET" + title[len("deadline") :] if key(title).startswith("deadline") else title: value
+        for title, value in task.items()
+    }
+
+
 def _stage_rows(fields: dict[str, Any]) -> Iterator[dict[str, Any]]:
-    """An object with a list of "tasks" or "stages" is a chain. A task's deadline is its LET."""
-    listed = next((x for x in fields if key(x) in ("tasks", "stages")), "")
-    if not isinstance(fields.get(listed), list):
+    """Yield a row for each of a JSON object's "tasks" or "stages", or else the object itself."""
+    list_title = next((title for title in fields if key(title) in ("tasks", "stages")), "")
+    if not isinstance(fields.get(list_title), list):
         yield fields
         return
-    chain = {x: value for x, value in fields.items() if x != listed}
-    if title := next((x for x in chain if key(x) in ("chain", "id", "name")), None):
-        chain["chain"] = chain.pop(title)
-    for position, stage in enumerate(fields[listed] or [{}]):
+    chain = {title: value for title, value in fields.items() if title != list_title}
+    name_title = next((title for title in chain if key(title) in ("chain", "id", "name")), None)
+    if name_title:
+        chain["chain"] = chain.pop(name_title)
+    are_tasks = key(list_title) == "tasks"
+    for position, stage in enumerate(fields[list_title] or [{}]):
         row = stage if isinstance(stage, dict) else {"period": stage}
-        if key(listed) == "tasks":
-            if {"deadline", "delay"} <= set(map(key, row)):
-                raise InputError("a task's deadline is its LET, so its delay; give one of the two")
-            row = {"LET" + x[8:] if key(x).startswith("deadline") else x: row[x] for x in row}
+        if are_tasks:
+            row = _with_let(row)
         yield chain | row | {POSITION: Numeral(position)}
 
 
@@ -45,7 +55,7 @@ STAGES = Vocabulary(
     {
         "chain": r"(event|effect|causeeffect|task|signal|e2e)?chain(name|id|no|nr)?",
         "stage": r"(stage|task|runnable)(name|id)?|name|hop|step",
-        **{x.name: x.spellings for x in SETTINGS if x.name != "name"},
+        **{setting.name: setting.spellings for setting in SETTINGS if setting.name != "name"},
         "wcrt": f"{_WORST}?resp(onse)?time|{_WORST}response|responsetime{_WORST}",
         "jitter": f"{_WORST}?(release|activation|start)?jitter",
         "slots": "slot(times|offsets|starts)",

@@ -25,7 +25,7 @@ from aoi_exact.tables.rows import Row
 CellReader: TypeAlias = Callable[[Row], Any]
 
 #: The columns that can say how long a stage takes.
-_TAKES = ("delay", "wcrt", "max_delay")
+_DURATION_NAMES = ("delay", "wcrt", "max_delay")
 #: The columns that give a setting under another name than its own.
 _COLUMNS = {"name": ("stage",), "p": ("p", "loss")}
 _UNPARSED = {setting.name for setting in SETTINGS if setting.kind == "text"}
@@ -37,8 +37,8 @@ _WHICH_COUNTS = "name the column that does not count with --keep"
 _parsed = lru_cache(4096)(exact_value)  # a table repeats a few values
 
 
-def unmeasured(row: Row, text: str) -> str:
-    """Take a measured delay as its range, since our results list no more of a long one."""
+def measured_as_range(row: Row, text: str) -> str:
+    """Return a measured delay as its range, since our results list no more of a long one."""
     if ":measured" in text:
         row.assumed.append(Assumed.MEASURED_AS_RANGE.of())
     return text.replace(":measured", "")
@@ -58,7 +58,8 @@ def _period(row: Row) -> str:
 
 
 def _slots(row: Row) -> str | None:
-    if (text := _time("slots", row)) and "+" not in text:
+    text = _time("slots", row)
+    if text and "+" not in text:
         if "," in text and row.table.options.decimal != ",":
             raise InputError("slots: join the times as in 0+70; for one, give --decimal comma")
         if text[-1].isdigit():
@@ -81,7 +82,16 @@ def _clock(row: Row) -> str | None:
     return name or None
 
 
+def _delay(row: Row) -> str | None:
+    return measured_as_range(row, _time("delay", row) or "") or None
+
+
+def _offset(row: Row) -> str | None:
+    return row.with_unit(row.get_or_assume("offset", "0") or "") or None
+
+
 def _cell_reader(setting: Setting) -> CellReader:
+    """Return the function that reads this setting from a row."""
     match setting.name, setting.kind:
         case "period", _:
             return _period
@@ -94,9 +104,9 @@ def _cell_reader(setting: Setting) -> CellReader:
         case "slots", _:
             return _slots
         case "delay", _:
-            return lambda row: unmeasured(row, _time("delay", row) or "") or None
+            return _delay
         case "offset", _:
-            return lambda row: row.with_unit(row.get_or_assume("offset", "0") or "") or None
+            return _offset
         case name, "time":
             return partial(_time, name)
         case name, "switch":
@@ -107,7 +117,8 @@ def _cell_reader(setting: Setting) -> CellReader:
 
 def _lengths(times: dict[str, Time]) -> list[mpq]:
     """Return the times in one unit."""
-    if unit := ("s" if any(time.unit for time in times.values()) else None):
+    unit = "s" if any(time.unit for time in times.values()) else None
+    if unit:
         refuse_bare(times)
     return [time.to(unit) for time in times.values()]
 
@@ -142,7 +153,7 @@ class StageReader:
 
     def __init__(self, table: Table, reading: Reading) -> None:
         self._reading, self._let = reading, reading.let
-        self._timing_columns = [name for name in _TAKES if name in table.places]
+        self._timing_columns = [name for name in _DURATION_NAMES if name in table.places]
         self._has_ranges = not table.places.keys().isdisjoint(("min_delay", "max_delay"))
         self._has_lookalikes = any(column.resembles for column in table.columns)
         self._cell_readers = {

@@ -23,13 +23,13 @@ from aoi_exact.task_set import ListedChain, Task, TaskSet
 
 
 def refuse_disorder(rows: list[Row]) -> None:
-    """Numbers that say where a stage stands must agree with the rows. A task's id says nothing."""
+    """Refuse stages whose numbers disagree with the order of the rows. An id is no number."""
     table = rows[0].table
     for name in table.places.keys() & {"order", "stage"}:
         title = table.title(table.places[name])
         if name == "order" or key(title) in ("stage", "step", "hop"):
             texts = [row.own(name) for row in rows]
-            numbers = [rational(x) for x in texts if x.isascii() and x.isdigit()]
+            numbers = [rational(text) for text in texts if text.isascii() and text.isdigit()]
             if len(numbers) == len(rows) and numbers != sorted(numbers):
                 raise InputError(
                     f"column {quoted(title)} numbers the stages in another order than their rows. "
@@ -138,5 +138,5 @@ def read_stage_table(table: Table, reading: Reading, default_name: str | None = 
     chains = [reader.listed(*group) for group in groups if reading.wants(group.name)]
     others = [group for group in groups if not reading.wants(group.name)]
     other_tasks = {row.own("stage") for group in others for row in group.rows}
-    task_set = TaskSet(list(filter(None, chains)), [x.name for x in others], other_tasks)
+    task_set = TaskSet(list(filter(None, chains)), [group.name for group in others], other_tasks)
     return task_set.leaving(doubts)

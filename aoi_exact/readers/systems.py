@@ -21,9 +21,10 @@ TO_CHAIN = " For fewer or more than three stages, or a row for each stage, use a
 
 
 def _system_row(fields: dict[str, Any]) -> tuple[dict[str, Any]]:
-    """`analyze --json` gives the parameters under "system"."""
-    if isinstance(system := fields.get("system"), dict) and system.keys() >= set(PERIODS):
-        return (system | {name: x for name, x in fields.items() if name != "system"},)
+    """Return a JSON object as one row. `analyze --json` has the parameters under "system"."""
+    system = fields.get("system")
+    if isinstance(system, dict) and system.keys() >= set(PERIODS):
+        return (system | {name: value for name, value in fields.items() if name != "system"},)
     return (fields,)
 
 
@@ -74,7 +75,7 @@ SYSTEMS = Vocabulary(
 
 
 def subject_of(row: Row) -> System | Chain:
-    """The row's system, as a chain if its clocks run free."""
+    """Return the row's system, as a chain if its clocks run free."""
     row.refuse_lookalikes()
     values: dict[str, Any] = {name: row.required(name) for name in PERIODS}
     values |= {name: row.get_or_assume(name, "0") for name in (*OFFSETS, "receiver_offset")}
@@ -99,7 +100,8 @@ def deadline_of(row: Row) -> Time | None:
 def given_by(names: Collection[str]) -> Task:
     """Return what a system's flags or columns give. A model stands for its delays."""
     has_offset = any(name.endswith("_offset") for name in names)
-    return Task(has_offset, any(name in names for name in (*DELAYS, "model")))
+    has_delay = any(name in names for name in (*DELAYS, "model"))
+    return Task(has_offset, has_delay)
 
 
 def listed_system(system: System, names: Collection[str]) -> ListedChain:

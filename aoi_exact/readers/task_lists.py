@@ -59,8 +59,10 @@ class TaskTable:
         self.rows: dict[str, Row] = {}
         for row in table:
             with blame(table.place(row.line)):
-                if self.rows.setdefault(name := row.required("stage"), row) is not row:
+                name = row.required("stage")
+                if name in self.rows:
                     raise InputError(f"the task {quoted(name)} is given twice")
+            self.rows[name] = row
         self.leftovers = Leftovers(table, list(self.rows.values()))
 
     def stage(self, name: str) -> Stage:
@@ -68,6 +70,8 @@ class TaskTable:
 
 
 class _Member(NamedTuple):
+    """A task that a chain can list, and the table that has its row."""
+
     name: str
     table: TaskTable
 
@@ -86,7 +90,8 @@ def _all_tasks(task_tables: Sequence[TaskTable]) -> dict[str, _Member]:
     members: dict[str, _Member] = {}
     for table in task_tables:
         for name in table.rows:
-            if (first := members.setdefault(name, _Member(name, table))).table is not table:
+            first = members.setdefault(name, _Member(name, table))
+            if first.table is not table:
                 raise InputError(
                     f"the task {quoted(name)} is in {first.table.title} and in {table.title}; "
                     "give it once, or name the sheet that does not count with --keep"
@@ -116,7 +121,8 @@ class ChainLists:
     def __init__(self, table: Table, task_tables: Sequence[TaskTable], reading: Reading) -> None:
         self._table, self._reading = table, reading
         self._tasks = _all_tasks(task_tables)
-        if not (rows := list(table)):
+        rows = list(table)
+        if not rows:
             raise InputError("the table has no rows")
         self._rows = rows
         self._places = _member_places(table)
@@ -126,11 +132,14 @@ class ChainLists:
         self.listed_names = {name for row in rows for name in self._names(row)}
 
     def _names(self, row: Row) -> Iterator[str]:
+        """Yield the names of the tasks that the row lists."""
         for cell in [*(row.cells[place] for place in self._places), *row.surplus]:
             text = unicodedata.normalize("NFC", str(cell).strip())
             joint = _ARROW if _ARROW.search(text) else _COMMA
             names = [text] if text in self._tasks else map(str.strip, joint.split(text))
-            yield from (x for x in names if x and x.lower() not in self._table.vocabulary.blanks)
+            for name in names:
+                if name and name.lower() not in self._table.vocabulary.blanks:
+                    yield name
 
     def _member(self, name: str) -> _Member:
         if name not in self._tasks:
@@ -140,6 +149,7 @@ class ChainLists:
         return self._tasks[name]
 
     def _groups(self, may_go_down: bool) -> tuple[list[Group], list[Leftover]]:
+        """Return each chain's rows, and doubts on that. See `task_set` for `may_go_down`."""
         if may_go_down and all(len(list(self._names(row))) == 1 for row in self._rows):
             return grouped(self._table, self._rows)
         groups: dict[str, Group] = {}
@@ -161,16 +171,20 @@ class ChainLists:
             with blame(member.place):
                 stages.append(member.table.stage(member.name))
         chain = Chain(stages, let=let, unit=unit)
-        assumed, leftovers, tasks = list(assumed_in(rows)), self._leftovers.of(rows), []
+        assumed = list(assumed_in(rows))
+        leftovers = self._leftovers.of(rows)
         own_names = {member.name for member in members}
-        leftovers += self._leftovers.naming(rows, lambda x: x in self._tasks and x not in own_names)
+        leftovers += self._leftovers.unlisted_tasks(
+            rows, is_missing=lambda task: task in self._tasks and task not in own_names
+        )
+        tasks = []
         for member, given, stage in zip(members, stages, chain.stages, strict=True):
             with blame(member.place):
                 refuse_threats(member.row, longest_from_start(stage), chain.unit)
-            own = member.table.leftovers
+            of_task_table = member.table.leftovers
             assumed += assumed_in([member.row])
-            leftovers += own.of([member.row], [stage], chain.unit)
-            tasks.append(Task.of(given, let, own.own_cells(member.row)))
+            leftovers += of_task_table.of([member.row], [stage], chain.unit)
+            tasks.append(Task.of(given, let, of_task_table.own_cells(member.row)))
         for table in dict.fromkeys(member.table for member in members):
             own_rows = [member.row for member in members if member.table is table]
             assumed += table.leftovers.clock_hints(own_rows, chain)
@@ -179,12 +193,12 @@ class ChainLists:
             chain,
             tuple(tasks),
             name,
-            common_deadline(deadlines, stages, chain, unit),
-            deadline_point(rows),
-            common_allow(rows),
-            tuple(dict.fromkeys(assumed)),
-            tuple(dict.fromkeys(leftovers)),
-            self._leftovers.own_cells(rows[0]),
+            deadline=common_deadline(deadlines, stages, chain, unit),
+            deadline_at=deadline_point(rows),
+            allow=common_allow(rows),
+            assumed=tuple(dict.fromkeys(assumed)),
+            leftovers=tuple(dict.fromkeys(leftovers)),
+            own=self._leftovers.own_cells(rows[0]),
         )
 
     def task_set(self, may_go_down: bool = True) -> TaskSet:

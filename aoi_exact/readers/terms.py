@@ -46,6 +46,7 @@ def _cells(rows: Sequence[Row], name: str) -> list[str]:
 
 
 def common_allow(rows: Sequence[Row]) -> mpq | None:
+    """Return the one allowed miss probability that these rows give, if any."""
     with blame("allow"):
         shares = set(map(rational, _cells(rows, "allow")))
         if len(shares) > 1:
@@ -54,5 +55,6 @@ def common_allow(rows: Sequence[Row]) -> mpq | None:
 
 
 def deadline_point(rows: Sequence[Row]) -> str | None:
+    """Return the point at which these rows say that the deadline applies, if any."""
     points = _cells(rows, CHECKED_AT) or _cells(rows, "deadline_at") or _cells(rows, "at")
     return points[0].lower() if points else None

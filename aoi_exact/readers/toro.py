@@ -28,8 +28,9 @@ _TASKS = replace(TASKS, blanks=("n/a", "unknown"))
 
 
 def _stage(reading: Reading, reader: StageReader, row: Row) -> Stage:
+    """Return the stage of a TORO task, whose LET counts unless its name says that it has none."""
     name, table = row.own("stage"), row.table
-    mapped = any(x.name == "delay" and x.rank == Rank.MAPPED for x in table.columns)
+    mapped = any(column.name == "delay" and column.rank == Rank.MAPPED for column in table.columns)
     has_let = row.own("delay") and (mapped or not _BET.match(name))
     if has_let or reading.change_of(name).sets_duration:
         return reader.stage(row)
@@ -47,13 +48,14 @@ def _stage(reading: Reading, reader: StageReader, row: Row) -> Stage:
 
 
 def _held_at_write(listed: ListedChain) -> ListedChain:
-    """TORO's deadline is on the age when the last task writes."""
+    """Return the chain with its deadline as TORO means it: when the last task writes."""
     if listed.deadline is None or listed.deadline_at:
         return listed
     return listed._replace(deadline_at="write")
 
 
 def read_folder(folder: Path, reading: Reading) -> TaskSet:
+    """Return the chains of chains.csv, with their tasks from tasks.csv."""
     options = reading.table
     for name in _FILES:
         if not (folder / name).is_file():
@@ -74,7 +76,7 @@ def read_folder(folder: Path, reading: Reading) -> TaskSet:
 
 def is_in_folder(path: Path) -> bool:
     """Whether this is one of TORO's two files, neither of which says enough alone."""
-    if path.name not in _FILES or not all(path.with_name(x).is_file() for x in _FILES):
+    if path.name not in _FILES or not all(path.with_name(name).is_file() for name in _FILES):
         return False
     with on_disk(path.with_name("chains.csv")) as (_, head):
         return b"members" in head.partition(b"\n")[0].lower()

@@ -8,6 +8,7 @@ from aoi_exact.tables.rows import Row
 
 
 def _of_mapped_columns(table: Table) -> Iterator[Assumption]:
+    """Yield what it assumes to read a threat's column under the name that --column gives."""
     for place, column in enumerate(table.columns):
         if column.name and column.threat:
             for ending, kind in column.threat.assumed_if_mapped:
@@ -16,6 +17,7 @@ def _of_mapped_columns(table: Table) -> Iterator[Assumption]:
 
 
 def _unread_titles(rows: Sequence[Row]) -> Iterator[str]:
+    """Yield the title of each column in which these rows have a value that was not read."""
     table = rows[0].table
     for place, column in enumerate(table.columns):
         is_own = (column.is_kept or place in table.taken_places) and not column.is_risky

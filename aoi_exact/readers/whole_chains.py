@@ -10,7 +10,7 @@ from aoi_exact.readers.columns import NAMES, WORDS
 from aoi_exact.readers.leftovers import Leftovers
 from aoi_exact.readers.request import Reading
 from aoi_exact.readers.stage_columns import STAGES
-from aoi_exact.readers.stage_rows import unmeasured
+from aoi_exact.readers.stage_rows import measured_as_range
 from aoi_exact.readers.terms import common_allow, common_deadline, deadline_point
 from aoi_exact.readers.threat_checks import longest_from_start, refuse_threats
 from aoi_exact.readers.unread import assumed_in
@@ -33,12 +33,14 @@ WHOLE_CHAINS = Vocabulary(
     blanks=STAGES.blanks,
     # There is no column of delays that a flag could fill, so no time is within one.
     threats=tuple(
-        x._replace(can_be_within_delay=False, why="the stages say all") for x in STAGES.threats
+        threat._replace(can_be_within_delay=False, why="the stages say all")
+        for threat in STAGES.threats
     ),
 )
 
 
 def _refuse_settings(table: Table) -> None:
+    """Refuse a column that a table of stages would read as a setting, as this one does not."""
     naming = Naming(STAGES)
     for title in map(table.title, table.unnamed()):
         if naming.name(title) not in (None, "order", "deadline", *WORDS - {"free", "clock"}):
@@ -59,7 +61,7 @@ def _for_each_stage(row: Row, name: str, count: int) -> list[str]:
 
 def _stages(row: Row, reading: Reading) -> list[Stage]:
     """Return the row's stages, with the names of its tasks, and as --set changes them."""
-    text = unmeasured(row, row.required("stages"))
+    text = measured_as_range(row, row.required("stages"))
     if (
         re.fullmatch(r"[\d,]+", text)
         and not row.has_column("deadline_at")
@@ -72,7 +74,9 @@ def _stages(row: Row, reading: Reading) -> list[Stage]:
     with blame("stages"):
         stages = as_stages(text)
     names = _for_each_stage(row, "tasks", len(stages))
-    named = (replace(x, name=name or x.name) for x, name in zip(stages, names, strict=True))
+    named = (
+        replace(stage, name=name or stage.name) for stage, name in zip(stages, names, strict=True)
+    )
     return [reading.change_of(stage.name).applied_to(stage) for stage in named]
 
 
@@ -85,31 +89,37 @@ def _listed(row: Row, name: str, reading: Reading, leftovers: Leftovers) -> List
             chain = chain.in_unit(reading.unit)
     refuse_threats(row, max(map(longest_from_start, chain.stages)), chain.unit)
     deadline = row.with_unit(row.own("deadline"))
-    jobs = map(carried.job_count, _for_each_stage(row, carried.JOBS, len(stages)))
-    tasks = (Task.of(x, reading.let)._replace(jobs=n) for x, n in zip(stages, jobs, strict=True))
+    job_counts = map(carried.job_count, _for_each_stage(row, carried.JOBS, len(stages)))
+    tasks = (
+        Task.of(stage, reading.let)._replace(jobs=jobs)
+        for stage, jobs in zip(stages, job_counts, strict=True)
+    )
     listed = ListedChain(
         chain,
         tuple(tasks),
         name,
-        common_deadline([deadline] if deadline else [], stages, chain, own_unit),
-        deadline_point([row]),
-        common_allow([row]),
-        assumed_in([row]),
-        tuple(leftovers.of([row])),
-        leftovers.own_cells(row),
+        deadline=common_deadline([deadline] if deadline else [], stages, chain, own_unit),
+        deadline_at=deadline_point([row]),
+        allow=common_allow([row]),
+        assumed=assumed_in([row]),
+        leftovers=tuple(leftovers.of([row])),
+        own=leftovers.own_cells(row),
     )
     return carried.with_carried(listed, [row])
 
 
 def read_whole_chains(table: Table, reading: Reading) -> TaskSet:
+    """Return the chains that are wanted, one from each row."""
     _refuse_settings(table)
-    if not (rows := list(table)):
+    rows = list(table)
+    if not rows:
         raise InputError("the table has no rows")
     leftovers = Leftovers(table, rows)
     chains, other_chains, other_tasks = [], [], set()
     for number, row in enumerate(rows, 1):
         with row.blamed():
-            if reading.wants(name := row.own("chain") or f"chain {number}"):
+            name = row.own("chain") or f"chain {number}"
+            if reading.wants(name):
                 chains.append(_listed(row, name, reading, leftovers))
             else:
                 other_chains.append(name)

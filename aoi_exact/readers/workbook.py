@@ -51,7 +51,8 @@ class _Sheet(NamedTuple):
 
     def first_cell(self, name: str) -> str:
         place = list(map(self.naming.name, self.records.titles)).index(name)
-        return str(next((cells[place] for _, cells in self.records.rows() if cells[place:]), ""))
+        column = (cells[place] for _, cells in self.records.rows() if place < len(cells))
+        return str(next(column, ""))
 
 
 def _mappings(grid: Grid, vocabulary: Vocabulary, reading: Reading) -> list[tuple[str, str]]:
@@ -65,13 +66,16 @@ def _mappings(grid: Grid, vocabulary: Vocabulary, reading: Reading) -> list[tupl
 
 
 def _as_sheet(grid: Grid, vocabulary: Vocabulary, reading: Reading) -> _Sheet | None:
-    naming = Naming(vocabulary, False, reading.table.keep, _mappings(grid, vocabulary, reading))
+    """Return the sheet as a table of this vocabulary, or None if its header does not fit."""
+    mappings = _mappings(grid, vocabulary, reading)
+    naming = Naming(vocabulary, keep=reading.table.keep, columns=mappings)
     with blame(f"sheet {quoted(grid.sheet)}"):
         records = sheet_records(grid, naming)
     return _Sheet(grid, records, naming) if records else None
 
 
 def _recognised(grid: Grid, reading: Reading) -> _Sheet | None:
+    """Return the sheet as a table of stages, of whole chains or of lists of tasks, or None."""
     if sheet := _as_sheet(grid, STAGES, reading):
         return sheet
     sheet = _as_sheet(grid, WHOLE_CHAINS, reading)
@@ -89,6 +93,8 @@ def _is_list(grid: Grid, reading: Reading) -> bool:
 
 
 class _Workbook:
+    """A workbook's sheets, sorted into those of chains, of tasks, and of lists of tasks."""
+
     def __init__(self, grids: Sequence[Grid], reading: Reading) -> None:
         self._reading = reading
         self._grids = [grid for grid in grids if grid.early and not self._is_kept(grid)]
@@ -105,7 +111,7 @@ class _Workbook:
         return self._reading.keeps(f"sheet {grid.sheet}")
 
     def _set_tasks_apart(self) -> None:
-        """Beside a list of chains, a sheet of stages that names no chains is a list of tasks."""
+        """Take each sheet of stages that names no chains as the tasks for the lists."""
         for sheet in list(self.of_chains):
             if not sheet.has("chain") and (tasks := _as_sheet(sheet.grid, TASKS, self._reading)):
                 self.of_chains.remove(sheet)
@@ -146,6 +152,7 @@ class _Workbook:
                 )
 
     def _own_chains(self) -> Iterator[TaskSet]:
+        """Yield the chains of each sheet that needs no other."""
         for sheet in self.of_chains:
             with self._table(sheet) as table:
                 if table.vocabulary is WHOLE_CHAINS:
@@ -176,7 +183,9 @@ class _Workbook:
         return task_sets, leftovers
 
     def _other_sheets(self, task_names: Collection[str]) -> Iterator[Leftover]:
-        read, harmless = {sheet.grid.sheet for sheet in self.sheets}, []
+        """Yield a leftover for each sheet that is not read."""
+        read = {sheet.grid.sheet for sheet in self.sheets}
+        harmless = []
         for grid in (grid for grid in self._grids if grid.sheet not in read):
             if cell := first_doubtful((cells for _, cells in grid.rows_from(0)), task_names):
                 said = Assumed.SHEET_IN_DOUBT.of(grid.sheet, cell)
