@@ -11,6 +11,8 @@ from aoi_exact.certificates.executions import Bound
 from tests.command import document, run
 from tests.test_certificates import coqc
 
+pytestmark = pytest.mark.slow
+
 VEHICLE = Path(__file__).parents[1] / "examples" / "vehicle.csv"
 CHAINS = [
     "4:wcrt=3 6:offset=-7:delay=1..9 3:offset=1:jitter=1:delay=1",

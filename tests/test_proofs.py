@@ -138,6 +138,7 @@ def general(periods, dB, dN, l, *delays):
     }
 
 
+@pytest.mark.slow
 def test_the_coq_definitions_are_the_python_ones(coq):
     draw, checks = random.Random(1), []
     triples = [(6, 10, 15), (12, 20, 15), (34, 7, 10), (1, 1, 1)]

@@ -174,7 +174,8 @@ def grouped(
     may_name_chains = any(not column.is_risky for column in table.unread())
     if may_name_chains and table.places.keys().isdisjoint({"chain", POSITION}):
         _refuse_paths(table, groups[0].rows)
-        table.note("chain", "all rows are read as one chain; --column chain=TITLE splits them")
+        advice = "--column chain=TITLE splits the rows into chains"
+        table.note("chain", "all rows are read as one chain", advice)
         table.assume(Assumed.ONE_CHAIN.of())
     if POSITION in table.places and any(column.title.startswith("LET") for column in table.columns):
         table.note("LET", "each task's deadline is read as its LET, the time from read to write")

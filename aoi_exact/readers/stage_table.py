@@ -25,7 +25,7 @@ from aoi_exact.task_set import ListedChain, Task, TaskSet
 def refuse_disorder(rows: list[Row]) -> None:
     """Refuse stages whose numbers disagree with the order of the rows. An id is no number."""
     table = rows[0].table
-    for name in table.places.keys() & {"order", "stage"}:
+    for name in (name for name in ("order", "stage") if name in table.places):
         title = table.title(table.places[name])
         if name == "order" or key(title) in ("stage", "step", "hop"):
             texts = [row.own(name) for row in rows]
@@ -56,8 +56,8 @@ def _note_a_deadline_on_each(rows: list[Row]) -> None:
     table = rows[0].table
     is_unspecific = table.column("deadline").rank == Rank.NAME_ITSELF
     if is_unspecific and table.places.keys().isdisjoint({"delay", POSITION}):
-        advice = "if it is each task's LET, give --column delay=deadline"
-        table.note("deadline", f"the deadline is read as that of the whole chain; {advice}")
+        advice = "if the deadline is each task's LET, give --column delay=deadline"
+        table.note("deadline", "the deadline is read as that of the whole chain", advice)
         rows[0].assumed.append(Assumed.DEADLINE_OF_CHAIN.of())
 
 

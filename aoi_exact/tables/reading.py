@@ -109,7 +109,7 @@ class Table:
         self.is_accounted_for = False
         #: What is assumed of every row.
         self.assumed: list[Assumption] = []
-        self._notes_by_topic: dict[str, str] = {}
+        self._notes_by_topic: dict[str, tuple[str, str]] = {}
 
     # The columns.
 
@@ -236,9 +236,12 @@ class Table:
 
     # What the user is told.
 
-    def note(self, topic: str, message: str) -> None:
-        """Say this once the table has been read, unless the topic has a note already."""
-        self._notes_by_topic.setdefault(topic, message)
+    def note(self, topic: str, assumed: str, advice: str = "") -> None:
+        """Say this once the table has been read, unless the topic has a note already.
+
+        Where the report will say what is `assumed`, the note has only the advice.
+        """
+        self._notes_by_topic.setdefault(topic, (assumed, advice))
 
     def assume(self, assumption: Assumption) -> None:
         """Record an assumption that holds for every row."""
@@ -248,7 +251,7 @@ class Table:
     def _assume_decimal_point(self, number: str) -> None:
         if "mark" not in self._notes_by_topic:
             reading = f"the point in {quoted(number)} is read as a decimal point"
-            self.note("mark", f"{reading}; if it marks thousands, give --decimal comma")
+            self.note("mark", reading, "if a point marks thousands, give --decimal comma")
             self.assume(Assumed.DECIMAL_POINT.of())
 
     def say_notes(self) -> None:
@@ -258,8 +261,10 @@ class Table:
             name = column.name
             if name and name in meanings and column.rank == Rank.SYNONYM:
                 note(f"column {quoted(column.title)} is read as {name} ({meanings[name]})")
-        for message in self._notes_by_topic.values():
-            note(message)
+        for assumed, advice in self._notes_by_topic.values():
+            said = [advice] if self.is_accounted_for else [assumed, advice]
+            if any(said):
+                note("; ".join(filter(None, said)))
         unread = self.unread()
         for column in unread:
             if column.why_unread:

@@ -36,6 +36,7 @@ def shards(monkeypatch):
     return checked
 
 
+@pytest.mark.slow
 def test_a_checkpoint_of_the_first_release_resumes(path, shards, caplog):
     shutil.copy(STORED / "checkpoint-1.json", path)
     resumed = verify(STORED_RUN, bound=6, checkpoint=path)
@@ -61,6 +62,7 @@ def test_a_hunt_of_the_second_release_resumes(path, shards):
     assert (shards[0][1], str(resumed)) == (8, "holds on all 181 systems")
 
 
+@pytest.mark.slow
 def test_a_users_claim_of_the_second_release_starts_again(path, shards, caplog):
     shutil.copy(STORED / "checkpoint-2-own.json", path)
     floor_sum = runpy.run_path(str(STORED.parents[1] / "examples" / "lemmas.py"))["floor_sum"]

@@ -18,6 +18,8 @@ from aoi_exact.claims import at_most, claim, equal, integer_space, verify
 from aoi_exact.claims.own import claims_in
 from tests.command import COMMAND, process, run
 
+pytestmark = pytest.mark.slow
+
 X_ONLY = integer_space("X")
 LEMMA = """
 from aoi_exact import System, analyze

@@ -104,6 +104,7 @@ def test_the_printed_command_confirms_the_offsets():
     assert (again["max_reaction_time"], again["stages"][0]["name"]) == ("155", "a b; $(c)")
 
 
+@pytest.mark.slow
 def test_ctrl_c_gives_the_offsets_found_so_far():
     periods = [19, 12, 17, 20, 13, 18, 11, 14, 15, 16] * 2
     words = [*COMMAND, "offsets", *map(str, periods), "--time-limit", "200", "--json"]

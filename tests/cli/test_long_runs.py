@@ -19,6 +19,8 @@ from aoi_exact.claims import at_most, claim, integer_space, verify
 from aoi_exact.hunt import hunt
 from tests.command import COMMAND, document, process, running, wait_for
 
+pytestmark = pytest.mark.slow
+
 RUN = ["verify", "theorem-2", "erratum.theorem-2.period", "--bound", "16"]
 #: The command, saving after each shard, so that a short run can be caught midway.
 SAVING = """

@@ -7,6 +7,8 @@ import pytest
 
 from tests.command import COMMAND, with_default_signals
 
+pytestmark = pytest.mark.slow
+
 PROGRAM = """
 import gc, signal, time
 from aoi_exact.cli.failures import reporting_failures

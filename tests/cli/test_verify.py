@@ -11,6 +11,7 @@ from aoi_exact.reports.verdict_table import print_verdicts
 from tests.command import document, on_a_terminal, refusal, run
 
 
+@pytest.mark.slow
 def test_results_do_not_depend_on_the_jobs():
     ids = ["erratum", "theorem-2", "corollary-1", "lemma-3.step"]
     one, three = (document("verify", *ids, "--bound", 6, "--jobs", jobs) for jobs in (1, 3))
@@ -99,3 +100,10 @@ def test_bad_input():
     assert "tcp://HOST:PORT" in refusal("verify", "--scheduler", "nonsense://")
     assert "cannot read" in refusal("verify", "--file", "no-such-file.py")
     assert "jobs" in refusal("verify", "--jobs", 0)
+
+
+@pytest.mark.slow
+def test_our_own_methods_take_one_line_unless_asked_for():
+    whole = run("verify", "--bound", 1).stdout
+    assert "analysis.chain" not in whole and "Our own methods" in whole
+    assert "analysis.limit" in run("verify", "analysis.limit", "--bound", 1).stdout

@@ -13,6 +13,8 @@ from aoi_exact.conformance import judge_samples
 from aoi_exact.conformance.program.protocol import chain_command, hunt_program
 from tests.command import COMMAND, document, process, require, run, running, wait_for
 
+pytestmark = pytest.mark.slow
+
 SOURCE = Path(__file__).parents[2] / "examples" / "age.c"
 
 

@@ -33,6 +33,7 @@ def in_some_form(rng, subject, chain, at="read"):
     return found or (len(ages) <= 1000 and "too few" in str(found.reason))
 
 
+@pytest.mark.slow
 def test_correct_simulators_pass_on_hundreds_of_systems():
     rng = random.Random(0)
     for _ in range(300):

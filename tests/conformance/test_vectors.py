@@ -63,6 +63,7 @@ def test_the_suite_fits_its_schema():
     assert len({case["id"] for case in cases()}) == len(cases())
 
 
+@pytest.mark.slow
 def test_small_cases_against_the_simulator():
     small = [case for case in cases() if case["size"] == "small"]
     assert len(small) > 200

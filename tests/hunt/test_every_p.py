@@ -50,6 +50,7 @@ def test_an_undefined_p_is_no_pass():
     assert not hunt("mean/q > 0", assume="p < 1", **SMALL).undefined
 
 
+@pytest.mark.slow
 def test_workers_and_checkpoints(tmp_path):
     alone = hunt("mean < 12 or p < 1/2", **SMALL | {"max_period": 6})
     given = SMALL | {"max_period": 6, "checkpoint": tmp_path / "run.json"}

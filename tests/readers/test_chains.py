@@ -6,6 +6,7 @@ import pytest
 
 from aoi_exact import Chain, InputError, analyze
 from aoi_exact.deadlines import check
+from aoi_exact.reports.assumptions import of_stages
 from aoi_exact.tables.formats.writing import write_rows
 from aoi_exact.tables.reading import Options
 from tests.reading import read_chains, said
@@ -137,8 +138,9 @@ def test_a_bad_row_takes_its_whole_chain_with_it(chains):
     ids=["lines", "array", "under a key"],
 )
 def test_a_tasks_deadline_is_its_let_and_a_name_may_repeat(chains, caplog, text):
-    assert brief(chains(text)) == [("steer", STEER, None, None)] * 2
-    assert "read as its LET" in caplog.text
+    found = chains(text)
+    assert brief(found) == [("steer", STEER, None, None)] * 2
+    assert "taken as its LET" in " ".join(of_stages(found[0])) and "LET" not in caplog.text
 
 
 def test_a_deadline_beside_the_tasks_is_the_chains(chains):
@@ -182,7 +184,7 @@ def test_a_task_of_toro_without_a_let(toro, caplog):
         list(read_chains(toro("main;40;sense;log"), Options()))
     (found,) = read_chains(toro("main;40;sense;log"), Options(), let=True)
     assert found.chain.stages[1].delay == 10
-    assert "stand for the period" in caplog.text
+    assert "a LET is given one of its period" in " ".join(of_stages(found)) and not caplog.text
 
 
 def test_what_a_folder_lacks(toro):
