@@ -4,6 +4,7 @@ from datetime import timedelta
 from fractions import Fraction
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from IPython.core.formatters import DisplayFormatter
@@ -113,3 +114,25 @@ def test_offsets_together_does_as_the_command():
     assert {task: str(offset) for task, offset in best.offsets.items()} == expected["offsets"]
     assert best and best.least_slack == 16 and "3 met" in shown(best)["text/html"]
     assert check({outcome.name: outcome.chain for outcome in best.results}, "100ms")
+
+
+def test_what_pandas_and_numpy_disguise_is_no_pass():
+    rows = [
+        {"order": 1.0, "period": 20},
+        {"order": 3.0, "period": 10},
+        {"order": 2.0, "period": 20},
+    ]
+    with pytest.raises(InputError, match="another order"):
+        check(rows, 99)
+    with pytest.raises(InputError, match="another order"):
+        check([row | {"order": str(row["order"])} for row in rows], 99)
+    with pytest.raises(InputError, match="index"):
+        check(pd.DataFrame({"period": [9, 12]}, index=["cam", "ctl"]), 50)
+    ten_ms = np.timedelta64(10**7, "ns")
+    assert check([{"period (ms)": 10, "wcrt (ms)": 1, "deadline (ms)": ten_ms}]).status == 1
+    assert check([{"period": 10, "free": 0.0}], 10)
+
+
+@pytest.mark.parametrize("cell", ["0 days 00:00:00.050000", "[50]", "inf"])
+def test_a_time_in_disguise_is_a_doubt(cell):
+    assert check([{"period": 10, "delay": 1, "CAN tx": cell}], 99).status == 2

@@ -23,7 +23,7 @@ _DESCRIPTIVE = re.compile(rf"(({_QUALIFIER})_?)*({_TOPIC})(_?({_QUALIFIER}|{_TOP
 _NUMBER = r"[.,]?\d[\d.,/' ]*(?:e[+-]?\d+)?"
 _QUANTITY = re.compile(
     rf"(?:\w+#|[<>≤≥~≈±=+ -]*)(?:{_NUMBER}[^\W\d]{{0,3}} ?(?:[–+-]|\.\.|to) ?)?{_NUMBER}"
-    r"(?P<unit>[^\W\d]+\.?|%)?|\d+:\d\d:[\d.]+|=.+",
+    r"(?P<unit>[^\W\d]+\.?|%)?|(?:\d+ days?,? )?\d+:\d\d:[\d.]+|inf|∞|=.+",
     re.I,
 )
 _WORD_AFTER_NUMBER = re.compile(r"(?<!\w)\d[\d.,]* ?([^\W\d]+)\b")
@@ -68,7 +68,7 @@ def _is_harmless_text(title: str, text: str) -> bool:
         return True
     if _has_time_unit(title) or NOT_PERIODIC.fullmatch(text):
         return False
-    quantity = _QUANTITY.fullmatch(text[:80])
+    quantity = _QUANTITY.fullmatch(text[:80].strip("[]()"))
     if _is_descriptive(title):
         return not (quantity and _names_a_time(text))
     if quantity:

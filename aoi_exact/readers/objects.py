@@ -14,6 +14,7 @@ from aoi_exact.chain import Chain, as_chain
 from aoi_exact.errors import InputError, quoted
 from aoi_exact.readers.files import read_task_set
 from aoi_exact.readers.request import Reading
+from aoi_exact.system import System
 from aoi_exact.tables.reading import Options
 from aoi_exact.task_set import ListedChain, TaskSet
 
@@ -25,6 +26,11 @@ def _rows_of_frame(frame: Any) -> list[dict[Any, Any]]:
     """Return a DataFrame's rows, without importing pandas. An index with a name is a column."""
     if any(frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
+    elif frame.index.dtype.kind not in "iu" and len(frame):
+        raise InputError(
+            "the DataFrame's index has values but no name, as when rows are longer than the "
+            "header; name it, or drop it"
+        )
     if twice := list(frame.columns[frame.columns.duplicated()]):
         raise InputError(f"two columns have the title {quoted(twice[0])}")
     # Unlike to_dict, this keeps a float32 as short as it prints.
@@ -34,6 +40,8 @@ def _rows_of_frame(frame: Any) -> list[dict[Any, Any]]:
 
 def _for_json(cell: Any) -> Any:
     """Return a cell as JSON can hold it: a float as it prints, and a missing value as None."""
+    import numpy as np
+
     if cell is None or isinstance(cell, str | bool):
         return cell
     if isinstance(cell, Mapping):
@@ -43,12 +51,17 @@ def _for_json(cell: Any) -> Any:
     if isinstance(cell, timedelta):
         microseconds = cell // timedelta(microseconds=1)
         return f"{microseconds * 1000 + getattr(cell, 'nanoseconds', 0)}e-6 ms"
-    if isinstance(cell, Integral):
-        return int(cell)
     if str(cell).lower() in ("nan", "<na>", "nat"):
         return None
-    is_float = isinstance(cell, Real) and not isinstance(cell, Rational) and math.isfinite(cell)
-    return float(str(cell)) if is_float else str(cell)
+    if isinstance(cell, np.timedelta64):  # which counts as an integer
+        return str(cell)
+    if isinstance(cell, Integral):
+        return int(cell)
+    if isinstance(cell, Real) and not isinstance(cell, Rational) and math.isfinite(cell):
+        number = float(str(cell))
+        # One empty cell makes floats of a column of whole numbers.
+        return int(number) if number.is_integer() and abs(number) < 2**53 else number
+    return str(cell)
 
 
 def _read_rows(rows: Iterable[Any], reading: Reading) -> TaskSet:
@@ -82,5 +95,9 @@ def task_set_of(
         return _read_rows(given, reading)
     if let or unit or columns or keep or paths:
         raise InputError("let, unit, columns, keep and paths are for reading a file or rows")
+    if isinstance(given, Mapping) and not all(
+        isinstance(x, Chain | System) for x in given.values()
+    ):
+        raise InputError("a dict gives a Chain for each name; give a table as rows, or as a path")
     named = given.items() if isinstance(given, Mapping) else [(None, given)]
     return TaskSet([ListedChain.of(as_chain(chain), name) for name, chain in named])

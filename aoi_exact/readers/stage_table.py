@@ -1,5 +1,6 @@
 """The chains that the rows of a table of stages make up."""
 
+import re
 from collections.abc import Iterator
 
 from aoi_exact.assumed import Assumed
@@ -21,6 +22,8 @@ from aoi_exact.tables.rows import Row
 from aoi_exact.tables.titles import keep_flag, key
 from aoi_exact.task_set import ListedChain, Task, TaskSet
 
+_POSITION_NUMBER = re.compile(r"[0-9]+(\.0*)?")
+
 
 def refuse_disorder(rows: list[Row]) -> None:
     """Refuse stages whose numbers disagree with the order of the rows. An id is no number."""
@@ -29,8 +32,8 @@ def refuse_disorder(rows: list[Row]) -> None:
         title = table.title(table.places[name])
         if name == "order" or key(title) in ("stage", "step", "hop"):
             texts = [row.own(name) for row in rows]
-            numbers = [rational(text) for text in texts if text.isascii() and text.isdigit()]
-            if len(numbers) == len(rows) and numbers != sorted(numbers):
+            numbers = [rational(text) for text in texts if _POSITION_NUMBER.fullmatch(text)]
+            if numbers != sorted(numbers):
                 raise InputError(
                     f"column {quoted(title)} numbers the stages in another order than their rows. "
                     f"If the data flows by those numbers, sort them; if by the rows, give "

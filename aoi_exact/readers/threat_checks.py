@@ -33,6 +33,7 @@ from aoi_exact.tables.vocabulary import Threat
 
 _TRIGGERED_BY_DATA = re.compile(r"(on.?)?(event|data)(.?(triggered|driven))?", re.I)
 _PERIODIC_WITH_TIME = re.compile(rf"{PERIODIC}[ ,:(]+(?P<time>\d[^()]*)\)?", re.I)
+#: The start of "15 ms or so", or of "T#20ms".
 _NUMBER_AND_WORD = re.compile(r"(?:\w+#|\W*)\d[\d.,/ –-]*(?P<word>[^\W\d]+)\b")
 #: The columns that can say how long a stage or a system takes.
 _DELAY_NAMES = ("delay", "wcrt", "max_delay", *DELAYS)
@@ -116,7 +117,7 @@ def _threat_in_cell(row: Row, place: int, delay: mpq) -> Threat | None:
         return TRIGGER
     if delay or not re.search("[1-9]", cell):
         return None
-    if any(map(row.get, _DELAY_NAMES)):  # the user has said that the delay is 0
+    if any(map(row.get, _DELAY_NAMES)):  # a cell has text, so a delay of 0 was given
         return None
     _, title_unit = split_title(row.table.title(place))
     match = _NUMBER_AND_WORD.match(cell)

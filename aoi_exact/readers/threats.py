@@ -3,6 +3,8 @@
 A table may have a column "WCET" and no column "delay". To pass over the former in silence would
 give an age that is too small. The vocabularies list these kinds, `threat_checks` refuses a row
 whose cell may matter, and `threat_choices` says what the user can do about it.
+
+A pattern is searched for in the key of a title. `tables.vocabulary.Threat` explains the fields.
 """
 
 import re
@@ -77,7 +79,7 @@ TRIGGER = Threat(
 JITTER = Threat(r"jitter|^j($|_?[(\[])", "a job that starts late publishes late")
 SLOTS = Threat("^slots", "a stage of a system starts once in each period", harmless_cells="[^+]*")
 
-#: For systems and for stages. The first that fits a title counts.
+#: For systems and for stages. Each vocabulary adds those of its own. The first that fits counts.
 COMMON = (
     JITTER,
     Threat("drift|skew", "drift is not modelled: every clock is exact"),
