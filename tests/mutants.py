@@ -1,4 +1,4 @@
-"""As a script, copy the project to where `make mutants` runs mutmut. See docs/mutation.md.
+"""As a script, copy the project to where `make mutants` runs mutmut. See tests/mutation.md.
 
 mutmut skips a decorated function, so in the copy of some files a property is made by an
 assignment after its function. A cache is dropped, as it would answer in the place of a mutant.

@@ -141,7 +141,8 @@ class AgeStatistics(Printed):
     def table(self, tail: NumberLike = DEFAULT_TAIL) -> "dict[str, NDArray[float64]]":
         """Return the `masses` as arrays of floats, for a plot or a DataFrame.
 
-        The keys are `age`, `probability`, and `tail` for P(age > that age).
+        The keys are `age`, `probability`, and `tail` for P(age > that age). Of a continuous age, a
+        row is the interval from there, `step` long. With bounds on the delays, ask `.worst`.
         """
         import numpy as np
 

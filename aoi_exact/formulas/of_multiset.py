@@ -22,6 +22,10 @@ class MultisetFormulas:
     def __repr__(self) -> str:
         return f"symbolic({self.multiset!r})"
 
+    def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
+        is_short = len(self.multiset.parts) <= _MOST_PARTS_SHOWN
+        printer.text(f"E[z^x] = {self.generating_function}" if is_short else repr(self))
+
     def _repr_latex_(self) -> str | None:
         from sympy import latex
 

@@ -88,7 +88,7 @@ def search(clocks: Sequence[Clock], mean: bool, budget: Budget) -> PassResult:
         vectors = window(vectors, cut, cut.W)
 
         g = gcd(clock.period, following.period)
-        most = _most_parents(vectors, following, G // g, budget)
+        most = _most_parents(vectors, following, entries_each=G // g, budget=budget)
         parents, are_all = undominated(_table(vectors), most, budget)
         is_complete = is_complete and are_all
 
@@ -106,7 +106,8 @@ def least_added(clock: Clock, step: int, mean: bool) -> mpq:
     """Return what a stage adds to the max or the mean, if the wait for it is uniform in steps.
 
     With the period T, the wait is one of 0, step, …, T − step. A step of 0 stands for a wait that
-    is uniform on the whole period. The mean includes the stage's losses.
+    is uniform on the whole period, as that for the last stage's next output is. No offset gives a
+    shorter wait. The mean includes the stage's losses.
 
     >>> least_added(Clock(period=10), 2, mean=False), least_added(Clock(period=10), 2, mean=True)
     (mpq(8,1), mpq(4,1))
@@ -148,7 +149,7 @@ def _moduli(clocks: Sequence[Clock], most_classes: int) -> list[int]:
 
 
 def _bits(clock: Clock, classes: int) -> int:
-    """Return what the stage's loss adds to the exact sums' length, or enough to be too long."""
+    """Return the bits that the stage's loss adds to an exact sum, or enough to be too many."""
     return min(classes * clock.loss.bits, _TOO_MANY_BITS)
 
 
@@ -167,12 +168,13 @@ def _zero(clocks: Sequence[Clock], moduli: Sequence[int], mean: bool) -> Vectors
     if not mean:
         return Extremes(np.zeros((1, 1), dtype_for(age_bound)), np.maximum)
     moduli_before = [1, *moduli[:-1]]
+    # Each stage adds up as many ages as it has jobs for one of its classes.
     ages_per_sum = prod(
         lcm(before, clock.period) // after
         for clock, before, after in zip(clocks, moduli_before, moduli, strict=True)
     )
     # The type need hold only the sums without loss, as `after_loss` returns Python's integers.
-    return Sums(1, np.zeros((1, 1), dtype_for(ages_per_sum * age_bound)), None)
+    return Sums(total=1, first=np.zeros((1, 1), dtype_for(ages_per_sum * age_bound)), second=None)
 
 
 def _table(vectors: Vectors) -> Array:

@@ -120,7 +120,7 @@ def _safely(result: object) -> list[Block]:
             return list(_blocks(result))
     except Exception as error:  # a notebook would show the traceback in place of the value
         cause = str(error).partition("; ")[0]
-        return [f"{type(result).__name__}: not shown, as {cause}. Ask for its attributes."]
+        return [f"This result is not shown, as {cause}. Its attributes are computed on request."]
 
 
 def as_text(result: object) -> str:

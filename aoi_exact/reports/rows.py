@@ -36,6 +36,8 @@ def value_row(label: str, value: Reported, unit: str | None = "") -> list[str]:
         worst = value_row(label, value.worst, unit)
         if value.best is None:
             return [label, f"at most {worst[1]}", *worst[2:]]
+        if value.best == value.worst:
+            return worst
         best = value_row(label, value.best, unit)
         exact = (f"{case} {row[2]}" for case, row in (("best", best), ("worst", worst)) if row[2:])
         return [label, f"best {best[1]}, worst {worst[1]}", *filter(None, [", ".join(exact)])]

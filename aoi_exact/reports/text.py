@@ -79,7 +79,8 @@ def _statistics_rows(report: Report) -> list[list[str]]:
             verb = "may be" if report.chain.has_bounds else "is"
             rows[-1][2:] = [f"but the deadline {verb} missed end to end (see below, and --at any)"]
     if report.chain.returns:
-        return [rows[0], _max_row(report)]
+        unheld = ["It has no miss probability; aoi-exact check holds it against a deadline."]
+        return [rows[0], _max_row(report), *([] if report.deadline is None else [unheld])]
     return rows
 
 

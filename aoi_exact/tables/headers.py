@@ -179,7 +179,7 @@ class Naming:
     def _by_title(self, title: str) -> Column:
         """Return the column as its title alone gives it. It has no name if that is unknown."""
         as_a_whole = self._by_spelling(title)
-        stem, unit = split_title(title)
+        stem, unit = split_title(title)  # the unit is "" if there is none, and None if unknown
         if as_a_whole and not unit:
             return as_a_whole
         by_stem = None if unit is None else self._by_spelling(stem)
@@ -236,6 +236,7 @@ class Naming:
 
     def _resembled_names(self, title_key: str, stem_key: str) -> tuple[str, ...]:
         """Return the names that an unknown title may misspell, or else those that it hints at."""
+        # Our own tables put input_ before a user's title that a result needs.
         if title_key.removeprefix("input_").startswith("miss_prob"):
             return ("miss_probability",) if self.results else ()
         all_names = list(self.vocabulary.spellings)
@@ -306,6 +307,7 @@ class Naming:
         """Return the column without its name. As a duplicate, it must agree with the winner."""
         if winner.rank == Rank.NAME_ITSELF and column.name not in self.vocabulary.words:
             return replace(column, name=None, duplicate_of=column.name)
+        # Beside a mapped or a more specific title, or as a word, it may well be something else.
         return Column(column.title)
 
 

@@ -1,6 +1,7 @@
 """An open table: its columns, its rows, and what has become of each column.
 
-The rows are read one at a time, so memory stays flat.
+The rows are read one at a time, so memory stays flat. The package's docstring defines the words
+used here.
 """
 
 import re
@@ -119,6 +120,7 @@ class Table:
         if not column.title.strip() or column.threat or self.naming.name(column.title):
             return False
         # One that --keep names still counts, so that a threat in it is listed as an assumption.
+        # Our own results, and what the table itself lists as kept, do not.
         return not column.is_kept or self.naming.is_kept(column.title)
 
     def _refuse_missing_columns(self) -> None:

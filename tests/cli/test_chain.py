@@ -139,3 +139,10 @@ def test_plots_are_refused_with_their_cause(tmp_path):
     assert "same file" in refusal("chain", 10, 4, "--plot", path, "--timeline", path)
     assert "100 stages" in refusal("chain", *[3] * 101, "--timeline", path)
     assert "losses of stage 1" in run("chain", "10:p=1e-9", 5, 20, "--plot", path, status=2).stderr
+
+
+def test_a_report_says_each_figure_once():
+    assert "best" not in run("chain", "10:delay=1..3", 15).stdout
+    assert "15/2" not in run("chain", "10:delay=2", "15:delay=1").stdout
+    returning = ["10:clock=a", "20:clock=b", "10:clock=a", "--deadline", 30]
+    assert "no miss probability" in run("chain", *returning).stdout

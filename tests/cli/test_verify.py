@@ -104,6 +104,6 @@ def test_bad_input():
 
 @pytest.mark.slow
 def test_our_own_methods_take_one_line_unless_asked_for():
-    whole = run("verify", "--bound", 1).stdout
+    whole = run("verify", "--bound", 2).stdout
     assert "analysis.chain" not in whole and "Our own methods" in whole
     assert "analysis.limit" in run("verify", "analysis.limit", "--bound", 1).stdout

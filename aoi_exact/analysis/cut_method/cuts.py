@@ -33,13 +33,16 @@ class Value(Protocol):
         """Return it with a time added to every age: one for all classes, or one for each."""
 
     def union(self, other: Self) -> Self:
-        """Return, class by class, the ages of both."""
+        """Return, class by class, the ages of both: the larger max, the added sums, and so on."""
 
     def folded(self, width: int) -> Self:
         """Return it with the classes that agree modulo `width` united."""
 
     def after_loss(self, clock: Clock) -> Self:
-        """Return as class j the mixture of class j − l plus the time since, weighted by P(l)."""
+        """Return as class j the mixture of class j − l plus the time since.
+
+        Its weight is the chance that just the last l outputs were lost.
+        """
 
     def after_delay(self, law: Weights, period: int) -> Self:
         """Return as class j the mixture of class j − l plus l periods, weighted by `law`."""
@@ -118,6 +121,8 @@ def after_lateness(value: V, clock: Clock) -> V:
 def class_at_each_position(cut: Cut) -> Array:
     """Return which class publishes at each position of the circle. Class j does at position jW.
 
+    W and m are coprime, so each position has one class.
+
     >>> class_at_each_position(Cut(u=1, m=5, W=2)).tolist()
     [0, 3, 1, 4, 2]
     """
@@ -131,7 +136,7 @@ def window(value: V, cut: Cut, length: int, slot: int = 0, slots: int = 1) -> V:
     That is the union, over c < `length`, of the class at position x − c, older by u·c. If the stage
     has several `slots`, only the jobs of this `slot` count.
     """
-    if cut.W == slots == 1:
+    if cut.W == slots == 1:  # the length is 1, and class j lies at position j
         return value
     u = cut.u
     classes = class_at_each_position(cut) * slots + slot

@@ -25,17 +25,19 @@ class _Arrival(NamedTuple):
     is_too_large: bool = False
     #: Of the whole way.
     cost: Cost = Cost()
-    #: The stage that its last jump starts from, and that jump's `pattern` and `jobs`.
+    #: The stage that its last jump starts from, and that jump's `pattern` and `jobs` (see Jump).
     start: int = 0
     pattern: int = 1
     jobs: int = 1
 
 
-def plan(clocks: Sequence[Clock], entries: Sequence[Cost], late: Callable[[Clock], int]) -> Plan:
+def plan(
+    clocks: Sequence[Clock], entries: Sequence[Cost], late_passes: Callable[[Clock], int]
+) -> Plan:
     """Return the cheapest plan, of those that fit in memory if any does.
 
-    Offsets must lie within the periods. `entries` has the cost of one class at each stage. `late`
-    gives the number of passes over the vector that a stage's loss or its random delay takes.
+    Offsets must lie within the periods. `entries` has the cost of one class at each stage.
+    `late_passes` gives the passes over the vector that a stage's loss or its random delay takes.
 
     Here the second stage has a million classes, and the plan jumps over it:
 
@@ -43,7 +45,7 @@ def plan(clocks: Sequence[Clock], entries: Sequence[Cost], late: Callable[[Clock
     >>> [len(jump.clocks) for jump in plan(clocks, [Cost(2, 8)] * 3, lambda _: 0).jumps]
     [3]
     """
-    planner = _Planner(clocks, entries, late)
+    planner = _Planner(clocks, entries, late_passes)
     last = len(clocks) - 1
     best = {0: _Arrival()}
     for start in range(last):
@@ -63,9 +65,9 @@ class _Planner:
     """The jumps that a stretch allows, and what each costs. Stages go by their indices."""
 
     def __init__(
-        self, clocks: Sequence[Clock], entries: Sequence[Cost], late: Callable[[Clock], int]
+        self, clocks: Sequence[Clock], entries: Sequence[Cost], late_passes: Callable[[Clock], int]
     ) -> None:
-        self._clocks, self._entries, self._late = clocks, entries, late
+        self._clocks, self._entries, self._late_passes = clocks, entries, late_passes
         periods = [clock.period for clock in clocks]
         self._cuts = cuts(periods)
         self._slots = [len(clock.slots) for clock in clocks]
@@ -80,8 +82,8 @@ class _Planner:
         """Yield each stage that one jump from `start` can reach, with that way to it."""
         u, m, _ = self._cuts[start]
         longest = _LONGEST_JUMP if self._may_jump and self._slots[start] == 1 else 2
-        duration = u  # the time after which the way back from `end` repeats
-        steps = 0  # of that way: one for each slot of each stage
+        duration = u  # the time after which the jobs that `end` traces back through repeat
+        steps = 0  # of that tracing: one for each slot of each stage
         for end in range(start + 1, min(start + longest, len(self._clocks))):
             period, slots = self._clocks[end].period, self._slots[end]
             duration = lcm(duration, period)
@@ -102,11 +104,11 @@ class _Planner:
         """Return the passes over a stage's vector that its window and its lateness take."""
         W = self._cuts[stage].W
         for_window = 5 * W.bit_length() if W > 1 else 0
-        for_lateness = self._late(self._clocks[stage]) if self._is_late[stage] else 0
+        for_lateness = self._late_passes(self._clocks[stage]) if self._is_late[stage] else 0
         return for_window + for_lateness
 
     def _jump_cost(self, start: int, end: int, pattern: int, jobs: int, steps: int) -> Cost:
-        """Return the predicted cost of one jump."""
+        """Return the predicted cost of one jump. The factors are rough counts of operations."""
         classes, slots, passes = self._classes[start], self._slots[start], self._passes[start]
         each = self._entries[end]
         picks = 2 * slots - 1  # for a job: each slot's window, and an extra position in all but one

@@ -1,5 +1,7 @@
 """The step of the cut method from a stage that starts several jobs in each period.
 
+u, m and W are those of `cuts.Cut`.
+
 **Classes.** With s slots in a period, a class is a job's number modulo m·s. So class j·s + i holds
 the jobs of slot i in the periods that are j modulo m.
 
@@ -19,7 +21,7 @@ windows of 0 and 2 positions. The third position depends on the reader:
 **Losses** go back slot by slot. So the time since the lost job differs from class to class, and
 each value's `after_loss` asks `cuts.elapsed` for it.
 
-**Ends.** A stage with slots is never the end of a stretch: where it has no neighbour on its clock,
+**Ends.** A stage with slots is never the end of a stretch: at a chain's end or beside a free clock,
 relays.py puts one in that adds no wait.
 """
 
@@ -40,7 +42,8 @@ def seen_through_slots(
     Reader i comes `rests[i]`, which is below u, after the position `positions[i]` of the first
     slot. The slots' windows come first, and then the extra positions, one at a time.
 
-    Here are the two readers of the example above, and the longest wait in each of those values:
+    Here are the two readers of the example above, and the longest wait in each of those values. A
+    row is one value, with a column for each reader:
 
     >>> from aoi_exact.analysis.cut_method.extremes import Extremes
     >>> fresh = Extremes(np.array([0, 0]), np.maximum)

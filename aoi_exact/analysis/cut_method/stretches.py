@@ -2,6 +2,7 @@
 
 Each method asks stretch_routes.py for the cheapest route, refuses it if it is past the limit of
 work, and follows it: by the closed forms, by the walk, or by the cuts with a fitting kind of value.
+CONTRIBUTING.md defines these words.
 """
 
 from collections.abc import Sequence
@@ -30,8 +31,9 @@ from aoi_exact.exact.interval import ends
 class Stretch:
     """The age that the last of these stages samples.
 
-    They have no fixed delays, their offsets lie within their periods, and the two ends are never
-    late. Their times, and `reach`, are in units of `scale` ticks. The results are in ticks.
+    They have no fixed delays, their offsets lie within their periods, and the two ends neither
+    lose nor have a random delay. No age without loss is above `reach`. That and their times are in
+    units of `scale` ticks. The results are in ticks.
 
     With the periods 30, 20 and 30, the age is 0 and 30 in turn:
 
@@ -56,7 +58,8 @@ class Stretch:
     def extreme(self, *, greatest: bool) -> int:
         """Return the least or the greatest age.
 
-        Delays must be fixed. For the least nothing may be lost, and else never two in a row.
+        Delays must be fixed. For the least, nothing may be lost. For the greatest, no stage may
+        lose two outputs in a row. So either age exists.
         """
         if form := self._closed_form:
             age = form.greatest if greatest else form.least
@@ -115,9 +118,10 @@ class Stretch:
         return exact, exact
 
     def factor(self, limit: int, bits: int | None) -> Factor:
-        """Return the masses up to `limit` ticks, still to be computed, with what that will cost.
+        """Return the stretch's factor in the chain's generating function, with its cost.
 
-        They are exact, or rounded down to `bits`.
+        That is the probability of each age up to `limit` ticks, still to be computed: exact, or
+        rounded down to `bits`.
         """
         limit //= self.scale
         if all(clock.loss.is_bounded for clock in self.lossy):
