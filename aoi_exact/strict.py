@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from aoi_exact.analysis.cut_method.parts import pieces
 from aoi_exact.analysis.deadline import Outcome
+from aoi_exact.chain.clock import pieces
 from aoi_exact.errors import quoted
 from aoi_exact.tables.titles import keep_flag
 from aoi_exact.task_set import ListedChain

@@ -11,7 +11,8 @@ from math import gcd, lcm, prod
 from statistics import median
 from time import process_time
 
-from chains import AUTOMOTIVE, TENS
+from automotive import PERIODS as AUTOMOTIVE
+from chains import TENS
 
 from aoi_exact import Chain, analyze
 from aoi_exact.offsets import best_offsets

@@ -9,14 +9,16 @@ import random
 from statistics import median
 from time import monotonic
 
-from chains import AUTOMOTIVE, TENS
+from automotive import PERIODS as AUTOMOTIVE
+from automotive import WEIGHTS
+from chains import TENS
 from gmpy2 import mpq
 
 from aoi_exact import Chain, Stage
 from aoi_exact.offsets.together import search_together
 from aoi_exact.task_set import ListedChain, TaskSet
 
-FAMILIES = {"automotive": (AUTOMOTIVE, [3, 2, 2, 25, 25, 3, 20, 1, 4]), "tens": (TENS, None)}
+FAMILIES = {"automotive": (AUTOMOTIVE, WEIGHTS), "tens": (TENS, None)}
 
 
 def system(rng, family, tasks, chains):

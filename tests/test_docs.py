@@ -123,3 +123,10 @@ def test_notebooks_use_the_public_api_only():
                 names = {x.name for x in node.names if f"{node.module}.{x.name}" not in PUBLIC}
                 assert names <= set(PUBLIC[node.module])
             assert not getattr(node, "attr", "").startswith("_")
+
+
+def test_each_benchmark_still_imports():
+    scripts = sorted(path.stem for path in ROOT.glob("benchmarks/*.py") if path.stem != "analysis")
+    command = [sys.executable, "-c", f"import {', '.join(scripts)}"]  # analysis.py needs Storm
+    done = subprocess.run(command, cwd=ROOT / "benchmarks", capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr

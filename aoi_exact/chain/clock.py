@@ -1,6 +1,6 @@
 """A stage's timing, in whole ticks."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from math import gcd
@@ -118,3 +118,9 @@ def slowest(clocks: Sequence[Clock]) -> list[Clock]:
         replace(clock, delay=clock.longest_delay, spreads=()) if clock.spreads else clock
         for clock in clocks
     ]
+
+
+def pieces(clocks: Sequence[Clock]) -> Iterator[range]:
+    """Return the stages that share each clock. A free stage starts a new piece."""
+    starts = [0, *(i for i in range(1, len(clocks)) if clocks[i].free)]
+    return map(range, starts, [*starts[1:], len(clocks)])

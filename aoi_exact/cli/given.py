@@ -1,6 +1,8 @@
 """How the commands that take chains are given them."""
 
-from collections.abc import Iterable, Mapping
+import gc
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -78,6 +80,17 @@ def chain_from_words(
     return with_delays(listed, files, takes_bare=not has_units)
 
 
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Spare the garbage collector what this block makes, which lives until the command ends."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
 def given_task_set(
     words: list[str] | None, input: Path | None, reading: Reading, delays: list[str] | None = None
 ) -> TaskSet:
@@ -92,7 +105,8 @@ def given_task_set(
         if not delays:
             refuse_table_flags("goes with --input", reading.table)
         return TaskSet([chain_from_words(words or [], reading, delays, takes_flags=True)])
-    task_set = read_task_set(input, reading)
+    with _without_collecting():
+        task_set = read_task_set(input, reading)
     if not delays:
         return task_set
     files = list(delay_files(delays, task_set))

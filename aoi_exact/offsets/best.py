@@ -7,12 +7,11 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from aoi_exact.analysis.cut_method.parts import pieces
 from aoi_exact.analysis.cut_method.tuning import tuning
 from aoi_exact.analysis.cut_method.work import watched
 from aoi_exact.analysis.statistics import analyze
 from aoi_exact.chain import Chain, as_chain
-from aoi_exact.chain.clock import one_loss_each
+from aoi_exact.chain.clock import one_loss_each, pieces
 from aoi_exact.errors import InputError, blame, quoted
 from aoi_exact.exact.interval import Enclosure, ends
 from aoi_exact.exact.parsing import NumberLike, rational

@@ -6,9 +6,8 @@ from dataclasses import dataclass, replace
 
 from gmpy2 import mpq
 
-from aoi_exact.analysis.cut_method.parts import pieces
 from aoi_exact.chain import Chain
-from aoi_exact.chain.clock import one_loss_each
+from aoi_exact.chain.clock import one_loss_each, pieces
 from aoi_exact.chain.points import lead
 from aoi_exact.errors import InputError, LimitError, RunError, blame, quoted
 from aoi_exact.exact.times import common_tick

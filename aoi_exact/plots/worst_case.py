@@ -7,9 +7,9 @@ from math import gcd, lcm
 
 from gmpy2 import mpq
 
-from aoi_exact.analysis.cut_method.parts import pieces
 from aoi_exact.analysis.statistics import analyze
 from aoi_exact.chain import Chain, Clock, as_chain
+from aoi_exact.chain.clock import pieces
 from aoi_exact.chain.clocking import longest_delay
 from aoi_exact.chain.settings import EVENT
 from aoi_exact.errors import LimitError

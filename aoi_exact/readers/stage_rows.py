@@ -34,7 +34,7 @@ _NO_CLOCK = re.compile(
     r"|tb[dc]|todo|unknown|\?+"
 )
 _WHICH_COUNTS = "name the column that does not count with --keep"
-_parsed = lru_cache(4096)(exact_value)  # a table repeats a few values
+_parsed = lru_cache(1 << 14)(exact_value)  # a table repeats a few values
 
 
 def measured_as_range(row: Row, text: str) -> str:

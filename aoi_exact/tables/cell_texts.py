@@ -19,7 +19,7 @@ from aoi_exact.tables.vocabulary import Vocabulary
 #: How many rows are searched for a number that shows the decimal mark.
 MARK_ROWS = 10_000
 #: A column repeats a few values, so the texts of this many cells are remembered.
-_CACHED_CELLS = 4096
+_CACHED_CELLS = 1 << 14
 _DATE_OR_TIME_OF_DAY = re.compile(r"\d{4}-\d\d-\d\d|-?\d+:\d\d:\d\d")
 _ONE_NUMBER = re.compile(r"[0-9]+([.,][0-9]+)?")
 

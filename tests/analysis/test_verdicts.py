@@ -6,6 +6,7 @@ import pytest
 from gmpy2 import mpq
 
 from aoi_exact import Bounds, Chain, Enclosure, InputError, LimitError, analyze
+from aoi_exact.analysis.bounds import in_each_case
 from aoi_exact.analysis.deadline import Figures, hold, verdict_of
 from aoi_exact.analysis.of_chain import ChainAnalysis
 from aoi_exact.assumed import Assumed
@@ -330,3 +331,30 @@ def test_each_further_row_of_a_task_counts(others, verdict):
 def test_a_row_with_another_period_hides_no_stale_row():
     rows = ["10:wcrt=3:name=t 10:wcrt=1", "20:wcrt=3:name=t", "10:wcrt=9:name=t"]
     assert check({row: Chain(row) for row in rows}, 24).results[0].verdict == "undecided"
+
+
+def test_the_worst_case_decides_where_no_probability_is_known(monkeypatch):
+    def refused(age, deadline):
+        raise LimitError("too much")
+
+    monkeypatch.setattr(ChainAnalysis, "miss_probability", refused)
+    assert outcome("10 10", 9).verdict == "missed"
+    assert outcome("10 10", 10).only_in_phase
+
+
+def test_each_disputed_task_is_named_once():
+    chains = {"a": Chain("10:name=t:delay=1 5:name=u"), "b": Chain("10:name=t:offset=1 6:name=u")}
+    said = [text for text in check(chains, 99).results[0].assumptions if "is given" in text]
+    assert len(said) == 2 and "'t'" in said[0] and "'u'" in said[1]
+
+
+def test_a_function_is_applied_in_each_case():
+    values = 1, Bounds(1, 2), Bounds(None, 2)
+    assert [in_each_case(str, x) for x in values] == ["1", Bounds("1", "2"), Bounds(None, "2")]
+
+
+def test_a_refusal_names_the_allowance_or_the_deadline():
+    with pytest.raises(InputError, match="allow: is a miss probability"):
+        hold(Chain("4"), 9, allow=1)
+    with pytest.raises(InputError, match=r"^deadline"):
+        hold(Chain("4"), "9ms")

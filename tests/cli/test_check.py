@@ -1,6 +1,7 @@
 """aoi-exact check, and the library's check."""
 
 import csv
+import os
 import shlex
 from itertools import product
 
@@ -192,3 +193,10 @@ def test_the_flag_allows_no_miss_that_is_certain():
 def test_results_say_that_bad_rows_are_missing(saved):
     found = document("check", saved(CAR + "Bad,x,fast,1,\n"), "--keep-going", status=2)["results"]
     assert all("their chains are missing" in " ".join(x["assumptions"]) for x in found)
+
+
+def test_a_plain_check_imports_nothing_heavy():
+    env = os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}
+    done = run("check", "-", "--deadline", 99, input="period\n10\n20\n", env=env)
+    imported = {line.split()[-1] for line in done.stderr.splitlines()}
+    assert "gmpy2" in imported and not imported & {"sympy", "numpy", "pandas"}

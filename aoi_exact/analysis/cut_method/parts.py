@@ -4,7 +4,7 @@ Where a stage has width 1, the later stages can tell nothing of its jobs. Its lo
 are then independent of all else, and the rest of the chain starts afresh from a period u.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from math import gcd
 
@@ -13,6 +13,7 @@ from gmpy2 import mpq
 from aoi_exact.analysis.cut_method.cuts import cuts
 from aoi_exact.analysis.cut_method.stretches import Stretch
 from aoi_exact.chain import Clock
+from aoi_exact.chain.clock import pieces
 from aoi_exact.chain.lateness import NO_LOSS, Spread
 
 
@@ -68,12 +69,6 @@ class Parts:
             total += sum(late.period * late.loss.mean for late in self.losses.values())
         bounds = [stretch.moment(second) for stretch in self.stretches.values()]
         return total + sum(lower for lower, _ in bounds), total + sum(upper for _, upper in bounds)
-
-
-def pieces(clocks: Sequence[Clock]) -> Iterator[range]:
-    """Return the stages that share each clock. A free stage starts a new piece."""
-    starts = [0, *(i for i in range(1, len(clocks)) if clocks[i].free)]
-    return map(range, starts, [*starts[1:], len(clocks)])
 
 
 def parts(clocks: Sequence[Clock], at: str) -> Parts:
