@@ -3,6 +3,7 @@
 A task's exact values are in its stage of a `Chain`. What else the input says of it is in a `Task`.
 """
 
+import itertools
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any, NamedTuple
@@ -115,11 +116,13 @@ class TaskSet(NamedTuple):
 
     def tasks(self, least_uses: int = 1) -> dict[str, list[Use]]:
         """Return the uses of each task that has a name. Stages of one name are one task."""
-        counts = Counter(name for listed in self.chains for name in listed.chain.names if name)
+        counts = Counter(
+            itertools.chain.from_iterable(listed.chain.names for listed in self.chains)
+        )
         uses: dict[str, list[Use]] = {
-            name: [] for name, count in counts.items() if count >= least_uses
+            name: [] for name, count in counts.items() if name and count >= least_uses
         }
-        for listed in self.chains:
+        for listed in self.chains if uses else ():
             for place, name in enumerate(listed.chain.names):
                 if name in uses:
                     uses[name].append(Use(listed, listed.chain.stages[place]))

@@ -18,6 +18,7 @@ from tests.command import document, require
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES.append(ROOT / "tests" / "mutation.md")
 FULL_RUN = re.compile(r"\$ aoi-exact (verify|study)\n")
 MODULES = [
     "",

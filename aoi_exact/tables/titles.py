@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from functools import lru_cache
 
 from aoi_exact.exact.parsing import plain
 from aoi_exact.exact.times import known_unit
@@ -19,6 +20,7 @@ _UNIT_AS_LAST_WORD = re.compile(
 _MAY_HAVE_A_MINIMUM = re.compile(r"(?i)delay|latency|response|jitter|^period|^age")
 
 
+@lru_cache(256)  # readers ask about the same few titles for each chain
 def key(title: str) -> str:
     """Return the title in lower case, with underscores between its words.
 
