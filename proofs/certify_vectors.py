@@ -13,7 +13,7 @@ from gmpy2 import mpq
 
 from aoi_exact import Chain, InputError
 from aoi_exact.certificates import source
-from aoi_exact.certificates.stages import is_lossless, listed_stages
+from aoi_exact.certificates.stages import is_lossless, listed_stages, needs_executions
 
 PROOFS = Path(__file__).resolve().parent
 
@@ -43,6 +43,8 @@ def theorems(cases):
     """One for each case that the proofs cover."""
     for number, case in enumerate(cases):
         name, chain = f"chain_{number}", Chain(case["stages"])
+        if needs_executions(chain):
+            continue
         try:
             stages = listed_stages(chain)
         except InputError:
