@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq
 
@@ -11,12 +11,13 @@ from aoi_exact.deadlines import Check, check_task_set
 from aoi_exact.errors import InputError, blame
 from aoi_exact.exact.parsing import NumberLike
 from aoi_exact.exact.times import Time
-from aoi_exact.offsets.together import Together, search_together
 from aoi_exact.readers.objects import Given, task_set_of
 from aoi_exact.reports.columns import Block
-from aoi_exact.reports.shared_offsets import together_blocks, together_document
 from aoi_exact.shown import Printed
 from aoi_exact.task_set import TaskSet
+
+if TYPE_CHECKING:  # the solver is an extra, so it is imported only when a search starts
+    from aoi_exact.offsets.together import Together
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class SharedOffsets(Printed):
     interrupted: bool
     notes: list[str]
     results: tuple[Outcome, ...]
-    _search: Together = field(repr=False)
+    _search: "Together" = field(repr=False)
 
     @property
     def status(self) -> int:
@@ -49,13 +50,18 @@ class SharedOffsets(Printed):
         return self.status == 0
 
     def _blocks(self) -> Iterator[Block]:
+        from aoi_exact.reports.shared_offsets import together_blocks
+
         return together_blocks(self._search, self.results)
 
 
 def tuned(
     task_set: TaskSet, deadline: NumberLike, at: str | None, fixed: Collection[str], seconds: mpq
-) -> tuple[Together, TaskSet, SharedOffsets]:
+) -> tuple["Together", TaskSet, SharedOffsets]:
     """Return the search's own result, the task set with its offsets, and what a user is told."""
+    from aoi_exact.offsets.together import search_together
+    from aoi_exact.reports.shared_offsets import together_document
+
     before = check_task_set(task_set, deadline, at).results
     goals = [
         listed._replace(deadline=outcome.deadline, deadline_at=outcome.deadline_at)

@@ -3,6 +3,7 @@
 import os
 import random
 import signal
+import subprocess
 import sys
 from itertools import product
 
@@ -180,6 +181,11 @@ def test_the_flag_is_pointed_to_and_needed(together):
 
 def test_without_the_extra_it_says_how_to_install_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "ortools.sat.python", None)
-    for name in ("offsets.program", "offsets.together", "shared_offsets"):
+    for name in ("offsets.program", "offsets.together", "reports.shared_offsets"):
         monkeypatch.delitem(sys.modules, f"aoi_exact.{name}", raising=False)
     assert 'pip install ".[solve]"' in refusal("offsets", "--input", "absent.csv", "--together")
+
+
+def test_all_names_import_without_the_extra():
+    code = "import sys; sys.modules['ortools'] = None; from aoi_exact.offsets import *"
+    subprocess.run([sys.executable, "-c", code], check=True)

@@ -109,7 +109,8 @@ def _together(
     output: Path | None,
     as_json: bool,
 ) -> None:
-    from aoi_exact.reports import shared_offsets, stage_table
+    from aoi_exact.reports import stage_table
+    from aoi_exact.reports.shared_offsets import together_blocks, together_document
     from aoi_exact.shared_offsets import tuned
 
     task_set = given_task_set(stages, input, reading).missing(len(reading.table.bad_rows))
@@ -122,9 +123,9 @@ def _together(
     if output:
         stage_table.write_stages(output, moved.chains, shared.results)
     if as_json:
-        print_json(shared_offsets.together_document(best, shared.results))
+        print_json(together_document(best, shared.results))
     else:
-        print_blocks(shared_offsets.together_blocks(best, shared.results))
+        print_blocks(together_blocks(best, shared.results))
     raise typer.Exit(shared.status)
 
 
