@@ -168,7 +168,7 @@ class Chain(Shown):
         """
         if not self.has_loss or not self.clocks[-1].loss:
             return False
-        return bool(self.spread(-1) > self.clocks[-1].shortest_gap * self.tick)
+        return self.overtakes_at(-1)
 
     @cached_property
     def has_read(self) -> bool:
@@ -275,11 +275,17 @@ class Chain(Shown):
                     culprit = label(place + 1, stage)
                     raise InputError(f"{culprit}: {user} cannot take {FEATURES[feature]}")
 
+    def overtakes_at(self, index: int) -> bool:
+        """Whether this clock's delay varies by more than the time between two of its starts."""
+        clock = self.clocks[index]
+        if clock.longest_delay <= clock.shortest_gap:  # the usual case, and quick to tell
+            return False
+        return bool(self.spread(index) > clock.shortest_gap * self.tick)
+
     @property
     def can_overtake(self) -> bool:
-        """Whether some delays vary by more than the time between two starts."""
-        gaps = (clock.shortest_gap * self.tick for clock in self.clocks)
-        return any(self.spread(index) > gap for index, gap in enumerate(gaps))
+        """Whether the outputs of some clock can pass one another."""
+        return any(map(self.overtakes_at, range(len(self.clocks))))
 
     def refuse_return(self, user: str) -> None:
         """Raise InputError at a stage that is back on an earlier clock."""

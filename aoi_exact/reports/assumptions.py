@@ -15,12 +15,10 @@ from aoi_exact.task_set import ListedChain
 def overtaking(chain: Chain) -> Iterator[Assumption]:
     """Yield an assumption for each clock whose outputs could pass one another."""
     for index, clock in enumerate(chain.clocks):
-        if clock.longest_delay <= clock.shortest_gap:
-            continue
-        group = chain.groups[index]
-        gap = clock.shortest_gap * chain.tick
-        if (spread := chain.spread(index)) > gap:
+        if chain.overtakes_at(index):
+            group = chain.groups[index]
             head = label(group.start + 1, chain.stages[group.start])
+            spread, gap = chain.spread(index), clock.shortest_gap * chain.tick
             times = Time(spread, chain.unit), Time(gap, chain.unit)
             yield Assumed.OVERTAKING.of(head, len(group) > 1, *times, chain.has_bounds)
 
