@@ -3,11 +3,11 @@
 A check makes them small, so that a chain which can be simulated goes the way of a large one.
 """
 
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager
 from contextvars import ContextVar
 from typing import NamedTuple
 
+from aoi_exact.analysis.cut_method.work import holding
 from aoi_exact.analysis.three_clocks.discounting import EXACT_BITS
 
 
@@ -55,14 +55,9 @@ def tuning() -> Tuning:
     return _current.get()
 
 
-@contextmanager
-def tuned(thresholds: Tuning) -> Iterator[None]:
+def tuned(thresholds: Tuning) -> AbstractContextManager[None]:
     """Within this block, these thresholds hold. For checks."""
-    token = _current.set(thresholds)
-    try:
-        yield
-    finally:
-        _current.reset(token)
+    return holding(_current, thresholds)
 
 
 def every_cut() -> AbstractContextManager[None]:

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from typing import NamedTuple, TypeAlias, TypeVar
 
@@ -65,23 +65,23 @@ def entry(bound: int) -> Cost:
 
 
 @contextmanager
-def watched(progress: Progress | None) -> Iterator[None]:
+def holding(variable: ContextVar[T], value: T) -> Iterator[None]:
+    """Within this block, the variable has this value."""
+    token = variable.set(value)
+    try:
+        yield
+    finally:
+        variable.reset(token)
+
+
+def watched(progress: Progress | None) -> AbstractContextManager[None]:
     """Within this block, `progress` is told (label, done, total)."""
-    token = _watcher.set(progress)
-    try:
-        yield
-    finally:
-        _watcher.reset(token)
+    return holding(_watcher, progress)
 
 
-@contextmanager
-def hurried(nanoseconds: int) -> Iterator[None]:
+def hurried(nanoseconds: int) -> AbstractContextManager[None]:
     """Within this block, refuse any step that is predicted to take longer than this."""
-    token = _patience.set(nanoseconds)
-    try:
-        yield
-    finally:
-        _patience.reset(token)
+    return holding(_patience, nanoseconds)
 
 
 def tracked(label: str, items: Sequence[T]) -> Iterator[T]:
