@@ -4,6 +4,8 @@ from typing import Any
 
 from gmpy2 import mpq
 
+#: Past this, no formula is of use, and sympy takes minutes to handle one.
+MAX_DEGREE = 2000
 _GROUP = 40
 
 

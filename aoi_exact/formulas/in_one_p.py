@@ -9,15 +9,13 @@ from gmpy2 import mpq
 from sympy import QQ, ZZ, ring
 
 from aoi_exact.analysis.of_chain import Advising
-from aoi_exact.analysis.three_clocks.discounting import Discounting
 from aoi_exact.analysis.three_clocks.moments import fraction_in_q
 from aoi_exact.analysis.three_clocks.one_index import OneIndex
-from aoi_exact.analysis.three_clocks.tails import Tail
 from aoi_exact.chain import Chain
 from aoi_exact.formulas import misses, moments
 from aoi_exact.formulas.algebra import to_sympy
 from aoi_exact.formulas.factors import Factors
-from aoi_exact.formulas.of_system import require_degree
+from aoi_exact.formulas.of_system import miss_coefficients, require_degree
 from aoi_exact.formulas.powers import Polynomial, coefficient
 from aoi_exact.system import System, in_ticks
 
@@ -54,9 +52,7 @@ def _moment_of_rows(form: OneIndex, order: int) -> Quotient:
 
 @lru_cache(1 << 12)
 def _cdf_of_rows(form: OneIndex, ticks: int) -> Quotient:
-    tail = Tail(Discounting(form, mpq(1)), ticks)
-    require_degree(tail.last + 1)
-    coefficients = tail.coefficients()
+    coefficients = miss_coefficients(form, ticks)
     denominator = lcm(*(value.denominator for value in coefficients))
     missed = _polynomial([value * denominator for value in coefficients])
     return Quotient(missed, IN_Q(denominator)).complement()

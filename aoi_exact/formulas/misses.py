@@ -7,12 +7,10 @@ from gmpy2 import mpq
 
 from aoi_exact.analysis.cut_method.cumulative import Cumulative
 from aoi_exact.errors import LimitError
+from aoi_exact.formulas.algebra import MAX_DEGREE
 from aoi_exact.formulas.factors import Factors, Losses
 from aoi_exact.formulas.powers import Polynomial, PowersUpTo, coefficient
 from aoi_exact.formulas.sizes import require_terms
-
-#: Past this, no formula is of use, and sympy takes minutes to handle one.
-MAX_DEGREE = 2000
 
 
 def _left_out(losses: Losses, powers: PowersUpTo) -> Polynomial:

@@ -15,13 +15,12 @@ from aoi_exact.analysis.three_clocks.tails import Tail
 from aoi_exact.chain import Chain
 from aoi_exact.errors import LimitError
 from aoi_exact.exact.parsing import NumberLike
-from aoi_exact.formulas.algebra import to_sympy
+from aoi_exact.formulas.algebra import MAX_DEGREE, to_sympy
 from aoi_exact.formulas.formula import Formula
 from aoi_exact.formulas.in_p import StatisticsInP
 from aoi_exact.formulas.of_chain import ChainFormulas
 from aoi_exact.system import System, in_ticks
 
-MAX_DEGREE = 2000
 _EXPANDED_DEGREE = 12
 _NANOSECONDS_PER_PAIR = 400
 
@@ -47,6 +46,13 @@ def require_degree(degree: int) -> None:
             f"the formula's degree is past the limit of {MAX_DEGREE:,}; "
             "use analyze for the value at a given p instead"
         )
+
+
+def miss_coefficients(form: OneIndex, ticks: int) -> list[mpq]:
+    """Return those of P(age > ticks) in q, the constant first. They do not depend on p."""
+    tail = Tail(Discounting(form, mpq(1)), ticks)
+    require_degree(tail.last + 1)
+    return tail.coefficients()
 
 
 class Formulas(StatisticsInP):
@@ -116,10 +122,8 @@ class Formulas(StatisticsInP):
         return of_moment(Moment(order, constant, [losses], corrections), self.system.tick)
 
     def _missed(self, deadline: NumberLike) -> Any:
-        x = int(in_ticks(self.system, deadline, "deadline") // 1)
-        tail = Tail(Discounting(self._form, self.system.p), x)
-        require_degree(tail.last + 1)
-        return _polynomial(tail.coefficients())
+        ticks = int(in_ticks(self.system, deadline, "deadline") // 1)
+        return _polynomial(miss_coefficients(self._form, ticks))
 
     def _reduced(self, top: Any, bottom: Any, scale: mpq) -> Any:
         from sympy import Mul

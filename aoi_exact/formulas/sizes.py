@@ -2,12 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import accumulate
-from math import gcd, lcm, prod
+from math import gcd, prod
 
 from aoi_exact.analysis.cut_method.cuts import Cut, cuts
 from aoi_exact.analysis.cut_method.jumps import Plan
 from aoi_exact.analysis.cut_method.planning import plan
+from aoi_exact.analysis.cut_method.stretch_routes import lattice_steps
 from aoi_exact.analysis.cut_method.stretches import Stretch
 from aoi_exact.analysis.cut_method.work import SECOND, Cost, OutOfReach
 from aoi_exact.chain import Clock
@@ -39,7 +39,7 @@ def _terms(stretch: Stretch, links: Sequence[Link], powers: Powers) -> Iterator[
     of the q's and each age on its lattice.
     """
     periods = [clock.period for clock in stretch.clocks]
-    steps = [gcd(periods[0], later) for later in accumulate(reversed(periods), lcm)][::-1]
+    steps = lattice_steps(stretch.clocks)
     limit = powers.limit // stretch.scale if isinstance(powers, PowersUpTo) else None
     ways, span, circle, degrees, pending = 1, 0, periods[0], Counter[str](), iter(links)
     for clock, cut, step in zip(stretch.clocks, cuts(periods), steps, strict=True):

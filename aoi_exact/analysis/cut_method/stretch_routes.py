@@ -103,7 +103,7 @@ class Routes:
         weight_bits = extent.total_weight.bit_length()
         if extent.lossy:
             weight_bits += bits or sum(exact_bits(clock, limit) for clock in extent.lossy)
-        steps = _lattice_steps(self._clocks)
+        steps = lattice_steps(self._clocks)
         route = self._plan_of_masses(limit, steps, weight_bits)
         walk_cost = self._walk_cost
         can_walk = walk_cost.nanoseconds < _NEVER.nanoseconds
@@ -171,7 +171,7 @@ class Routes:
         return plan(self._clocks, entries, passes)
 
 
-def _lattice_steps(clocks: Sequence[Clock]) -> list[int]:
+def lattice_steps(clocks: Sequence[Clock]) -> list[int]:
     """Return for each stage i what the ages of one class agree modulo: gcd(T_1, lcm(T_i…T_k)).
 
     The last stage's slots are all in one class, which can make its step finer.
