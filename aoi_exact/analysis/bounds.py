@@ -26,10 +26,10 @@ class Bounds:
 
 
 def in_each_case(function: Callable[[Any], Any], value: Any) -> Any:
-    """Apply the function to a plain value, or to each case that Bounds has."""
-    if not isinstance(value, Bounds):
-        return function(value)
-    return Bounds(None if value.best is None else function(value.best), function(value.worst))
+    """Apply the function to a plain value, or to each case that Bounds has. None stays None."""
+    if isinstance(value, Bounds):
+        return Bounds(in_each_case(function, value.best), function(value.worst))
+    return None if value is None else function(value)
 
 
 class BoundedAnalysis(ChainAnalysis):

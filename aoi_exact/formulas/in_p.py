@@ -28,7 +28,7 @@ class StatisticsInP(Typeset, ABC):
         """
 
     def _in_p(self, name: str, argument: NumberLike = None) -> Any:
-        return in_each_case(lambda formula: formula and formula.in_p, self.written(name, argument))
+        return in_each_case(lambda formula: formula.in_p, self.written(name, argument))
 
     @property
     def z(self) -> Any:
@@ -63,4 +63,4 @@ class StatisticsInP(Typeset, ABC):
         if name == "miss_probability" and deadline is None:
             raise InputError("miss_probability: needs a deadline")
         written = self.written(name, deadline)
-        return in_each_case(lambda formula: formula and formula.whole_latex, written)
+        return in_each_case(lambda formula: formula.whole_latex, written)

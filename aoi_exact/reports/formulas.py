@@ -22,13 +22,13 @@ _LATEX_NAMES = {
 
 def for_sympify(written: Written | Withheld) -> Any:
     """Return it as text in the p's alone."""
-    if written is None or isinstance(written, Withheld):
+    if isinstance(written, Withheld):
         return written
     return in_each_case(lambda formula: readable(formula.in_p), written)
 
 
 def as_latex(written: Written) -> Any:
-    return written and in_each_case(lambda formula: formula.whole_latex, written)
+    return in_each_case(lambda formula: formula.whole_latex, written)
 
 
 def formula_lines(
@@ -39,7 +39,7 @@ def formula_lines(
 ) -> Iterator[str]:
     """Yield a line for each formula, or for each case of it."""
     for name, written in formulas.items():
-        text = in_each_case(lambda x: x and (x.latex if latex else x.text), written)
+        text = in_each_case(lambda formula: formula.latex if latex else formula.text, written)
         title = _LATEX_NAMES[name].replace("DEADLINE", str(deadline)) if latex else name
         is_bound = can_overtake and name not in ("variance", "radius")
         if text is None:

@@ -71,20 +71,20 @@ def _of_chain_analysis(age: ChainAnalysis) -> Iterator[Block]:
         yield f"What is withheld takes a while, or is out of reach; ask for it, as in .{names[0]}."
 
 
-def _short_mean(formulas: StatisticsInP) -> dict[str, Any]:
-    """Return the mean by its name, as the reports on formulas take it."""
+def _short_mean(formulas: StatisticsInP, latex: bool) -> tuple[list[str], list[str]]:
+    """Return the mean's lines, and the notes that go with them. Refuse a long formula."""
     mean = formulas.written("mean")
     if any(len(case.text) > _LONGEST_FORMULA for case in cases(mean)):
         raise LimitError("its mean is a long formula")
-    return {"mean": mean}
+    chain, by_name = formulas.chain, {"mean": mean}
+    lines = list(formula_lines(by_name, latex, can_overtake=chain.can_overtake))
+    return lines, [*symbol_notes([mean], formulas.domain), *unit_notes(by_name, chain.unit)]
 
 
 @_blocks.register
 def _of_formulas(formulas: StatisticsInP) -> Iterator[Block]:
-    mean = _short_mean(formulas)
-    yield from formula_lines(mean, can_overtake=formulas.chain.can_overtake)
-    yield from symbol_notes(mean.values(), formulas.domain)
-    yield from unit_notes(mean, formulas.chain.unit)
+    lines, notes = _short_mean(formulas, latex=False)
+    yield from (*lines, *notes)
 
 
 @_blocks.register
@@ -157,9 +157,7 @@ def as_latex(formulas: StatisticsInP) -> str | None:
     """Return the mean and what goes with it, or None if that is not quick and short."""
     try:
         with hurried(_PATIENCE):
-            mean = _short_mean(formulas)
+            lines, notes = _short_mean(formulas, latex=True)
     except LimitError:
         return None
-    lines = formula_lines(mean, latex=True, can_overtake=formulas.chain.can_overtake)
-    notes = [*symbol_notes(mean.values(), formulas.domain), *unit_notes(mean, formulas.chain.unit)]
     return "\n\n".join([*(f"$\\displaystyle {line}$" for line in lines), " ".join(notes)])
