@@ -27,6 +27,6 @@ def solve(
 
     solved = solution(subject, expression, unknown, at)
     for reason, spans in solved.decision.undefined.items():
-        where = inequalities([span.fields() for span in spans], unknown or "p")
+        where = inequalities(spans, unknown or "p")
         logging.getLogger(__name__).warning("it is undefined for %s: %s", where, reason)
     return as_set(solved.holds_for)

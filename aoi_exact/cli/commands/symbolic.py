@@ -43,10 +43,6 @@ _OF_THE_PERIODS = (
 )
 
 
-def _switch(name: str, help: str) -> Any:
-    return typer.Option(name, help=help)
-
-
 @options.with_system_flags
 def symbolic(
     flags: dict[str, str],
@@ -55,11 +51,15 @@ def symbolic(
     at: At = None,
     delays: measured.Delays = None,
     deadline: options.Deadline = None,
-    variance: Annotated[bool, _switch("--variance", "Also give a chain's variance.")] = False,
-    generating_function: Annotated[
-        bool, _switch("--generating-function", "Also give E[z^age], and its radius.")
+    variance: Annotated[
+        bool, typer.Option("--variance", help="Also give a chain's variance.")
     ] = False,
-    same_p: Annotated[bool, _switch("--same-p", "Give all lossy stages the one p.")] = False,
+    generating_function: Annotated[
+        bool, typer.Option("--generating-function", help="Also give E[z^age], and its radius.")
+    ] = False,
+    same_p: Annotated[
+        bool, typer.Option("--same-p", help="Give all lossy stages the one p.")
+    ] = False,
     values: Annotated[
         list[str] | None,
         text_option(
@@ -73,7 +73,7 @@ def symbolic(
         str | None,
         text_option("p2", "The one stage's p to solve for. Default: all share it.", "--for"),
     ] = None,
-    latex: Annotated[bool, _switch("--latex", "Write the formulas in LaTeX.")] = False,
+    latex: Annotated[bool, typer.Option("--latex", help="Write the formulas in LaTeX.")] = False,
     plot: Annotated[Path | None, text_option("FILE", "Draw the mean against p.")] = None,
     as_json: options.Json = False,
 ) -> None:
@@ -167,10 +167,7 @@ def _solve(
 
     solved = solution(subject, expression, unknown, at)
     holds_for = [span.fields() for span in solved.holds_for]
-    undefined = {
-        reason: [span.fields() for span in spans]
-        for reason, spans in solved.decision.undefined.items()
-    }
+    undefined = solved.decision.undefined
     listed = listed._replace(chain=solved.lossy or listed.chain)
     notes = list(solution_notes(listed.chain, solved.unknown, solved.least_p))
     if as_json:

@@ -56,15 +56,14 @@ class OpenSystem:
 
 @dataclass
 class OpenChain:
-    """The stages with the numbers `unknown` have the open p, and the others keep theirs."""
+    """The stages with the numbers `unknown` have the open p, and the others keep theirs.
+
+    In `chain`, the open p is SOME_LOSS.
+    """
 
     chain: Chain
     at: str
     unknown: Collection[int]
-
-    @cached_property
-    def _with_loss(self) -> Chain:
-        return with_p(self.chain, self.unknown, SOME_LOSS)
 
     @cached_property
     def lossless(self) -> ChainAnalysis:
@@ -72,10 +71,10 @@ class OpenChain:
 
     @cached_property
     def lossy(self) -> ChainAnalysis:
-        return analyze(self._with_loss, self.at)
+        return analyze(self.chain, self.at)
 
     def statistic(self, name: str, age: mpq | None = None) -> Quotient:
-        return _of_chain(self._with_loss, self.at, self.unknown, name, age)
+        return _of_chain(self.chain, self.at, self.unknown, name, age)
 
 
 @dataclass

@@ -45,10 +45,10 @@ class Decision:
         return spans(self.cells, self.crossings, [own == outcome for own in self.outcomes])
 
     @cached_property
-    def undefined(self) -> dict[str, list[Span]]:
-        """Where the statement has no value, by the reason."""
+    def undefined(self) -> dict[str, list[dict[str, Any]]]:
+        """The fields of the spans where the statement has no value, by the reason."""
         reasons = (x for x in dict.fromkeys(self.outcomes) if x not in (HOLDS, FAILS, EXCLUDED))
-        return {reason: self.where(reason) for reason in reasons}
+        return {reason: [span.fields() for span in self.where(reason)] for reason in reasons}
 
 
 @dataclass

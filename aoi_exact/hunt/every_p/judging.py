@@ -30,7 +30,7 @@ def wrong_values(every_p: EveryP, p: str, case: OpenCase) -> dict[str, str] | No
     if FAILS in decision.outcomes:
         return {}
     for reason, spans in decision.undefined.items():
-        raise Undefined(f"{reason}, for {inequalities([span.fields() for span in spans], p)}")
+        raise Undefined(f"{reason}, for {inequalities(spans, p)}")
     if HOLDS not in decision.outcomes:
         raise Excluded
     return None

@@ -91,7 +91,7 @@ def _of_chain(chain: Chain, at: str | None, expression: str, unknown: str | None
     of_p = ["p", *(f"p{number}" for number in numbers)]
     every_p = EveryP(statement, [Term("domain", ">=", domain)], getter, of_p)
     lossy = with_p(chain, numbers, SOME_LOSS)
-    decision = every_p.decide(OpenChain(chain, point(lossy, at), numbers))
+    decision = every_p.decide(OpenChain(lossy, point(lossy, at), numbers))
     return Solution(decision, numbers, least_p, lossy)
 
 
