@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from gmpy2 import mpq
 
@@ -60,7 +60,7 @@ def tuned(
 ) -> tuple["Together", TaskSet, SharedOffsets]:
     """Return the search's own result, the task set with its offsets, and what a user is told."""
     from aoi_exact.offsets.together import search_together
-    from aoi_exact.reports.shared_offsets import together_document
+    from aoi_exact.reports.shared_offsets import search_fields
 
     before = check_task_set(task_set, deadline, at).results
     goals = [
@@ -73,8 +73,7 @@ def tuned(
         for listed, chain in zip(task_set.chains, best.chains, strict=True)
     )
     results = check_task_set(moved, deadline, at).results
-    fields: dict[str, Any] = together_document(best, results) | {"results": results}
-    return best, moved, SharedOffsets(**fields, _search=best)
+    return best, moved, SharedOffsets(**search_fields(best, results), results=results, _search=best)
 
 
 def offsets_together(

@@ -40,8 +40,6 @@ def _rows_of_frame(frame: Any) -> list[dict[Any, Any]]:
 
 def _for_json(cell: Any) -> Any:
     """Return a cell as JSON can hold it: a float as it prints, and a missing value as None."""
-    import numpy as np
-
     if cell is None or isinstance(cell, str | bool):
         return cell
     if isinstance(cell, Mapping):
@@ -53,7 +51,7 @@ def _for_json(cell: Any) -> Any:
         return f"{microseconds * 1000 + getattr(cell, 'nanoseconds', 0)}e-6 ms"
     if str(cell).lower() in ("nan", "<na>", "nat"):
         return None
-    if isinstance(cell, np.timedelta64):  # which counts as an integer
+    if hasattr(cell, "dtype") and cell.dtype.kind == "m":  # NumPy's timedelta counts as an integer
         return str(cell)
     if isinstance(cell, Integral):
         return int(cell)

@@ -66,11 +66,13 @@ def _notes(best: Together, outcomes: Sequence[Outcome]) -> Iterator[str]:
         yield "The offsets are chosen for the worst cases, not for the allowed miss probabilities."
 
 
+def search_fields(best: Together, outcomes: Sequence[Outcome]) -> dict[str, Any]:
+    """Return what a user is told of the search: all but the chains' results."""
+    return {key: getattr(best, key) for key in _KEYS} | {"notes": list(_notes(best, outcomes))}
+
+
 def together_document(best: Together, outcomes: Sequence[Outcome]) -> dict[str, Any]:
-    return {key: getattr(best, key) for key in _KEYS} | {
-        "notes": list(_notes(best, outcomes)),
-        "results": list(map(outcome_document, outcomes)),
-    }
+    return search_fields(best, outcomes) | {"results": list(map(outcome_document, outcomes))}
 
 
 def together_blocks(best: Together, outcomes: Sequence[Outcome]) -> Iterator[Block]:
